@@ -1,0 +1,28 @@
+"""The errors that users are meant to see, each as one line."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """A mistake in the user's files or settings. Commands print it and exit with status 2."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(" ".join(message.splitlines()))
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Prefix any InputError raised inside with the file or family that it concerns."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (" ".join(f"{place}: {error}".splitlines()),)
+        raise
+
+
+def some(names: Iterable[str], most: int = 5) -> str:
+    """A list of names short enough for a one-line message."""
+    listed = [name if len(name) <= 80 else name[:77] + "..." for name in names]
+    more = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + more

@@ -1,0 +1,198 @@
+"""Newick and NHX."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+
+from supergenetree.errors import InputError
+from supergenetree.formats.limits import MAX_LINE, MAX_NODES
+from supergenetree.trees.tree import Tags, Tree
+
+# A quote opens a label only at its start: 5'UTR is an ordinary name.
+_QUOTED = r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""
+_COMMENT = r"\[(?:[^\[\]]|\[[^\[\]]*+\])*+\]"
+_TOKEN = re.compile(rf"""[(),:;]|{_COMMENT}|{_QUOTED}|[^\s(),:;\[\]'"][^(),:;\[\]]*+|\S""")
+_STATEMENT_PART = re.compile(rf"""(?:^|(?<=[\s(),=\]]))(?:{_QUOTED})|[\[\];]""")
+_NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
+_SUPPORT = re.compile(rf"{_NUMBER}(?:/{_NUMBER})*+", re.ASCII)
+_LINE_BREAK = re.compile(r"\s*\n\s*")
+_NEEDS_QUOTES = re.compile(r"""[\s(),:;\[\]'"]""")
+_UNSAFE_IN_TAG = re.compile(r"[\s(),:;\[\]=]")
+_SUPPORT_KEYS = ("B", "support", "bootstrap", "posterior", "prob")
+
+
+def statements(lines: Iterable[str]) -> Iterator[str]:
+    """Split text at the semicolons outside quotes and comments. The last may be missing.
+
+    Lines of `//`, which some programs put between trees, are passed over.
+    """
+    parts: list[str] = []
+    size = depth = 0
+    for line in lines:
+        if not depth and line.strip() == "//":
+            line = ";"  # noqa: PLW2901
+        start = position = 0
+        while found := _STATEMENT_PART.search(line, position):
+            token, position = found.group(), found.end()
+            if token == "[":
+                depth += 1
+            elif token == "]":
+                depth = max(0, depth - 1)
+            elif depth:
+                position = found.start() + 1  # quotes mean nothing in a comment
+            elif token == ";":
+                if (text := "".join(parts) + line[start : found.start()]).strip():
+                    yield text
+                parts, size, start = [], 0, position
+        parts.append(line[start:])
+        size += len(line) - start
+        if size > MAX_LINE:
+            raise InputError(f"a tree is longer than the limit of {MAX_LINE:,} characters")
+    if (text := "".join(parts)).strip():
+        yield text
+
+
+def without_comments(text: str) -> str:
+    return re.sub(rf"({_QUOTED})|{_COMMENT}", lambda found: found.group(1) or "", text)
+
+
+def unquoted(token: str) -> str:
+    if len(token) > 1 and token[0] in "'\"" and token[-1] == token[0]:
+        return token[1:-1].replace(token[0] * 2, token[0])
+    return _LINE_BREAK.sub("", token.strip()) if "\n" in token else token.strip()
+
+
+def _comment_tags(comment: str) -> dict[str, str]:
+    if comment.startswith("[&&NHX"):
+        fields = comment[6:-1].replace("\n", "").split(":")
+    elif comment.startswith("[&"):
+        fields = comment[2:-1].split(",")
+    else:  # RAxML writes supports as comments
+        return {"B": comment[1:-1]} if _SUPPORT.fullmatch(comment[1:-1]) else {}
+    return {key: value for key, equals, value in (f.partition("=") for f in fields) if equals}
+
+
+def _length(token: str) -> float:
+    try:
+        length = float(token if "\n" not in token else unquoted(token))
+    except ValueError:
+        length = math.nan
+    if not math.isfinite(length):
+        raise InputError(
+            f"{token.strip()[:40]!r} is not a branch length (quote a name that holds a colon)"
+        )
+    return length
+
+
+def parse(text: str) -> Tree:
+    """Read one tree. A root tag ROOTED=N records a leading `[&U]`."""
+    tree = Tree()
+    open_clades: list[list[int]] = []
+    node = -1  # the node being annotated, if any
+    expects_length = labelled = unrooted = ended = False
+
+    def fail(cause: str) -> InputError:
+        near = text[max(0, found.start() - 20) : found.end() + 20][:80]
+        return InputError(f"not valid Newick: {cause} at character {found.start() + 1}: {near!r}")
+
+    for found in _TOKEN.finditer(text):
+        token = found.group()
+        first = token[0]
+        if first == "[" and len(token) > 1:
+            if node < 0:
+                unrooted |= token.upper() == "[&U]"
+            elif tags := _comment_tags(token):
+                tree.tags[node] = {**tree.tags[node], **tags} if tree.tags[node] else tags
+        elif ended:
+            raise fail("text after the end of the tree")
+        elif first == "(":
+            if node >= 0:
+                raise fail("a missing comma or semicolon")
+            open_clades.append([])
+            if len(open_clades) + len(tree.children) > MAX_NODES:
+                raise InputError(f"the tree is larger than the limit of {MAX_NODES:,} nodes")
+        elif first in ",):;":
+            if node < 0:
+                raise fail("a leaf with no name")
+            expects_length, ended = first == ":", first == ";"
+            if first == ":" and tree.lengths[node] is not None:
+                raise fail("a second branch length")
+            if first in ",)":
+                if not open_clades:
+                    raise fail("a comma or bracket outside the tree")
+                open_clades[-1].append(node)
+                node, labelled = -1, False
+                if first == ")":
+                    node = tree.add(tuple(open_clades.pop()))
+        elif first in "[]'\"" and len(token) == 1:
+            raise fail(f"an unmatched {first}")
+        elif expects_length:
+            tree.lengths[node] = _length(token)
+            expects_length, labelled = False, True
+        elif labelled:
+            raise fail("a missing comma")
+        elif node < 0:
+            node, labelled = tree.add((), unquoted(token)), True
+            if node >= MAX_NODES:
+                raise InputError(f"the tree is larger than the limit of {MAX_NODES:,} nodes")
+        else:
+            label, labelled = unquoted(token), True
+            column = tree.supports if _SUPPORT.fullmatch(label) else tree.names
+            column[node] = label
+    if open_clades:
+        raise InputError(f"not valid Newick: {len(open_clades)} bracket(s) are never closed")
+    if node < 0:
+        raise InputError("not valid Newick: there is no tree")
+    _supports_from_tags(tree)
+    if unrooted:
+        tree.tags[node] = {**tree.tags[node], "ROOTED": "N"}
+    return tree
+
+
+def _supports_from_tags(tree: Tree) -> None:
+    for node, tags in enumerate(tree.tags):
+        if tags and tree.children[node]:
+            for key in _SUPPORT_KEYS:
+                if key in tags and _SUPPORT.fullmatch(tags[key]):
+                    tree.supports[node] = tags[key]
+                    break
+
+
+def _quoted(name: str) -> str:
+    return "'" + name.replace("'", "''") + "'" if _NEEDS_QUOTES.search(name) else name
+
+
+def _nhx(tags: Tags) -> str:
+    fields = (
+        f":{_UNSAFE_IN_TAG.sub('_', key)}={_UNSAFE_IN_TAG.sub('_', value)}"
+        for key, value in tags.items()
+    )
+    return f"[&&NHX{''.join(fields)}]" if tags else ""
+
+
+def to_newick(tree: Tree, *, lengths: bool = True, labels: bool = True, tags: bool = False) -> str:
+    """The tree on one line. `labels` are those of inner nodes: the support, or else the name."""
+    parts: list[str] = []
+    stack: list[int | str] = [tree.root]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, str):
+            parts.append(node)
+            continue
+        children = tree.children[node]
+        ending = ""
+        if labels or not children:
+            ending = tree.supports[node] or _quoted(tree.names[node])
+        if lengths and (length := tree.lengths[node]) is not None:
+            ending += ":" + repr(length).removesuffix(".0")
+        if tags:
+            ending += _nhx(tree.tags[node])
+        if children:
+            parts.append("(")
+            stack.append(")" + ending)
+            for child in children[:0:-1]:
+                stack += [child, ","]
+            stack.append(children[0])
+        else:
+            parts.append(ending)
+    return "".join(parts) + ";"

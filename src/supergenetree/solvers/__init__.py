@@ -1,0 +1,1 @@
+"""The five correction methods, and supertrees of overlapping inputs."""

@@ -1,0 +1,54 @@
+"""How much effort a search may take."""
+
+import math
+import time
+from dataclasses import dataclass
+
+from supergenetree.errors import InputError
+
+DEFAULT_WORK = 10_000
+_STEPS_PER_UNIT = 1_000_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Limits on one MinSGT or MinLSGT search; None lifts one.
+
+    A unit of `work` is a count of steps that takes about a millisecond. Work and memory are
+    counted, not measured, so a search that they stop repeats exactly on any machine.
+    """
+
+    work: float | None = DEFAULT_WORK
+    seconds: float | None = None
+    memory_mb: float = 1500
+
+    def __post_init__(self) -> None:
+        for name in ("work", "seconds", "memory_mb"):
+            value = getattr(self, name)
+            if value is not None and not value >= 0:
+                raise InputError(f"a limit on {name} must be 0 or more, not {value}")
+
+
+@dataclass(frozen=True, slots=True)
+class Allowance:
+    """Limits in the kernel's terms, with the clock running."""
+
+    steps: int
+    deadline: float
+    memory: int
+
+    @classmethod
+    def starting_now(cls, limits: Limits) -> "Allowance":
+        work = math.inf if limits.work is None else limits.work
+        seconds = math.inf if limits.seconds is None else limits.seconds
+        return cls(
+            int(min(work * _STEPS_PER_UNIT, 2**62)),
+            time.monotonic() + seconds,
+            int(min(limits.memory_mb * 2**20, 2**61)),
+        )
+
+    def exceeded(self, steps: int) -> str:
+        """The limit that `steps` of work have run into by now, if any."""
+        if steps >= self.steps:
+            return "work"
+        return "clock" if time.monotonic() >= self.deadline else ""

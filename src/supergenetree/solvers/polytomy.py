@@ -1,0 +1,127 @@
+"""Exact resolution of a polytomy, by dynamic programming over species nodes and lineage counts.
+
+The method is that of Lafond, Noutahi and El-Mabrouk (2016).
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from supergenetree.solvers.kernel.forest import LABEL_FREE
+from supergenetree.solvers.problem import Problem
+from supergenetree.trees.species import SpeciesIndex
+
+
+class _Lineage(NamedTuple):
+    place: int  # of its first child in the polytomy
+    node: int
+    side: int = 0
+
+
+class _Counts:
+    """The least cost below each species branch, by the number of lineages that enter it."""
+
+    def __init__(
+        self, index: SpeciesIndex, rooted: dict[int, list[_Lineage]], units: tuple[int, int]
+    ) -> None:
+        self.index, self.rooted = index, rooted
+        self.duplication, self.loss = units
+        self.top = min(rooted)
+        for species in rooted:
+            self.top = index.lca(self.top, species)
+        self.bottom: dict[int, list[float]] = {}
+        self.entering: dict[int, list[float]] = {}
+        for species in range(min(rooted), self.top + 1):
+            if species in rooted or any(c in self.entering for c in index.children[species]):
+                self._fill(species)
+
+    def _cost(self, species: int, lineages: int) -> float:
+        costs = self.entering.get(species, [0])
+        stored = min(lineages, len(costs) - 1)
+        return costs[stored] + self.loss * (lineages - stored)
+
+    def _fill(self, species: int) -> None:
+        children = self.index.children[species]
+        widest = max((len(self.entering.get(child, [0])) for child in children), default=1)
+        costs = [math.inf] * len(self.rooted.get(species, ()))
+        costs += [sum(self._cost(child, count) for child in children) for count in range(widest)]
+        self.bottom[species] = costs[:]
+        for count in range(2, len(costs)):
+            costs[count] = min(costs[count], costs[count - 1] + self.loss)
+        for count in range(len(costs) - 2, 0, -1):
+            costs[count] = min(costs[count], costs[count + 1] + self.duplication)
+        self.entering[species] = costs
+
+    def optimal(self) -> dict[int, int]:
+        """How many lineages enter each occupied branch in an optimal resolution."""
+        counts = {self.top: 1}
+        for species in reversed(self.bottom):
+            entering = counts[species]
+            totals = [
+                cost + max(self.duplication * (count - entering), self.loss * (entering - count))
+                for count, cost in enumerate(self.bottom[species])
+            ]
+            speciating = totals.index(min(totals)) - len(self.rooted.get(species, ()))
+            counts.update(dict.fromkeys(self.index.children[species], speciating))
+        return {species: counts[species] for species in self.bottom}
+
+
+def resolve(
+    index: SpeciesIndex,
+    units: tuple[int, int],
+    children: Sequence[tuple[int, int]],
+    join: Callable[[int, int], int],
+    distance: Callable[[int, int], int] = lambda first, second: second - first,
+) -> int:
+    """Join (node, species node) pairs into a binary tree of least cost, and return its root.
+
+    Only the counts of lineages fix the cost, so among neighbours in `children` those at the
+    least `distance` (between their places) are joined first.
+    """
+    rooted: dict[int, list[_Lineage]] = defaultdict(list)
+    for place, (node, species) in enumerate(children):
+        rooted[species].append(_Lineage(place, node))
+
+    def join_nearest(lineages: list[_Lineage], across_sides: bool) -> _Lineage:
+        _, at = min(
+            (distance(first.place, second.place), at)
+            for at, (first, second) in enumerate(pairwise(lineages))
+            if not across_sides or first.side != second.side
+        )
+        first, second = lineages.pop(at), lineages.pop(at)
+        return _Lineage(first.place, join(first.node, second.node))
+
+    built: dict[int, list[_Lineage]] = {}
+    for species, entering in _Counts(index, rooted, units).optimal().items():
+        below = [built.pop(child, []) for child in index.children[species]]
+        unpaired = sorted(
+            lineage._replace(side=side) for side, group in enumerate(below) for lineage in group
+        )
+        paired = [join_nearest(unpaired, True) for _ in range(min(map(len, below), default=0))]
+        lineages = sorted(paired + unpaired + rooted.get(species, []))
+        while len(lineages) > entering:
+            lineages.append(join_nearest(lineages, False))
+            lineages.sort()
+        built[species] = lineages
+    return lineages[0].node
+
+
+def solve_polytomy(problem: Problem) -> int:
+    """The root of the cheapest tree in which every trusted subtree stays a clade."""
+    forest, roots = problem.forest, problem.roots
+    sizes: dict[int, int] = dict.fromkeys(roots, 1)
+    last = {root: place for place, root in enumerate(roots)}
+    gaps = [0] * len(roots)  # the size of the original's clade that joins a subtree to the next
+    for node in problem.upper_nodes:
+        left, right = problem.tree.children[node]
+        sizes[node] = gaps[last[left]] = sizes[left] + sizes[right]
+        last[node] = last[right]
+    return resolve(
+        problem.index,
+        (forest.duplication, forest.loss),
+        [(root, forest.species(root)) for root in roots],
+        lambda left, right: forest.join(left, right, LABEL_FREE),
+        lambda first, second: max(gaps[first:second]),
+    )

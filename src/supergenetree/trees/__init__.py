@@ -1,0 +1,1 @@
+"""Trees, species trees, reconciliation and cutting. Depends on no other layer."""

@@ -1,0 +1,73 @@
+"""Edits that return a new tree: pruning, reordering, rerooting."""
+
+from collections.abc import Container
+from dataclasses import replace
+
+from supergenetree.trees.tree import Tree
+
+
+def _summed(first: float | None, second: float | None) -> float | None:
+    if first is None or second is None:
+        return first if second is None else second
+    return first + second
+
+
+def restrict(tree: Tree, keep: Container[str] | None = None) -> Tree:
+    """The tree on the leaves named in `keep` (all by default), without unary nodes."""
+    result = Tree()
+    image = [-1] * len(tree)
+    for node, children in enumerate(tree.children):
+        kept = [image[child] for child in children if image[child] >= 0]
+        if len(kept) == 1:
+            only = image[node] = kept[0]
+            result.lengths[only] = _summed(result.lengths[only], tree.lengths[node])
+            if "TRUSTED" in tree.tags[node]:
+                result.tags[only] = {**result.tags[only], "TRUSTED": tree.tags[node]["TRUSTED"]}
+            if result.children[only] and not result.supports[only]:
+                result.supports[only] = tree.supports[node]
+        elif kept or (not children and (keep is None or tree.names[node] in keep)):
+            image[node] = result.add_like(tree, node, kept)
+    return result
+
+
+def subtree(tree: Tree, top: int) -> Tree:
+    """A copy of the clade at `top`, numbered in postorder."""
+    result = Tree()
+    image: dict[int, int] = {}
+    for node in tree.postorder(top):
+        image[node] = result.add_like(tree, node, [image[child] for child in tree.children[node]])
+    return result
+
+
+def canonical(tree: Tree) -> Tree:
+    """The same tree with children ordered by their least leaf name, numbered in postorder.
+
+    Whatever is computed from it cannot depend on the order of children in a file.
+    """
+    least = list(tree.names)
+    ordered: list[tuple[int, ...]] = []
+    for node, children in enumerate(tree.children):
+        ordered.append(tuple(sorted(children, key=least.__getitem__)))
+        if children:
+            least[node] = least[ordered[node][0]]
+    return subtree(replace(tree, children=ordered), tree.root)
+
+
+def reroot(tree: Tree, below: int) -> Tree:
+    """Root the tree in the middle of the branch above `below`.
+
+    Lengths and supports belong to branches and move with them. The names and tags of the nodes
+    that turn over described other clades, so they are dropped.
+    """
+    parents = tree.parents()
+    path = [below]
+    while parents[path[-1]] >= 0:
+        path.append(parents[path[-1]])
+    work = tree.copy()
+    turned: tuple[int, ...] = ()
+    for node, lower in zip(path[:0:-1], path[-2::-1], strict=True):
+        others = tuple(child for child in tree.children[node] if child != lower)
+        turned = (work.add(others + turned, "", tree.lengths[lower], tree.supports[lower]),)
+    if (length := tree.lengths[below]) is not None:
+        work.lengths[below] = work.lengths[turned[0]] = length / 2
+    return restrict(subtree(work, work.add((below, *turned))))

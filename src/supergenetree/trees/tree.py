@@ -1,0 +1,94 @@
+"""The tree type."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+Tags = Mapping[str, str]
+
+
+@dataclass(slots=True)
+class Tree:
+    """A rooted tree as parallel lists, indexed by node.
+
+    Children always come before their parent and the root is last, so a plain loop is a
+    bottom-up pass, a reversed one is top-down, and nothing needs to recurse.
+    """
+
+    children: list[tuple[int, ...]] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+    lengths: list[float | None] = field(default_factory=list)
+    supports: list[str] = field(default_factory=list)  # as written, such as "95" or "95/100"
+    tags: list[Tags] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.children)
+
+    def add(
+        self,
+        children: tuple[int, ...] = (),
+        name: str = "",
+        length: float | None = None,
+        support: str = "",
+        tags: Tags | None = None,
+    ) -> int:
+        """Append a node above nodes that already exist, and return its index."""
+        self.children.append(children)
+        self.names.append(name)
+        self.lengths.append(length)
+        self.supports.append(support)
+        self.tags.append(tags or {})
+        return len(self.children) - 1
+
+    def add_like(self, source: "Tree", node: int, children: Iterable[int]) -> int:
+        """Append a node with the annotations of `node` in `source`."""
+        return self.add(
+            tuple(children),
+            source.names[node],
+            source.lengths[node],
+            source.supports[node],
+            source.tags[node],
+        )
+
+    def copy(self) -> "Tree":
+        return Tree(
+            self.children[:], self.names[:], self.lengths[:], self.supports[:], self.tags[:]
+        )
+
+    @property
+    def root(self) -> int:
+        return len(self.children) - 1
+
+    def leaves(self) -> list[int]:
+        return [node for node, children in enumerate(self.children) if not children]
+
+    def leaf_names(self) -> list[str]:
+        return [self.names[leaf] for leaf in self.leaves()]
+
+    def parents(self) -> list[int]:
+        """Each node's parent; -1 for the root."""
+        parents = [-1] * len(self)
+        for node, children in enumerate(self.children):
+            for child in children:
+                parents[child] = node
+        return parents
+
+    def postorder(self, top: int | None = None) -> list[int]:
+        """The nodes at and below `top` (the root by default), left to right, children first."""
+        order, stack = [], [self.root if top is None else top]
+        while stack:
+            node = stack.pop()
+            order.append(node)
+            stack.extend(self.children[node])
+        order.reverse()
+        return order
+
+    def leaf_names_below(self, top: int) -> list[str]:
+        return [self.names[node] for node in self.postorder(top) if not self.children[node]]
+
+    def describe(self, node: int) -> str:
+        """Words by which a user can find the node in their file."""
+        if not self.children[node]:
+            return f"leaf {self.names[node]}"
+        first, last = (self.leaf_names_below(self.children[node][end])[0] for end in (0, -1))
+        name = f" {self.names[node]}" if self.names[node] else ""
+        return f"the node{name} that joins {first} and {last}"
