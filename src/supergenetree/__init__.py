@@ -1,1 +1,31 @@
+"""Gene tree correction by supertrees and reconciliation. The names below are the public API."""
 
+from supergenetree.api import au_test, build, correct, read_trees
+from supergenetree.errors import InputError
+from supergenetree.formats.families import Reading
+from supergenetree.formats.foreign import to_biopython, to_ete3
+from supergenetree.formats.newick import to_newick
+from supergenetree.solvers.limits import Limits
+from supergenetree.solvers.options import Options
+from supergenetree.solvers.result import Result
+from supergenetree.trees.tree import Tree
+from supergenetree.trees.weights import Weights
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "InputError",
+    "Limits",
+    "Options",
+    "Reading",
+    "Result",
+    "Tree",
+    "Weights",
+    "au_test",
+    "build",
+    "correct",
+    "read_trees",
+    "to_biopython",
+    "to_ete3",
+    "to_newick",
+]

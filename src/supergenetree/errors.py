@@ -11,6 +11,10 @@ class InputError(ValueError):
         super().__init__(" ".join(message.splitlines()))
 
 
+class RunError(RuntimeError):
+    """A fault outside the input that stops a run: a missing program, a failed download."""
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Prefix any InputError raised inside with the file or family that it concerns."""

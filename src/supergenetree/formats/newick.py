@@ -1,23 +1,25 @@
 """Newick and NHX."""
 
-import math
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from supergenetree.errors import InputError
-from supergenetree.formats.limits import MAX_LINE, MAX_NODES
+from supergenetree.formats.limits import MAX_LINE
+from supergenetree.formats.record import Record, branch_length, check_size
 from supergenetree.trees.tree import Tags, Tree
 
 # A quote opens a label only at its start: 5'UTR is an ordinary name.
-_QUOTED = r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""
-_COMMENT = r"\[(?:[^\[\]]|\[[^\[\]]*+\])*+\]"
-_TOKEN = re.compile(rf"""[(),:;]|{_COMMENT}|{_QUOTED}|[^\s(),:;\[\]'"][^(),:;\[\]]*+|\S""")
-_STATEMENT_PART = re.compile(rf"""(?:^|(?<=[\s(),=\]]))(?:{_QUOTED})|[\[\];]""")
+QUOTED = r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""
+COMMENT = r"\[(?:[^\[\]]|\[[^\[\]]*+\])*+\]"
+_TOKEN = re.compile(rf"""[(),:;]|{COMMENT}|{QUOTED}|[^\s(),:;\[\]'"][^(),:;\[\]]*+|\S""")
+_STATEMENT_PART = re.compile(rf"""(?:^|(?<=[\s(),=\]]))(?:{QUOTED})|[\[\];]""")
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 _SUPPORT = re.compile(rf"{_NUMBER}(?:/{_NUMBER})*+", re.ASCII)
 _LINE_BREAK = re.compile(r"\s*\n\s*")
 _NEEDS_QUOTES = re.compile(r"""[\s(),:;\[\]'"]""")
 _UNSAFE_IN_TAG = re.compile(r"[\s(),:;\[\]=]")
+_ROOTING = {"[&R]": "Y", "[&U]": "N"}
 _SUPPORT_KEYS = ("B", "support", "bootstrap", "posterior", "prob")
 
 
@@ -29,8 +31,8 @@ def statements(lines: Iterable[str]) -> Iterator[str]:
     parts: list[str] = []
     size = depth = 0
     for line in lines:
-        if not depth and line.strip() == "//":
-            line = ";"  # noqa: PLW2901
+        if line.strip() == "//":
+            line, depth = ";", 0  # noqa: PLW2901
         start = position = 0
         while found := _STATEMENT_PART.search(line, position):
             token, position = found.group(), found.end()
@@ -46,6 +48,9 @@ def statements(lines: Iterable[str]) -> Iterator[str]:
                 parts, size, start = [], 0, position
         parts.append(line[start:])
         size += len(line) - start
+        if depth and line.rstrip().endswith(";") and "".join(parts).lstrip().startswith("("):
+            yield "".join(parts)  # a comment that is never closed must not swallow later trees
+            parts, size, depth = [], 0, 0
         if size > MAX_LINE:
             raise InputError(f"a tree is longer than the limit of {MAX_LINE:,} characters")
     if (text := "".join(parts)).strip():
@@ -53,7 +58,7 @@ def statements(lines: Iterable[str]) -> Iterator[str]:
 
 
 def without_comments(text: str) -> str:
-    return re.sub(rf"({_QUOTED})|{_COMMENT}", lambda found: found.group(1) or "", text)
+    return re.sub(rf"({QUOTED})|{COMMENT}", lambda found: found.group(1) or "", text)
 
 
 def unquoted(token: str) -> str:
@@ -62,7 +67,7 @@ def unquoted(token: str) -> str:
     return _LINE_BREAK.sub("", token.strip()) if "\n" in token else token.strip()
 
 
-def _comment_tags(comment: str) -> dict[str, str]:
+def comment_tags(comment: str) -> dict[str, str]:
     if comment.startswith("[&&NHX"):
         fields = comment[6:-1].replace("\n", "").split(":")
     elif comment.startswith("[&"):
@@ -74,22 +79,18 @@ def _comment_tags(comment: str) -> dict[str, str]:
 
 def _length(token: str) -> float:
     try:
-        length = float(token if "\n" not in token else unquoted(token))
-    except ValueError:
-        length = math.nan
-    if not math.isfinite(length):
-        raise InputError(
-            f"{token.strip()[:40]!r} is not a branch length (quote a name that holds a colon)"
-        )
-    return length
+        return branch_length(unquoted(token) if "\n" in token else token)
+    except InputError as error:
+        raise InputError(f"{error} (quote a name that holds a colon)") from None
 
 
 def parse(text: str) -> Tree:
-    """Read one tree. A root tag ROOTED=N records a leading `[&U]`."""
+    """Read one tree. The root's ROOTED tag records a leading `[&R]` or `[&U]`."""
     tree = Tree()
     open_clades: list[list[int]] = []
     node = -1  # the node being annotated, if any
-    expects_length = labelled = unrooted = ended = False
+    expects_length = labelled = ended = False
+    rooted = ""
 
     def fail(cause: str) -> InputError:
         near = text[max(0, found.start() - 20) : found.end() + 20][:80]
@@ -100,8 +101,8 @@ def parse(text: str) -> Tree:
         first = token[0]
         if first == "[" and len(token) > 1:
             if node < 0:
-                unrooted |= token.upper() == "[&U]"
-            elif tags := _comment_tags(token):
+                rooted = _ROOTING.get(token.upper(), rooted)
+            elif tags := comment_tags(token):
                 tree.tags[node] = {**tree.tags[node], **tags} if tree.tags[node] else tags
         elif ended:
             raise fail("text after the end of the tree")
@@ -109,8 +110,7 @@ def parse(text: str) -> Tree:
             if node >= 0:
                 raise fail("a missing comma or semicolon")
             open_clades.append([])
-            if len(open_clades) + len(tree.children) > MAX_NODES:
-                raise InputError(f"the tree is larger than the limit of {MAX_NODES:,} nodes")
+            check_size(len(open_clades) + len(tree.children))
         elif first in ",):;":
             if node < 0:
                 raise fail("a leaf with no name")
@@ -133,8 +133,7 @@ def parse(text: str) -> Tree:
             raise fail("a missing comma")
         elif node < 0:
             node, labelled = tree.add((), unquoted(token)), True
-            if node >= MAX_NODES:
-                raise InputError(f"the tree is larger than the limit of {MAX_NODES:,} nodes")
+            check_size(node + 1)
         else:
             label, labelled = unquoted(token), True
             column = tree.supports if _SUPPORT.fullmatch(label) else tree.names
@@ -144,9 +143,19 @@ def parse(text: str) -> Tree:
     if node < 0:
         raise InputError("not valid Newick: there is no tree")
     _supports_from_tags(tree)
-    if unrooted:
-        tree.tags[node] = {**tree.tags[node], "ROOTED": "N"}
+    if rooted:
+        tree.tag(node, ROOTED=rooted)
     return tree
+
+
+def read_newick(lines: Iterable[str]) -> Iterator[Record]:
+    for text in statements(lines):
+        if text.lstrip()[0] != "[" or without_comments(text).strip():
+            yield Record("", partial(parse, text))
+
+
+def is_support(label: str) -> bool:
+    return _SUPPORT.fullmatch(label) is not None
 
 
 def _supports_from_tags(tree: Tree) -> None:
@@ -162,7 +171,7 @@ def _quoted(name: str) -> str:
     return "'" + name.replace("'", "''") + "'" if _NEEDS_QUOTES.search(name) else name
 
 
-def _nhx(tags: Tags) -> str:
+def nhx(tags: Tags) -> str:
     fields = (
         f":{_UNSAFE_IN_TAG.sub('_', key)}={_UNSAFE_IN_TAG.sub('_', value)}"
         for key, value in tags.items()
@@ -186,7 +195,7 @@ def to_newick(tree: Tree, *, lengths: bool = True, labels: bool = True, tags: bo
         if lengths and (length := tree.lengths[node]) is not None:
             ending += ":" + repr(length).removesuffix(".0")
         if tags:
-            ending += _nhx(tree.tags[node])
+            ending += nhx(tree.tags[node])
         if children:
             parts.append("(")
             stack.append(")" + ending)

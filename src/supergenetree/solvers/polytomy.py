@@ -37,7 +37,7 @@ class _Counts:
             if species in rooted or any(c in self.entering for c in index.children[species]):
                 self._fill(species)
 
-    def _cost(self, species: int, lineages: int) -> float:
+    def cost(self, species: int, lineages: int) -> float:
         costs = self.entering.get(species, [0])
         stored = min(lineages, len(costs) - 1)
         return costs[stored] + self.loss * (lineages - stored)
@@ -46,7 +46,7 @@ class _Counts:
         children = self.index.children[species]
         widest = max((len(self.entering.get(child, [0])) for child in children), default=1)
         costs = [math.inf] * len(self.rooted.get(species, ()))
-        costs += [sum(self._cost(child, count) for child in children) for count in range(widest)]
+        costs += [sum(self.cost(child, count) for child in children) for count in range(widest)]
         self.bottom[species] = costs[:]
         for count in range(2, len(costs)):
             costs[count] = min(costs[count], costs[count - 1] + self.loss)
@@ -66,6 +66,15 @@ class _Counts:
             speciating = totals.index(min(totals)) - len(self.rooted.get(species, ()))
             counts.update(dict.fromkeys(self.index.children[species], speciating))
         return {species: counts[species] for species in self.bottom}
+
+
+def resolution_cost(index: SpeciesIndex, units: tuple[int, int], species: Sequence[int]) -> int:
+    """The least cost of joining subtrees that are rooted at these species nodes."""
+    rooted: dict[int, list[_Lineage]] = defaultdict(list)
+    for place, node in enumerate(species):
+        rooted[node].append(_Lineage(place, place))
+    counts = _Counts(index, rooted, units)
+    return int(counts.cost(counts.top, 1))
 
 
 def resolve(

@@ -70,7 +70,7 @@ def event_labels(events: Reconciliation) -> list[int]:
 
 
 def to_tree(
-    forest: Forest, root: int, names: Sequence[str] | Mapping[int, str]
+    forest: Forest, root: int, names: Mapping[int, str]
 ) -> tuple[Tree, set[int]]:
     """The bare tree at `root`, and its nodes that a label forces to be duplications."""
     nodes = forest.export(root)

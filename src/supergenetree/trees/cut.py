@@ -27,7 +27,8 @@ def at_speciations(tree: Tree, is_duplication: Sequence[bool]) -> list[int]:
 def by_support(tree: Tree, threshold: float) -> list[int]:
     """The largest clades in which no branch, their own included, is below `threshold`.
 
-    A missing support is not a low one. Of `95/100`, the lower figure counts.
+    A missing support is not a low one, but a branch made by resolving a polytomy is. Of
+    `95/100`, the lower figure counts.
     """
     inner = [node for node, children in enumerate(tree.children[:-1]) if children]
     if len(inner) > 1 and not any(tree.supports[node] for node in inner):
@@ -35,8 +36,10 @@ def by_support(tree: Tree, threshold: float) -> list[int]:
     weak = [False] * len(tree)
     for node in inner:
         figures = [float(figure) for figure in tree.supports[node].split("/") if figure]
-        weak[node] = min(figures, default=threshold) < threshold or any(
-            weak[child] for child in tree.children[node]
+        weak[node] = (
+            min(figures, default=threshold) < threshold
+            or says_yes(tree.tags[node], "RESOLVED")
+            or any(weak[child] for child in tree.children[node])
         )
     weak[tree.root] = any(weak[child] for child in tree.children[tree.root])
     return _highest(tree, weak)

@@ -22,7 +22,7 @@ def restrict(tree: Tree, keep: Container[str] | None = None) -> Tree:
             only = image[node] = kept[0]
             result.lengths[only] = _summed(result.lengths[only], tree.lengths[node])
             if "TRUSTED" in tree.tags[node]:
-                result.tags[only] = {**result.tags[only], "TRUSTED": tree.tags[node]["TRUSTED"]}
+                result.tag(only, TRUSTED=tree.tags[node]["TRUSTED"])
             if result.children[only] and not result.supports[only]:
                 result.supports[only] = tree.supports[node]
         elif kept or (not children and (keep is None or tree.names[node] in keep)):

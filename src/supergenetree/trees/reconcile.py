@@ -76,3 +76,18 @@ def reconcile_by_tags(
                 "but the species tree makes it a duplication"
             )
     return result
+
+
+def annotated(tree: Tree, events: Reconciliation, index: SpeciesIndex) -> Tree:
+    """The tree with just these tags: `S` for the species, and `D` at inner nodes."""
+    result = tree.copy()
+    names = index.tree.names
+    result.tags = [
+        {"S": names[species], "D": "Y" if duplication else "N"}
+        if children
+        else {"S": names[species]}
+        for children, species, duplication in zip(
+            tree.children, events.species, events.is_duplication, strict=True
+        )
+    ]
+    return result

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from supergenetree.errors import InputError, some
 from supergenetree.trees.edit import canonical, restrict
@@ -11,6 +12,7 @@ from supergenetree.trees.tree import Tree
 _SEPARATORS = re.compile(r"[\s._]+")
 
 
+@lru_cache(maxsize=4096)
 def _folded(name: str) -> str:
     return _SEPARATORS.sub("_", name.strip()).casefold()
 

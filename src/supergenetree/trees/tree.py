@@ -49,6 +49,10 @@ class Tree:
             source.tags[node],
         )
 
+    def tag(self, node: int, **tags: str) -> None:
+        """Set tags on a node. Copies of a tree share their tags, so these are never edited."""
+        self.tags[node] = {**self.tags[node], **tags}
+
     def copy(self) -> "Tree":
         return Tree(
             self.children[:], self.names[:], self.lengths[:], self.supports[:], self.tags[:]

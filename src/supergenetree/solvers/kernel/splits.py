@@ -342,7 +342,7 @@ class Splits:
             cost: Cost = states.bound(first, count)
             for other in range(1, second_reach + 1):
                 shared[count + other] = min(shared[count + other], cost + self.costs[other])
-        for count in range(3, self.shared.size()):
+        for count in range(3, cython.cast(cython.int, self.shared.size())):
             shared[count] = min(shared[count], shared[count - 1] + states.forest.loss)
             if count > width:
                 shared[width] = min(shared[width], shared[count])

@@ -1,0 +1,40 @@
+"""What every tree reader yields."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from supergenetree.errors import InputError
+from supergenetree.formats.limits import MAX_NODES
+from supergenetree.trees.tree import Tree
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """One tree of a file. `parse` raises its InputError, so that later trees can still be read.
+
+    Readers put what a file says of a leaf's species in its tags: SEQ, S (a name) or T (a taxon).
+    """
+
+    name: str
+    parse: Callable[[], Tree]
+    source: str = ""
+
+    @property
+    def place(self) -> str:
+        return f"{self.source}: family {self.name}" if self.source else f"family {self.name}"
+
+
+def branch_length(value: object) -> float:
+    try:
+        length = float(str(value))
+    except ValueError:
+        length = math.nan
+    if not math.isfinite(length):
+        raise InputError(f"{str(value).strip()[:40]!r} is not a branch length")
+    return length
+
+
+def check_size(nodes: int) -> None:
+    if nodes > MAX_NODES:
+        raise InputError(f"the tree is larger than the limit of {MAX_NODES:,} nodes")

@@ -1,0 +1,49 @@
+"""The choices that shape a correction."""
+
+from dataclasses import dataclass, field
+
+from supergenetree.errors import InputError
+from supergenetree.solvers.limits import Limits
+from supergenetree.trees.weights import Weights
+
+METHODS = {
+    "sgt": "MinSGT",
+    "lsgt": "MinLSGT",
+    "trs": "MinTRS",
+    "ltrs": "MinLTRS",
+    "polytomy": "PolytomySolver",
+}
+CHOICES = {
+    "trust": ("speciations", "support", "marked"),
+    "labels": ("lca", "tags"),
+    "ties": ("original", "first"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How families are cut and costed. The defaults are the paper's.
+
+    trust: the subtrees to keep are those at the highest "speciations", the largest with no
+        "support" below `min_support`, or the "marked" ones.
+    labels: duplications are found by "lca" reconciliation, or read from `D=` "tags".
+    root: root an unrooted tree at least cost, rather than refuse it.
+    prune_species_tree: count losses only among the species that a family has.
+    ties: of equally cheap trees take one near the "original", or the "first" found.
+    """
+
+    trust: str = "speciations"
+    min_support: float = 90
+    labels: str = "lca"
+    root: bool = False
+    prune_species_tree: bool = True
+    ties: str = "original"
+    weights: Weights = field(default_factory=Weights)
+    limits: Limits = field(default_factory=Limits)
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        if not self.min_support >= 0:
+            raise InputError(f"the least support must be 0 or more, not {self.min_support}")

@@ -1,0 +1,62 @@
+"""Comparing trees on the same genes, by their clades and branches."""
+
+from collections import Counter
+from collections.abc import Container
+from hashlib import blake2b
+
+from supergenetree.trees.tree import Tree
+
+
+def clade_keys(tree: Tree, genes: Container[str] | None = None) -> list[int]:
+    """Per node, a 128-bit digest of the `genes` (all by default) below it; 0 if there is none."""
+    keys: list[int] = []
+    for name, children in zip(tree.names, tree.children, strict=True):
+        key = 0
+        for child in children:
+            key ^= keys[child]
+        if not children and (genes is None or name in genes):
+            key = int.from_bytes(blake2b(name.encode(), digest_size=16).digest())
+        keys.append(key)
+    return keys
+
+
+def branch_keys(tree: Tree, genes: Container[str] | None = None) -> list[int]:
+    """Per node, a digest of how the branch above it divides the genes, wherever the root is."""
+    keys = clade_keys(tree, genes)
+    return [min(key, key ^ keys[-1]) for key in keys]
+
+
+def unrooted_topology(tree: Tree, genes: Container[str] | None = None) -> frozenset[int]:
+    """A value that two trees share just when they are the same unrooted tree on `genes`."""
+    return frozenset(branch_keys(tree, genes))
+
+
+def robinson_foulds(first: Tree, second: Tree) -> int:
+    """The number of clades that are in only one of two rooted trees."""
+    return len(set(clade_keys(first)) ^ set(clade_keys(second)))
+
+
+def with_labels_of(tree: Tree, source: Tree) -> Tree:
+    """`tree` with the supports and names that `source` has for the same clades."""
+    known = {key: node for node, key in enumerate(clade_keys(source))}
+    result = tree.copy()
+    for node, key in enumerate(clade_keys(tree)):
+        if key in known:
+            result.names[node] = source.names[known[key]]
+            result.supports[node] = source.supports[known[key]]
+    return result
+
+
+def with_lengths_of(tree: Tree, fitted: Tree) -> Tree:
+    """`tree` with the branch lengths of `fitted`, the same unrooted tree on some of its genes.
+
+    Branches that are one branch of `fitted`, such as the two at the root, share its length.
+    """
+    lengths: dict[int, float] = {}
+    for key, length in zip(branch_keys(fitted), fitted.lengths, strict=True):
+        lengths[key] = lengths.get(key, 0.0) + (length or 0.0)
+    keys = branch_keys(tree, set(fitted.leaf_names()))
+    shares = Counter(keys)
+    result = tree.copy()
+    result.lengths = [round(lengths[key] / shares[key], 10) if key else None for key in keys]
+    return result
