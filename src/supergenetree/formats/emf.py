@@ -1,6 +1,7 @@
 """Ensembl's EMF tree dumps: SEQ lines, DATA, a tree, and `//`."""
 
 import hashlib
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
@@ -27,6 +28,10 @@ def family_name(members: Iterable[str]) -> str:
 def _parse(text: str, species_of: Mapping[str, str]) -> Tree:
     if not text.strip():
         raise InputError("no tree follows the SEQ lines")
+    if odd := [member for member in species_of if as_in_tree(member) != member]:
+        # Older dumps, such as TreeFam's, leave the punctuation in and do not quote it.
+        names = "|".join(map(re.escape, sorted(odd, key=len, reverse=True)))
+        text = re.sub(rf"(?<=[(,])({names})(?=[:,)\[])", lambda m: newick.quoted(m[1]), text)
     tree = newick.parse(text)
     cleaned = {as_in_tree(member): species for member, species in species_of.items()}
     for leaf in tree.leaves():

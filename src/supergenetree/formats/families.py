@@ -83,7 +83,9 @@ class FamilyReader:
             raise InputError(f"gene {some(repeated)} is in the tree more than once")
         species_of, unknown = self.mapper.map(tree)
         if unknown and self.unknown_species == "error":
-            raise InputError(f"{unknown}; --unknown-species can prune such genes or skip the family")
+            raise InputError(
+                f"{unknown}; --unknown-species can prune such genes or skip the family"
+            )
         if unknown and (self.unknown_species == "skip" or not species_of):
             raise SkippedFamilyError(unknown)
         pruned = len(genes) - len(species_of)

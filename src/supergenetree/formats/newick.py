@@ -167,7 +167,7 @@ def _supports_from_tags(tree: Tree) -> None:
                     break
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
     return "'" + name.replace("'", "''") + "'" if _NEEDS_QUOTES.search(name) else name
 
 
@@ -191,7 +191,7 @@ def to_newick(tree: Tree, *, lengths: bool = True, labels: bool = True, tags: bo
         children = tree.children[node]
         ending = ""
         if labels or not children:
-            ending = tree.supports[node] or _quoted(tree.names[node])
+            ending = tree.supports[node] or quoted(tree.names[node])
         if lengths and (length := tree.lengths[node]) is not None:
             ending += ":" + repr(length).removesuffix(".0")
         if tags:

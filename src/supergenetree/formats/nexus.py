@@ -45,7 +45,9 @@ def read_nexus(lines: Iterable[str]) -> Iterator[Record]:
             taxa = {str(number): name for number, name in enumerate(words[1:], 1)}
         elif command == "translate":
             if len(words) % 2 == 0:
-                raise InputError("the translate table is not made of pairs; quote names with spaces")
+                raise InputError(
+                    "the translate table is not made of pairs; quote names with spaces"
+                )
             translation = dict(zip(words[1::2], words[2::2], strict=True))
         elif command in ("tree", "utree"):
             raise InputError("a tree command has no '='")

@@ -88,7 +88,9 @@ class SpeciesMapper:
             return next(filter(None, (self.species.find(self.table.get(k, k)) for k in keys)), None)
         return None
 
-    def _mapped(self, convention: _Convention, leaves: Iterable[_Leaf], spare: int) -> dict[str, str]:
+    def _mapped(
+        self, convention: _Convention, leaves: Iterable[_Leaf], spare: int
+    ) -> dict[str, str]:
         """The species that it finds, or none if it misses more than `spare` leaves."""
         species_of = {}
         for name, tags in leaves:

@@ -11,7 +11,9 @@ def _stuck(clades: Clades, roots: Sequence[int], genes: int) -> int:
 
     Any allowed split will do: a supertree, restricted to either side, is one for that side.
     """
-    tasks = [(genes, {clades.restrict(root, genes) for root in roots if clades.genes[root] & genes})]
+    tasks = [
+        (genes, {clades.restrict(root, genes) for root in roots if clades.genes[root] & genes})
+    ]
     while tasks:
         genes, nodes = tasks.pop()
         if len(nodes) == 1:

@@ -69,9 +69,7 @@ def event_labels(events: Reconciliation) -> list[int]:
     return [LABEL_DUPLICATION if event else LABEL_SPECIATION for event in events.is_duplication]
 
 
-def to_tree(
-    forest: Forest, root: int, names: Mapping[int, str]
-) -> tuple[Tree, set[int]]:
+def to_tree(forest: Forest, root: int, names: Mapping[int, str]) -> tuple[Tree, set[int]]:
     """The bare tree at `root`, and its nodes that a label forces to be duplications."""
     nodes = forest.export(root)
     image = {node[0]: place for place, node in enumerate(nodes)}

@@ -1,0 +1,61 @@
+# The defaults, which run an offline demo on simulated families. config/README.md explains each key.
+name: demo
+seed: 1
+
+trees: null
+alignments: null
+species_tree: null
+species_map: null
+species_from: auto
+unknown_species: error
+root: false
+encoding: null
+
+max_leaves: 200
+max_subtrees: 5
+trust: speciations
+min_support: 90
+labels: lca
+
+methods: [sgt, lsgt, trs, ltrs, polytomy]
+duplication_cost: 1
+loss_cost: 1
+prune_species_tree: true
+ties: original
+work_limit: 10000
+time_limit: null
+memory_limit: 1500
+
+engine: phyml
+model: HKY+G4
+likelihood_time_limit: 7200
+au_program: auto
+au_replicates: 10000
+alpha: 0.05
+tie_tolerance: 0.01
+
+batches: auto
+
+ensembl:
+  release: null
+  collection: default
+  base_url: https://ftp.ensembl.org/pub
+  folder: null
+  stem: null
+  species_tree_url: null
+  species_tree_sha256: null
+  attempts: 6
+  first_wait: 2
+
+demo:
+  families: 30
+
+simulation:
+  families: 400
+  seed: 1
+  species: 12
+  sites: 450
+  root_duplications: 0.3
+  duplication_rate: 0.4
+  loss_rate: 0.4
+  substitution_rate: 0.4

@@ -1,0 +1,9 @@
+from pathlib import Path
+
+from supergenetree.experiment.accuracy import score_against_truth
+from supergenetree.experiment.job import logged
+
+with logged(snakemake.log[0]):
+    score_against_truth(
+        snakemake.input.batches, Path(snakemake.input.truth), Path(snakemake.output[0])
+    )

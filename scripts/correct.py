@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from supergenetree.experiment.correcting import correct_batch
+from supergenetree.experiment.job import logged
+
+with logged(snakemake.log[0]):
+    correct_batch(
+        Path(snakemake.input.batch),
+        Path(snakemake.input.species_tree),
+        snakemake.params.settings,
+        Path(snakemake.output[0]),
+    )

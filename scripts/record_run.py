@@ -1,0 +1,9 @@
+from pathlib import Path
+
+from supergenetree.experiment.provenance import record_run
+from supergenetree.experiment.job import logged
+
+with logged(snakemake.log[0]):
+    inputs = dict(snakemake.input.items())
+    programs = Path(inputs.pop("programs"))
+    record_run(snakemake.params.config, inputs, programs, Path(snakemake.output[0]))

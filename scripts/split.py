@@ -1,0 +1,13 @@
+from pathlib import Path
+
+from supergenetree.experiment.selection import split_families
+from supergenetree.experiment.job import logged
+
+with logged(snakemake.log[0]):
+    split_families(
+        Path(snakemake.input.trees),
+        Path(snakemake.input.species_tree),
+        snakemake.params.settings,
+        list(map(Path, snakemake.output.batches)),
+        Path(snakemake.output.unselected),
+    )

@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from supergenetree.experiment.matching import split_alignments
+from supergenetree.experiment.job import logged
+
+with logged(snakemake.log[0]):
+    split_alignments(
+        Path(snakemake.input.alignments),
+        snakemake.params.encoding,
+        list(map(Path, snakemake.input.batches)),
+        list(map(Path, snakemake.output)),
+    )

@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from supergenetree.experiment.vetting import vet_batch
+from supergenetree.experiment.job import logged
+
+with logged(snakemake.log[0]):
+    vet_batch(
+        Path(snakemake.input.batch),
+        Path(snakemake.input.likelihoods) if snakemake.input.likelihoods else None,
+        snakemake.params.settings,
+        Path(snakemake.output[0]),
+    )

@@ -1,0 +1,1 @@
+"""The `supergenetree` command: a module per subcommand."""

@@ -1,0 +1,172 @@
+"""The arguments and steps that subcommands share."""
+
+import argparse
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from supergenetree.errors import InputError
+from supergenetree.formats.families import UNKNOWN_SPECIES, FamilyReader, Reading
+from supergenetree.formats.newick import to_newick
+from supergenetree.formats.output import Row, table_writer, writing
+from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.solvers.limits import DEFAULT_WORK, Limits
+from supergenetree.solvers.options import CHOICES, METHODS, Options
+from supergenetree.solvers.result import COLUMNS, Result
+from supergenetree.trees.species import SpeciesTree
+from supergenetree.trees.weights import Weights
+
+log = logging.getLogger("supergenetree")
+T = TypeVar("T")
+
+
+def add_input(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("input").add_argument
+    add("trees", type=Path, metavar="TREES", help="a file or folder of gene trees, or - for stdin")
+    add("--species", type=Path, required=True, metavar="FILE", help="the species tree")
+    add(
+        "--species-from",
+        default="auto",
+        metavar="WAY",
+        help="auto (default), SEQ, S, T, name, prefix:SEP, suffix:SEP or pattern:REGEX",
+    )
+    add("--map", type=Path, metavar="FILE", help="table of genes, codes or taxon ids to species")
+    add(
+        "--unknown-species",
+        choices=UNKNOWN_SPECIES,
+        default="error",
+        help="stop (default), prune such genes, or skip their family",
+    )
+    add("--root", action="store_true", help="root unrooted trees at least cost")
+    add("--encoding", metavar="NAME", help="if neither UTF-8, UTF-16 nor Windows-1252")
+
+
+def add_costs_and_limits(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("costs").add_argument
+    add("--duplication-cost", type=float, default=1, metavar="X", help="default: 1")
+    add("--loss-cost", type=float, default=1, metavar="X", help="default: 1")
+    add(
+        "--labels",
+        choices=CHOICES["labels"],
+        default="lca",
+        help="find duplications by reconciliation (default), or from D= tags",
+    )
+    add(
+        "--whole-species-tree",
+        action="store_true",
+        help="also count losses in species that a family lacks",
+    )
+    add = parser.add_argument_group("limits on each MinSGT or MinLSGT search").add_argument
+    add("--time-limit", type=float, metavar="SECONDS", help="replaces the default work limit")
+    add(
+        "--work-limit",
+        type=float,
+        metavar="UNITS",
+        help=f"repeatable, about a millisecond each; default: {DEFAULT_WORK}; inf for none",
+    )
+    add("--memory-limit", type=float, default=Limits.memory_mb, metavar="MB", help="default: 1500")
+
+
+def add_correction(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("correction").add_argument
+    add("--method", choices=METHODS, default="sgt", help="default: sgt")
+    add(
+        "--trust",
+        choices=CHOICES["trust"],
+        help="keep the subtrees at the highest speciations (default), the well supported ones, "
+        "or the marked ones",
+    )
+    add("--min-support", type=float, metavar="X", help="implies --trust support; default: 90")
+    add(
+        "--ties",
+        choices=CHOICES["ties"],
+        default="original",
+        help="of equally cheap trees take one near the original (default), or the first found",
+    )
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--table", type=Path, metavar="FILE", help="write costs and bounds as TSV")
+    add("--nhx", action="store_true", help="tag nodes with their species and events")
+
+
+def options_from(arguments: argparse.Namespace) -> Options:
+    work = arguments.work_limit
+    if work is None and arguments.time_limit is None:
+        work = DEFAULT_WORK
+    chosen = {
+        key: value
+        for key in ("trust", "min_support", "ties")
+        if (value := getattr(arguments, key, None)) is not None
+    }
+    if "min_support" in chosen and chosen.setdefault("trust", "support") != "support":
+        raise InputError("--min-support goes only with --trust support")
+    return Options(
+        labels=arguments.labels,
+        root=arguments.root,
+        prune_species_tree=not arguments.whole_species_tree,
+        weights=Weights(arguments.duplication_cost, arguments.loss_cost),
+        limits=Limits(work, arguments.time_limit, arguments.memory_limit),
+        **chosen,
+    )
+
+
+def reader_from(
+    arguments: argparse.Namespace, options: Options
+) -> tuple[SpeciesTree, FamilyReader]:
+    reading = Reading(
+        species_from=arguments.species_from,
+        species_map=arguments.map,
+        unknown_species=arguments.unknown_species,
+        encoding=arguments.encoding,
+    )
+    species = read_species_tree(arguments.species, reading.encoding)
+    return species, FamilyReader(species, reading, marks=options.trust == "marked")
+
+
+def refuse_overwriting_input(output: Path, arguments: argparse.Namespace) -> None:
+    for source in (arguments.trees, arguments.species, arguments.map):
+        if source and output.is_file() and source.exists() and output.samefile(source):
+            raise InputError(f"{output} is an input, and would be overwritten")
+    if output.is_dir():
+        raise InputError(f"{output} is a folder, not a file to write")
+
+
+@contextmanager
+def table(arguments: argparse.Namespace) -> Iterator[Callable[[Row], None]]:
+    if arguments.table is None:
+        yield lambda _row: None
+        return
+    refuse_overwriting_input(arguments.table, arguments)
+    with writing(arguments.table) as file:
+        yield table_writer(file, COLUMNS)
+
+
+def warn_of(result: Result) -> None:
+    if result.notes:
+        log.info("family %s: %s", result.family, result.notes)
+    if not result.optimal:
+        log.warning(
+            "family %s: not proven optimal within the %s limit: cost %s, lower bound %s",
+            *(result.family, result.stopped_by, result.cost_after, result.lower_bound),
+        )
+
+
+def print_result(result: Result, arguments: argparse.Namespace) -> None:
+    warn_of(result)
+    print(to_newick(result.tree, tags=arguments.nhx))
+
+
+def with_progress(items: Iterable[T]) -> Iterable[T]:
+    """A counter on the terminal, shown once a command has taken a second."""
+    if not sys.stderr.isatty() or sys.stdout.isatty():
+        return items
+    try:
+        from tqdm import tqdm
+    except ImportError:  # the solver may be installed without its dependencies
+        return items
+    return tqdm(items, unit=" families", delay=1)

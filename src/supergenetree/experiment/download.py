@@ -1,0 +1,143 @@
+"""Downloads that resume, retry, and are never taken for whole unless they are."""
+
+import gzip
+import logging
+import sys
+import time
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import requests
+import tenacity
+import urllib3
+from tqdm import tqdm
+
+from supergenetree.errors import RunError
+from supergenetree.experiment.provenance import checksum
+
+_log = logging.getLogger(__name__)
+_CHUNK = 2**16
+_TIMEOUT = (20, 120)  # seconds to connect, and between bytes
+_LONGEST_WAIT = 300
+_LOCAL_FILES = (
+    "or download the files elsewhere and run with --config trees=F alignments=F species_tree=F"
+)
+
+
+class NotFoundError(RunError):
+    """The server has no such file."""
+
+
+class _TransientError(Exception):
+    def __init__(self, cause: str, wait: float = 0) -> None:
+        super().__init__(cause)
+        self.wait = wait
+
+
+@dataclass(frozen=True, slots=True)
+class Digest:
+    algorithm: str
+    value: str
+
+
+def _check_status(response: requests.Response, url: str) -> None:
+    status = response.status_code
+    if status in (404, 410):
+        raise NotFoundError(f"{url} was not found")
+    if status in (408, 429) or status >= 500:
+        asked = response.headers.get("Retry-After", "")
+        raise _TransientError(f"status {status}", int(asked) if asked.isdecimal() else 0)
+    if status not in (200, 206):
+        raise RunError(f"{url} was refused with status {status}; check the URL, {_LOCAL_FILES}")
+
+
+def _with_progress(response: requests.Response, name: str, held: int) -> Iterator[bytes]:
+    length = response.headers.get("Content-Length", "")
+    total = held + int(length) if length.isdecimal() else None
+    interval = 0.2 if sys.stderr.isatty() else 30
+    with tqdm(
+        desc=name, total=total, initial=held, unit="B", unit_scale=True, mininterval=interval
+    ) as bar:
+        while chunk := response.raw.read1(_CHUNK):
+            yield chunk
+            bar.update(len(chunk))
+
+
+def _transfer(url: str, part: Path) -> None:
+    """Add the rest of the file to `part`. The tag beside it shows that the file is the same."""
+    tag = part.with_suffix(".tag")
+    held = part.stat().st_size if part.exists() else 0
+    headers = {"Accept-Encoding": "identity"}
+    if held:
+        headers["Range"] = f"bytes={held}-"
+        if tag.exists() and tag.read_text():
+            headers["If-Range"] = tag.read_text()
+    with requests.get(url, headers=headers, stream=True, timeout=_TIMEOUT) as response:
+        resumed = response.headers.get("Content-Range", "").startswith(f"bytes {held}-")
+        if response.status_code == 416 or (response.status_code == 206 and not resumed):
+            part.unlink(missing_ok=True)
+            raise _TransientError("the server could not resume")
+        _check_status(response, url)
+        resumed = response.status_code == 206
+        tag.write_text(response.headers.get("ETag") or response.headers.get("Last-Modified", ""))
+        with part.open("ab" if resumed else "wb") as file:
+            file.writelines(_with_progress(response, url.rpartition("/")[2], held * resumed))
+
+
+def _fault(part: Path, url: str, digest: Digest | None) -> str:
+    if digest and checksum(part, digest.algorithm) != digest.value.lower():
+        return f"its {digest.algorithm} checksum is wrong"
+    if not part.stat().st_size:
+        return "it is empty"
+    if url.endswith(".gz") and not digest:
+        try:
+            with gzip.open(part) as file:
+                while file.read(2**20):
+                    pass
+        except (OSError, EOFError, zlib.error):
+            return "it is not a whole gzip file"
+    return ""
+
+
+@dataclass(frozen=True, slots=True)
+class Downloader:
+    attempts: int = 6
+    first_wait: float = 2  # seconds; it doubles
+
+    def _attempt(self, url: str, part: Path, digest: Digest | None) -> None:
+        try:
+            _transfer(url, part)
+        except (requests.ConnectionError, requests.Timeout, urllib3.exceptions.HTTPError) as error:
+            raise _TransientError("the connection failed") from error
+        except requests.RequestException as error:
+            raise RunError(f"cannot download {url}: {error}") from error
+        if fault := _fault(part, url, digest):
+            part.unlink()
+            raise _TransientError(fault)
+
+    def _wait(self, state: tenacity.RetryCallState) -> float:
+        error = state.outcome.exception() if state.outcome else None
+        backed_off = self.first_wait * 2 ** (state.attempt_number - 1)
+        wait: float = min(max(backed_off, getattr(error, "wait", 0)), _LONGEST_WAIT)
+        _log.info("attempt %d: %s; waiting %g s", state.attempt_number, error, wait)
+        return wait
+
+    def fetch(self, url: str, target: Path, digest: Digest | None = None) -> None:
+        """What has arrived is kept beside `target`, for a later call to go on from."""
+        target.parent.mkdir(parents=True, exist_ok=True)
+        part = target.with_name(f".{target.name}.{zlib.crc32(url.encode()):08x}.part")
+        retrying = tenacity.Retrying(
+            retry=tenacity.retry_if_exception_type(_TransientError),
+            stop=tenacity.stop_after_attempt(self.attempts),
+            wait=self._wait,
+            sleep=time.sleep,
+            reraise=True,
+        )
+        try:
+            retrying(self._attempt, url, part, digest)
+        except _TransientError as error:
+            raise RunError(f"cannot download {url}: {error}; try again, {_LOCAL_FILES}") from error
+        part.replace(target)
+        part.with_suffix(".tag").unlink()

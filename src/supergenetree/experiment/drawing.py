@@ -1,0 +1,103 @@
+"""A family before and after its correction, side by side."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from supergenetree.experiment.style import COLOURS, GREY
+from supergenetree.trees.edit import subtree
+from supergenetree.trees.reconcile import says_yes
+from supergenetree.trees.tree import Tree
+
+_ROW = 0.16  # inches
+_MOST_NAMED = 600  # genes; beyond this only the branches are drawn
+_TREE_WIDTH = 2.8
+_CHARACTER = 0.068  # inches, in the labels' font
+_LONGEST_LABEL = 60
+_TOP, _BOTTOM = 0.4, 0.45
+
+
+def _label(tree: Tree, leaf: int) -> str:
+    name, species = tree.names[leaf], tree.tags[leaf]["S"]
+    label = name if species.lower() in name.lower() else f"{name}  {species}"
+    label = "".join(character if character.isprintable() else "?" for character in label)
+    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+
+
+def _ordered_like(tree: Tree, model: Tree) -> Tree:
+    """The tree with its leaves in nearly the order of `model`, so that changes stand out."""
+    place = {name: number for number, name in enumerate(model.leaf_names())}
+    sums: list[tuple[int, int]] = []
+    ordered = []
+    for name, children in zip(tree.names, tree.children, strict=True):
+        below = [sums[child] for child in children] or [(place[name], 1)]
+        sums.append((sum(total for total, _ in below), sum(count for _, count in below)))
+        ordered.append(tuple(sorted(children, key=lambda child: sums[child][0] / sums[child][1])))
+    return subtree(replace(tree, children=ordered), tree.root)
+
+
+def _cladogram(axes: Axes, tree: Tree, group_of: Mapping[str, int], named: bool) -> None:
+    heights: list[int] = []
+    rows: list[float] = []
+    groups: list[int | None] = []  # None above genes of several subtrees
+    leaves = 0
+    for name, children in zip(tree.names, tree.children, strict=True):
+        heights.append(1 + max((heights[child] for child in children), default=-1))
+        rows.append(sum(rows[child] for child in children) / 2 if children else leaves)
+        below = {groups[child] for child in children} or {group_of[name]}
+        groups.append(below.pop() if len(below) == 1 else None)
+        leaves += not children
+    colours = [GREY if group is None else COLOURS[group % len(COLOURS)] for group in groups]
+    edges = [(node, child) for node, children in enumerate(tree.children) for child in children]
+    lines = [
+        [
+            (-heights[node], rows[node]),
+            (-heights[node], rows[child]),
+            (-heights[child], rows[child]),
+        ]
+        for node, child in edges
+    ]
+    edge_colours = [colours[child] for _, child in edges]
+    axes.add_collection(
+        LineCollection(lines, colors=edge_colours, linewidths=1.6 if named else 0.4)
+    )
+    doubled = [node for node, tags in enumerate(tree.tags) if says_yes(tags, "D")]
+    points = [-heights[node] for node in doubled], [rows[node] for node in doubled]
+    axes.scatter(*points, s=22 if named else 3, marker="s", color="black", zorder=3, clip_on=False)
+    for leaf in tree.leaves() if named else ():
+        label = " " + _label(tree, leaf)
+        axes.text(0, rows[leaf], label, va="center", size=8, family="monospace", parse_math=False)
+    axes.set(xlim=(-1.03 * max(heights[-1], 1), 0), ylim=(leaves - 0.4, -0.6))
+    axes.set_axis_off()
+
+
+def before_and_after(
+    before: Tree, after: Tree, roots: Sequence[int], left_title: str, right_title: str
+) -> Figure:
+    """Both trees need `S` and `D` tags. `roots` are those of the trusted subtrees, in `before`."""
+    group_of = {
+        gene: group for group, root in enumerate(roots) for gene in before.leaf_names_below(root)
+    }
+    named = len(group_of) <= _MOST_NAMED
+    longest = max(len(_label(before, leaf)) for leaf in before.leaves()) if named else 0
+    panel = 0.15 + _TREE_WIDTH + _CHARACTER * (longest + 3)
+    rows = _ROW * max(4, min(len(group_of), _MOST_NAMED if named else 100))
+    width, height = 2 * panel, _TOP + rows + _BOTTOM
+    figure = Figure(figsize=(width, height))
+    sides = (before, left_title), (_ordered_like(after, before), right_title)
+    for side, (tree, title) in enumerate(sides):
+        box = ((side * panel + 0.15) / width, _BOTTOM / height, _TREE_WIDTH / width, rows / height)
+        axes = figure.add_axes(box)
+        axes.set_title(title, loc="left", fontsize=11, parse_math=False)
+        _cladogram(axes, tree, group_of, named)
+    keys = [
+        Line2D([], [], color="black", marker="s", linestyle="", markersize=5, label="duplication"),
+        Line2D([], [], color=COLOURS[0], label="a trusted subtree (one colour each)"),
+        Line2D([], [], color=GREY, label="genes of several"),
+    ]
+    figure.legend(handles=keys, loc="lower center", ncols=3, frameon=False, fontsize=8)
+    return figure

@@ -1,0 +1,87 @@
+"""Where a release of Ensembl Compara keeps its files."""
+
+import hashlib
+import logging
+import tempfile
+from pathlib import Path
+
+from supergenetree.experiment.config import Config
+from supergenetree.experiment.download import Digest, Downloader, NotFoundError
+
+_log = logging.getLogger(__name__)
+_REPOSITORY = "https://raw.githubusercontent.com/Ensembl/ensembl-compara"
+_COMMIT_84 = "5f9319c9c083c553078c23067ba48f21c48b623a"
+_SHA256_84 = "baa3b2d08a3efd54773cfc1fc9a90bc714474951b3049088fa1fa699fdbc5c03"
+_LAST_OLD_LAYOUT = 85
+
+
+def _folder_url(ensembl: Config) -> str:
+    folder = ensembl["folder"] or f"release-{ensembl['release']}/emf/ensembl-compara/homologies"
+    return f"{ensembl['base_url'].rstrip('/')}/{folder.strip('/')}"
+
+
+def _stems(ensembl: Config) -> list[str]:
+    if ensembl["stem"]:
+        return [ensembl["stem"]]
+    old = f"Compara.{ensembl['release']}.protein"
+    new = f"{old}_{ensembl['collection']}"
+    if ensembl["collection"] != "default":
+        return [new]
+    return [old, new] if ensembl["release"] <= _LAST_OLD_LAYOUT else [new, old]
+
+
+def species_tree_source(ensembl: Config) -> tuple[str, str | None]:
+    """Its URL, and its SHA-256 where that is known."""
+    release, sha256 = ensembl["release"], ensembl["species_tree_sha256"]
+    if ensembl["species_tree_url"]:
+        return ensembl["species_tree_url"], sha256
+    path = "conf/vertebrates/species_tree.branch_len.nw"
+    if release < 99:
+        kind = "topology" if release < 92 else "branch_len"
+        path = f"scripts/pipeline/species_tree.ensembl.{kind}.nw"
+    if release == 84:
+        return f"{_REPOSITORY}/{_COMMIT_84}/{path}", sha256 or _SHA256_84
+    return f"{_REPOSITORY}/release/{release}/{path}", sha256
+
+
+def cache_name(ensembl: Config) -> str:
+    """A folder name that differs whenever the files would."""
+    sources = _folder_url(ensembl), _stems(ensembl), species_tree_source(ensembl)
+    return f"{ensembl['release']}-{hashlib.sha256(ascii(sources).encode()).hexdigest()[:8]}"
+
+
+def _checksums(ensembl: Config, downloader: Downloader) -> dict[str, str]:
+    names = ["MD5SUM.protein_trees", "MD5SUM"]
+    with tempfile.TemporaryDirectory() as folder:
+        for name in names if ensembl["release"] <= _LAST_OLD_LAYOUT else names[::-1]:
+            try:
+                downloader.fetch(f"{_folder_url(ensembl)}/{name}", Path(folder, name))
+            except NotFoundError:
+                continue
+            rows = map(str.split, Path(folder, name).read_text(errors="replace").splitlines())
+            return {Path(row[1].lstrip("*")).name: row[0] for row in rows if len(row) == 2}
+    return {}
+
+
+def fetch(ensembl: Config, kind: str, target: Path) -> None:
+    """Download "species_tree.nw", or a dump by its suffix, such as "nhx.emf.gz"."""
+    downloader = Downloader(ensembl["attempts"], ensembl["first_wait"])
+    if kind == "species_tree.nw":
+        url, sha256 = species_tree_source(ensembl)
+        downloader.fetch(url, target, Digest("sha256", sha256) if sha256 else None)
+        return
+    checksums = _checksums(ensembl, downloader)
+    names = [f"{stem}.{kind}" for stem in _stems(ensembl)]
+    for name in names:
+        digest = Digest("md5", checksums[name]) if name in checksums else None
+        try:
+            downloader.fetch(f"{_folder_url(ensembl)}/{name}", target, digest)
+        except NotFoundError:
+            continue
+        if digest is None:
+            _log.warning("%s has no published checksum; it is a whole gzip file", name)
+        return
+    raise NotFoundError(
+        f"{_folder_url(ensembl)} has no {' or '.join(names)}; "
+        "check ensembl.release, or set ensembl.folder and ensembl.stem"
+    )

@@ -1,0 +1,54 @@
+"""What every job of the workflow has in common."""
+
+import fcntl
+import logging
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from supergenetree.errors import InputError, RunError
+
+
+@contextmanager
+def logged(path: str) -> Iterator[None]:
+    """Send messages to the job's log. A user's mistake is also one line on the console."""
+    logging.basicConfig(
+        filename=path,
+        filemode="w",
+        encoding="utf-8",
+        errors="backslashreplace",
+        format="%(asctime)s %(message)s",
+    )
+    log = logging.getLogger("supergenetree")
+    log.setLevel(logging.INFO)
+    console = logging.StreamHandler()
+    console.setLevel(logging.WARNING)
+    console.setFormatter(logging.Formatter("supergenetree: %(message)s"))
+    log.addHandler(console)
+    # Leave by an exception, so that outside programs and temporary files go too.
+    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
+    try:
+        yield
+    except (InputError, RunError) as error:
+        log.error("error: %s", error)
+        sys.exit(2)
+    except Exception:
+        log.info(traceback.format_exc())
+        raise
+
+
+def lock(folder: Path) -> None:
+    """Keep other runs out of a results folder. Unlike Snakemake's lock, this ends with a kill."""
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        fcntl.lockf(
+            os.open(folder / ".lock", os.O_CREAT | os.O_RDWR), fcntl.LOCK_EX | fcntl.LOCK_NB
+        )
+    except (BlockingIOError, PermissionError) as error:
+        raise RunError(f"another run is writing to {folder}") from error
+    except OSError:
+        logging.getLogger(__name__).warning("%s cannot be locked: start only one run", folder)

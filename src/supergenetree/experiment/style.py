@@ -1,0 +1,36 @@
+"""The look of every figure, and saving one without a display."""
+
+import warnings
+from pathlib import Path
+from typing import IO, Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from supergenetree.formats.output import staged
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION = COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+)
+GREY = "#999999"
+
+_SETTINGS: Any = {"svg.hashsalt": "supergenetree", "svg.fonttype": "none", "pdf.fonttype": 42}
+_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+
+
+def render(figure: Figure, target: Path | IO[bytes], kind: str) -> None:
+    """The same figure gives the same bytes."""
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a viewer of SVG has other fonts
+        figure.savefig(target, format=kind, dpi=130, metadata=_UNDATED[kind])
+
+
+def save(figure: Figure, path: Path) -> None:
+    with staged(path) as temporary:
+        render(figure, temporary, path.suffix[1:].lower())

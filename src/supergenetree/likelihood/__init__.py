@@ -1,0 +1,1 @@
+"""Site likelihoods from PhyML or IQ-TREE, and the AU test."""

@@ -1,0 +1,65 @@
+"""Judging corrected trees against the original, a pair at a time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+from supergenetree.formats.sitelh import Floats
+from supergenetree.likelihood import consel
+from supergenetree.likelihood.au import TIE_TOLERANCE, compare
+from supergenetree.likelihood.resampling import Replicates
+
+_CONSEL_SECONDS = 3600
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """The two AU values; none for a tie, of which the test can say nothing."""
+
+    au_before: float | None = None
+    au_after: float | None = None
+    tie: bool = True
+    better_au: bool = False
+    original_rejected: bool = False
+    corrected_rejected: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Judge:
+    program: str  # consel or builtin
+    seed: int
+    replicates: int = 10_000
+    alpha: float = 0.05
+    tie_tolerance: float = TIE_TOLERANCE
+
+    def _verdict(self, before: float, after: float) -> Verdict:
+        before, after = round(before, 6), round(after, 6)
+        return Verdict(
+            before, after, False, after > before, before < self.alpha, after < self.alpha
+        )
+
+    def verdicts(self, matrix: Floats, corrected: Iterable[int]) -> dict[int, Verdict]:
+        """The verdict on each of these rows. Row 0 is the original's topology."""
+        totals = matrix.sum(axis=1)
+        replicates = cache(lambda: Replicates(matrix, self.seed, self.replicates))
+        verdicts = {}
+        for row in sorted(set(corrected)):
+            if row == 0 or abs(totals[row] - totals[0]) < self.tie_tolerance:
+                verdicts[row] = Verdict()
+                continue
+            if self.program == "consel":
+                pair = matrix[[0, row]]
+                tests = consel.run_consel(pair, self.seed, self.replicates, _CONSEL_SECONDS)
+            else:
+                tests = compare(matrix, replicates(), [0, row])
+            verdicts[row] = self._verdict(tests[0].au, tests[1].au)
+        return verdicts
+
+
+def choose_program(setting: str) -> str:
+    """What `auto`, `consel` or `builtin` comes to on this machine."""
+    if setting == "consel":
+        consel.find_consel()
+    if setting == "auto":
+        return "consel" if consel.is_installed() else "builtin"
+    return setting

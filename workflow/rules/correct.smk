@@ -1,0 +1,44 @@
+rule split:
+    """Read the trees, select the sample and deal it into batches."""
+    input:
+        trees=given("trees"),
+        species_tree=given("species_tree"),
+        species_map=given("species_map"),
+    output:
+        batches=batch_files("selected"),
+        unselected="results/{run}/work/unselected.jsonl.gz",
+    params:
+        settings=stage_settings("split"),
+        batches=len(BATCHES),
+        fingerprints=fingerprints("trees", "species_tree", "species_map"),
+    log:
+        "results/{run}/logs/split.log",
+    threads: 1
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(30),
+    conda:
+        "../../envs/python.yaml"
+    script:
+        "../../scripts/split.py"
+
+
+rule correct:
+    """Run every method on a batch."""
+    input:
+        batch="results/{run}/work/selected/{batch}.jsonl.gz",
+        species_tree=given("species_tree"),
+    output:
+        "results/{run}/work/corrected/{batch}.jsonl.gz",
+    params:
+        settings=stage_settings("correct"),
+    log:
+        "results/{run}/logs/correct/{batch}.log",
+    threads: 1
+    resources:
+        mem_mb=growing(config["memory_limit"] + 1000),
+        runtime=growing(60),
+    conda:
+        "../../envs/python.yaml"
+    script:
+        "../../scripts/correct.py"

@@ -1,0 +1,62 @@
+rule split_alignments:
+    """Read the alignments once, and hand each to its family's batch."""
+    input:
+        alignments=given("alignments"),
+        batches=batch_files("selected"),
+    output:
+        batch_files("alignments"),
+    params:
+        encoding=config["encoding"],
+        fingerprints=fingerprints("alignments"),
+    log:
+        "results/{run}/logs/split_alignments.log",
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(60),
+    conda:
+        "../../envs/python.yaml"
+    script:
+        "../../scripts/split_alignments.py"
+
+
+rule likelihoods:
+    """Fit each distinct unrooted topology of a batch's families."""
+    input:
+        batch="results/{run}/work/corrected/{batch}.jsonl.gz",
+        alignments="results/{run}/work/alignments/{batch}.jsonl.gz",
+    output:
+        "results/{run}/work/likelihoods/{batch}.jsonl.gz",
+    params:
+        settings=stage_settings("likelihoods"),
+    log:
+        "results/{run}/logs/likelihoods/{batch}.log",
+    threads: 1
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(480),
+    conda:
+        f"../../envs/{config['engine']}.yaml"
+    script:
+        "../../scripts/likelihoods.py"
+
+
+rule vet:
+    """Test each correction against the original, and choose the tree to keep."""
+    input:
+        batch="results/{run}/work/corrected/{batch}.jsonl.gz",
+        likelihoods=likelihoods_if_any,
+    output:
+        "results/{run}/work/vetted/{batch}.jsonl.gz",
+    params:
+        settings=stage_settings("vet"),
+    log:
+        "results/{run}/logs/vet/{batch}.log",
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(60),
+    conda:
+        "../../envs/consel.yaml"
+    script:
+        "../../scripts/vet.py"

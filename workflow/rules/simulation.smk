@@ -1,0 +1,42 @@
+rule simulate:
+    """Simulate families in the format of Ensembl's dumps, for the demo or the simulation."""
+    output:
+        **SIMULATED_FILES,
+        truth="results/{run}/simulated/true_trees.nhx",
+    params:
+        settings=simulation_settings,
+    log:
+        "results/{run}/logs/simulate.log",
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(60),
+    conda:
+        "../../envs/python.yaml"
+    script:
+        "../../scripts/simulate.py"
+
+
+rule accuracy:
+    """Compare the corrected trees with the true ones."""
+    input:
+        batches=batch_files("vetted"),
+        truth="results/{run}/simulated/true_trees.nhx",
+    output:
+        report("results/{run}/accuracy.tsv", caption="../report/accuracy.rst", category="Tables"),
+    log:
+        "results/{run}/logs/accuracy.log",
+    threads: 1
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    conda:
+        "../../envs/python.yaml"
+    script:
+        "../../scripts/accuracy.py"
+
+
+rule simulation:
+    """Does correction help? Run the whole workflow on families whose true trees are known."""
+    input:
+        expand([*FINAL_FILES, "results/{run}/accuracy.tsv"], run=SIMULATION),
