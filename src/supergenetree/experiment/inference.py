@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from supergenetree.formats.foreign import from_foreign
 from supergenetree.trees.compare import branch_keys
+from supergenetree.trees.edit import reroot
 from supergenetree.trees.tree import Tree
 
 _BOOTSTRAPS = 10
@@ -27,8 +28,21 @@ def _neighbour_joining(genes: Sequence[str], columns: NDArray[np.uint8]) -> Tree
     return tree
 
 
+def _rooted_at_midpoint(tree: Tree) -> Tree:
+    """Root on the branch where the farthest genes of the two sides are most nearly as far."""
+
+    def imbalance(rooted: Tree) -> float:
+        heights: list[float] = []
+        for children, length in zip(rooted.children, rooted.lengths, strict=True):
+            heights.append((length or 0) + max((heights[child] for child in children), default=0))
+        left, right = rooted.children[rooted.root]
+        return abs(heights[left] - heights[right]) - 2 * (rooted.lengths[left] or 0)
+
+    return min((reroot(tree, node) for node in range(tree.root)), key=imbalance)
+
+
 def infer_tree(sequences: Mapping[str, str]) -> Tree:
-    """An unrooted tree from Jukes-Cantor distances. Resampling uses NumPy's global generator."""
+    """A midpoint-rooted tree from Jukes-Cantor distances. Resampling uses NumPy's global generator."""
     genes = list(sequences)
     columns = np.array([np.frombuffer(row.encode(), np.uint8) for row in sequences.values()])
     tree = _neighbour_joining(genes, columns)
@@ -39,4 +53,4 @@ def infer_tree(sequences: Mapping[str, str]) -> Tree:
     for node, key in enumerate(branch_keys(tree)[:-1]):
         if tree.children[node]:
             tree.supports[node] = str(100 * seen[key] // _BOOTSTRAPS)
-    return tree
+    return _rooted_at_midpoint(tree)

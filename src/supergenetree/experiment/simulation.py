@@ -15,12 +15,10 @@ from supergenetree.experiment.inference import infer_tree
 from supergenetree.formats.emf import family_name
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import write_text, writing
-from supergenetree.solvers.binary import root_at_least_cost
 from supergenetree.trees.edit import restrict
 from supergenetree.trees.reconcile import annotated, reconcile
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
-from supergenetree.trees.weights import Weights
 
 _GENES = range(5, 41)
 _ROOT_BRANCH = 0.3  # of the species tree's age; a duplication on it is a true root duplication
@@ -92,7 +90,7 @@ def _family(number: int, dated: Any, species: SpeciesTree, settings: Config) -> 
     aligned = evolver.true_alignment(include_inner=False)
     sequences = {name: aligned[leaf] for leaf, name in names.items()}
     index = species.index(species_of.values())
-    tree = root_at_least_cost(infer_tree(sequences), species_of, index, Weights())
+    tree = infer_tree(sequences)
     inferred = annotated(tree, reconcile(tree, species_of, index), index)
     return Simulated(_converted(history, names), inferred, species_of, sequences)
 

@@ -39,6 +39,7 @@ class Problem:
         self.tree = tree
         self.roots = roots
         self.index = index
+        self.events, self.labeled = events, labeled
         self.forest = Forest(index, *weights.units)
         labels = event_labels(events) if labeled else [LABEL_FREE] * len(tree)
         groups = [0] * len(tree)

@@ -140,6 +140,9 @@ class Forest:
     def cost(self, node: cython.int) -> int:
         return self.nodes[node].cost
 
+    def genes(self, node: cython.int) -> int:
+        return self.nodes[node].genes
+
     def species(self, node: cython.int) -> int:
         return self.nodes[node].species
 

@@ -59,6 +59,7 @@ class _Table:
     duplication: Cost
     loss: Cost
     impossible: Cost
+    coins: cython.ulonglong  # 0, or the state of a generator whose bits break ties
     moves: vector[cython.char]
     scores: vector[vector[Cost]]
     depths: vector[vector[cython.int]]  # of the species node above both subtrees
@@ -124,6 +125,8 @@ class _Table:
             depth: cython.int = depths[column]
             beside[0], beside[1] = columns.left[column], column - 1
             move: cython.int = _APART
+            self.coins *= cython.cast(cython.ulonglong, 0x5851F42D4C957F2D)
+            coins: Cost = self.coins >> 56
             best: Cost = rows.scores[row] + columns.scores[column]
             best += self.event(depth, rows.depths[row], columns.depths[column], FREE)
             for side in range(2 if below[0] != NONE else 0):
@@ -133,7 +136,7 @@ class _Table:
                 score += self.event(
                     depth, rows.depths[alone], self.depths[mixed][column], rows.labels[row]
                 )
-                if score < best:
+                if score < best + (coins >> side & 1):
                     best, move = score, _ROW + side
             for side in range(2 if beside[0] != NONE else 0):
                 alone, mixed = beside[side], beside[1 - side]
@@ -141,7 +144,7 @@ class _Table:
                 score += self.event(
                     depth, columns.depths[alone], depths[mixed], columns.labels[column]
                 )
-                if score < best:
+                if score < best + (coins >> (2 + side) & 1):
                     best, move = score, _COLUMN + side
             label: cython.int = rows.labels[row] | columns.labels[column]
             if below[0] != NONE and beside[0] != NONE and label != SPECIATION | DUPLICATION:
@@ -152,7 +155,7 @@ class _Table:
                     score += self.event(
                         depth, self.depths[below[0]][first], self.depths[below[1]][second], label
                     )
-                    if score < best:
+                    if score < best + (coins >> (4 + side) & 1):
                         best, move = score, _ZIP + side
             scores[column] = best
             self.moves[row * self.width + column] = move
@@ -195,12 +198,20 @@ class _Table:
         return built.back()
 
 
-def merge(forest: Forest, first: cython.int, second: cython.int, keep_clades: bool = True) -> int:
+def merge(
+    forest: Forest,
+    first: cython.int,
+    second: cython.int,
+    keep_clades: bool = True,
+    seed: cython.ulonglong = 0,
+) -> int:
     """The cheapest supertree of two trees that respects their labels.
 
-    With `keep_clades`, it is one that keeps as many of their clades as a cheapest tree can.
+    With `keep_clades`, it is one that keeps as many of their clades as a cheapest tree can. With
+    an odd `seed`, other ties are broken at random.
     """
     table: _Table = _Table(forest, first, second, keep_clades)
+    table.coins = seed
     row: cython.int
     for row in range(cython.cast(cython.int, table.rows.nodes.size())):
         table.fill_row(row)

@@ -65,3 +65,20 @@ cdef struct Slot:  # a doll as it stands once the pieces up to one level have a 
     int state[2]  # the two sides, if every piece here has been placed
     bint closed
     int profile  # whose profile holds: its own, or an earlier one that it did not improve
+
+ctypedef long long Key  # one node, or none, of each input tree, as the digits of a number
+
+cdef struct Cell:
+    Key key
+    Cost value
+
+cdef struct Sides:
+    Key left
+    Key right
+
+cdef struct Frame:  # a state of the table that waits for the sides of its splits
+    Key key
+    size_t first  # of its splits in Table.splits: the speciation, or else a blank
+    size_t next
+    int depth
+    Cost best

@@ -199,5 +199,6 @@ class Search:
                     yield None
             states.items[state].lower = max(states.items[state].lower, item.lower)
             item = states.items[state]
+            step *= 2
         self.open_bytes -= splits.bytes_used()
         self.idle.append(splits)
