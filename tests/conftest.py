@@ -1,0 +1,41 @@
+import pytest
+
+from supergenetree.cli.main import main
+from support import DATA
+
+
+@pytest.fixture
+def data():
+    if not DATA.is_dir():
+        pytest.skip("the reference data are not in ../shared/data")
+    return DATA
+
+
+@pytest.fixture
+def command(capsys):
+    """Run the command line in this process; returns its status, output and messages."""
+
+    def run(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_proxy():
+    """Tests download from loopback only, and never through a proxy."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("no_proxy", "127.0.0.1,localhost")
+        yield

@@ -1,0 +1,1 @@
+"""Independent answers: short, slow, and sharing no code with the solvers."""

@@ -1,0 +1,84 @@
+import math
+from statistics import NormalDist
+
+import numpy as np
+import pytest
+
+from supergenetree import au_test
+from supergenetree.formats.sitelh import read_sitelh, write_sitelh
+from supergenetree.likelihood.consel import run_consel
+from supergenetree.likelihood.verdicts import Judge
+from support import needs, rows
+
+TESTS = ("au", "bp", "kh", "sh")
+
+
+def pair(z, sites=500, repeats=1):
+    """Two trees whose gap is `z` standard errors."""
+    noise = np.repeat(np.random.default_rng(0).normal(size=sites // repeats), repeats)
+    noise = (noise - noise.mean()) / noise.std()
+    return np.array([-5 + noise + z / math.sqrt(sites), np.full(sites, -5.0)])
+
+
+@pytest.mark.parametrize("z", [0.3, 1, 1.96, 3, 8])
+@pytest.mark.parametrize("shape", [(500, 1), (20_000, 1000)])
+def test_normal_differences_give_normal_p_values(z, shape):
+    better, worse = au_test(pair(z, *shape))
+    for test in TESTS:
+        assert worse[test] == pytest.approx(NormalDist().cdf(-z), abs=0.02)
+    assert better["au"] == pytest.approx(1 - worse["au"])
+
+
+def test_consels_values_for_real_pairs(data):
+    expected = rows(data / "au/expected.tsv")
+    compared = 0
+    for case in dict.fromkeys(row["case"] for row in expected):
+        found = au_test(read_sitelh(data / f"au/{case}.sitelh"))
+        if abs(found[0]["lnL"] - found[1]["lnL"]) < 0.01:
+            assert [test["au"] for test in found] == [1, 1]
+            continue
+        for test, row in zip(found, (row for row in expected if row["case"] == case), strict=True):
+            assert [test[t] for t in TESTS] == pytest.approx(
+                [float(row[t]) for t in TESTS], abs=0.03
+            )
+            compared += 1
+    assert compared > 60
+
+
+def test_consels_published_values_for_mam15(data, command):
+    table = (data / "au/mam15.catpv.txt").read_text().splitlines()
+    published = {row[2]: row for row in map(str.split, table) if "|" in row and row[1] != "rank"}
+    header, *found = map(str.split, command("au", data / "au/mam15.sitelh")[1].splitlines())
+    assert (header, len(found)) == (["tree", "lnL", *TESTS], 15)
+    for tree, _, *values in found:
+        expected = [float(published[tree][column]) for column in (4, 7, 9, 10)]
+        assert list(map(float, values)) == pytest.approx(expected, abs=0.03)
+
+
+@needs("makermt", "consel", "catpv")
+def test_the_real_consel():
+    matrix = pair(1.5)[::-1]  # catpv will list the second tree first
+    for theirs, ours in zip(run_consel(matrix, 1, 10_000, 60), au_test(matrix), strict=True):
+        assert theirs._asdict() == pytest.approx(ours, abs=0.03)
+    assert Judge("consel", 1).verdicts(pair(4), [1])[1].corrected_rejected
+
+
+def test_ties_are_neither_better_nor_rejected():
+    original, worse = pair(4)
+    matrix = np.array([original, original - 0.003 / len(original), worse, 2 * original - worse])
+    verdicts = Judge("builtin", 1).verdicts(matrix, range(4))
+    flags = [
+        (v.tie, v.better_au, v.original_rejected, v.corrected_rejected) for v in verdicts.values()
+    ]
+    assert flags == [(1, 0, 0, 0), (1, 0, 0, 0), (0, 0, 0, 1), (0, 1, 1, 0)]
+
+
+def test_the_seed_fixes_the_result(command, tmp_path):
+    write_sitelh(path := tmp_path / "x.sitelh", pair(1))
+    assert command("au", path) == command("au", path) != command("au", path, "--seed", 2)
+
+
+@pytest.mark.parametrize("content", ["", "2 2\na 1 2\nb 1\n", "1 2\na 1 x\n", "1 1\na nan\n"])
+def test_a_bad_matrix_is_one_line(command, write, content):
+    status, _, message = command("au", write("x.sitelh", content))
+    assert (status, message.count("\n"), "x.sitelh" in message) == (2, 1, True)

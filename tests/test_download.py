@@ -1,0 +1,108 @@
+import gzip
+import hashlib
+import random
+
+import pytest
+
+from mirror import mirror
+from supergenetree.errors import RunError
+from supergenetree.experiment import download, ensembl
+from supergenetree.experiment.download import Digest, Downloader
+from support import default_config
+
+BODY = gzip.compress(random.Random(0).randbytes(300_000))
+MD5 = Digest("md5", hashlib.md5(BODY).hexdigest())
+FOLDER = "/release-84/emf/ensembl-compara/homologies"
+
+
+@pytest.fixture(autouse=True)
+def waits(monkeypatch):
+    waited = []
+    monkeypatch.setattr(download.time, "sleep", waited.append)
+    return waited
+
+
+@pytest.mark.parametrize("digest", [MD5, None])
+@pytest.mark.parametrize(
+    "faults",
+    [
+        [],
+        ["drop"],
+        ["drop", "drop"],
+        ["truncate"],
+        ["corrupt"],
+        [429, 503],
+        ["drop", 416],
+        ["drop", "ignore range"],
+    ],
+)
+def test_passing_faults_are_survived(tmp_path, faults, digest):
+    with mirror({"/a.gz": BODY}, faults) as server:
+        Downloader().fetch(f"{server.url}/a.gz", tmp_path / "a.gz", digest)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [BODY]
+
+
+def test_a_later_run_resumes(tmp_path):
+    with mirror({"/a.gz": BODY}, ["drop"]) as server:
+        with pytest.raises(RunError):
+            Downloader(attempts=1).fetch(f"{server.url}/a.gz", tmp_path / "a.gz", MD5)
+        assert not (tmp_path / "a.gz").exists()
+        Downloader(attempts=1).fetch(f"{server.url}/a.gz", tmp_path / "a.gz", MD5)
+    assert server.requests[1] == ("/a.gz", f"bytes={len(BODY) // 2}-")
+    assert (tmp_path / "a.gz").read_bytes() == BODY
+
+
+def test_waits_double_and_obey_the_server(tmp_path, waits, capsys):
+    with mirror({"/a.gz": BODY}, ["drop", 429, "drop", "drop"]) as server:
+        Downloader().fetch(f"{server.url}/a.gz", tmp_path / "a.gz", MD5)
+    assert waits == [2, 7, 8, 16]
+    assert "100%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("fault", "digest", "cause"),
+    [("corrupt", MD5, "checksum is wrong"), ("truncate", None, "not a whole"), (403, MD5, "403")],
+)
+def test_a_lasting_fault_leaves_no_file(tmp_path, fault, digest, cause):
+    with mirror({"/a.gz": BODY}, [fault] * 9) as server, pytest.raises(RunError, match=cause):
+        Downloader().fetch(f"{server.url}/a.gz", tmp_path / "a.gz", digest)
+    assert not (tmp_path / "a.gz").exists()
+
+
+def test_with_no_server_the_message_names_the_url_and_the_way_round(tmp_path):
+    with mirror({}) as server:
+        url = f"{server.url}/a.gz"
+    with pytest.raises(RunError, match=f"{url}.*trees=F"):
+        Downloader().fetch(url, tmp_path / "a.gz")
+
+
+def test_the_other_name_is_tried_and_its_checksum_used(tmp_path, caplog):
+    name = "Compara.84.protein_default.nhx.emf.gz"
+    with mirror({f"{FOLDER}/{name}": BODY}) as server:
+        settings = default_config()["ensembl"] | {"release": 84, "base_url": server.url}
+        ensembl.fetch(settings, "nhx.emf.gz", tmp_path / "a")
+        assert (tmp_path / "a").read_bytes() == BODY
+        assert "no published checksum" in caplog.text
+        server.files[f"{FOLDER}/MD5SUM"] = f"{'0' * 32}  ./{name}\n".encode()
+        with pytest.raises(RunError, match="checksum is wrong"):
+            ensembl.fetch(settings, "nhx.emf.gz", tmp_path / "b")
+        with pytest.raises(RunError, match=r"has no Compara\.84\.protein_murinae"):
+            ensembl.fetch(settings | {"collection": "murinae"}, "nhx.emf.gz", tmp_path / "c")
+
+
+@pytest.mark.parametrize(
+    ("release", "ending"),
+    [
+        (91, "release/91/scripts/pipeline/species_tree.ensembl.topology.nw"),
+        (92, "release/92/scripts/pipeline/species_tree.ensembl.branch_len.nw"),
+        (116, "release/116/conf/vertebrates/species_tree.branch_len.nw"),
+    ],
+)
+def test_where_each_release_keeps_its_species_tree(release, ending):
+    url, _ = ensembl.species_tree_source(default_config()["ensembl"] | {"release": release})
+    assert url.endswith(ending)
+
+
+def test_the_pinned_checksum_is_that_of_release_84s_species_tree(data):
+    _, sha256 = ensembl.species_tree_source(default_config()["ensembl"] | {"release": 84})
+    assert sha256 == hashlib.sha256((data / "species/ensembl84.nw").read_bytes()).hexdigest()

@@ -1,0 +1,92 @@
+"""Runs that go wrong: programs that crash, hang or are missing, and runs that are killed."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+
+from families import write_families
+from support import needs, rows, run_workflow, untimed, with_programs, workflow_command
+
+TABLE = "results/own/table1.tsv"
+
+
+def wrap_phyml(folder, lines):
+    """A `phyml` that runs these lines of shell first, with the number of its call in $call."""
+    (folder / "bin").mkdir()
+    script = folder / "bin/phyml"
+    script.write_text(
+        f'#!/bin/sh\n[ "$1" = --version ] || echo >> "{folder}/calls"\n'
+        f'call=$(cat "{folder}/calls" 2>/dev/null | wc -l)\n'
+        f'{lines}\nexec "{shutil.which("phyml")}" "$@"\n'
+    )
+    script.chmod(0o755)
+    return with_programs(folder / "bin")
+
+
+@needs("phyml")
+def test_a_crash_a_hang_or_no_output_costs_only_that_family(tmp_path):
+    config = write_families(tmp_path) | {"batches": 1, "likelihood_time_limit": 8}
+    env = wrap_phyml(tmp_path, "case $call in 1) kill -SEGV $$;; 2) sleep 600;; 3) exit 0;; esac")
+    run_workflow(tmp_path, config, TABLE, env=env)
+    reasons = [row["reason"] for row in rows(tmp_path / "results/own/failed.tsv")]
+    assert [reason.split(":")[0] for reason in reasons if reason.startswith("phyml")] == [
+        "phyml ended with status -11",
+        "phyml was stopped after 8 s",
+        "phyml left no usable result",
+    ]
+    assert rows(tmp_path / TABLE)[0]["tested"] == "1"
+
+
+def test_every_family_failing_stops_the_run(tmp_path):
+    config = write_families(tmp_path) | {"batches": 1}
+    output = run_workflow(
+        tmp_path, config, TABLE, env=wrap_phyml(tmp_path, "exit 1"), succeeds=False
+    )
+    assert "no family could be tested" in output
+    (tmp_path / config["species_tree"]).write_text("(yeti,dragon);")
+    output = run_workflow(tmp_path, config, TABLE, succeeds=False)
+    assert "no family could be read" in output
+    assert "Traceback" not in output
+
+
+def test_a_missing_program_stops_the_run(tmp_path):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/bash").symlink_to(shutil.which("bash"))
+    env = os.environ | {"PATH": str(tmp_path / "bin")}
+    config = write_families(tmp_path) | {"batches": 1}
+    output = run_workflow(tmp_path, config, TABLE, env=env, succeeds=False)
+    assert "phyml is not on PATH" in output
+    assert "alignments=none" in output
+
+
+@needs("phyml")
+def test_a_run_killed_at_each_stage_ends_with_the_same_results(tmp_path):
+    for name in ("calm", "killed"):
+        (tmp_path / name).mkdir()
+        config = write_families(tmp_path / name)
+    run_workflow(tmp_path / "calm", config | {"batches": 1}, TABLE)
+    folder, finished = tmp_path / "killed", {}
+    for stage in ("correct", "likelihoods", "vet"):
+        command = workflow_command(folder, config, TABLE)
+        with subprocess.Popen(
+            command, cwd=folder, stderr=subprocess.DEVNULL, process_group=0
+        ) as run:
+            while not any(folder.glob(f"results/own/logs/{stage}/*.log")):
+                if run.poll() is not None:
+                    pytest.fail(f"the run ended before {stage}")
+                time.sleep(0.01)
+            os.killpg(run.pid, signal.SIGKILL)
+        # A job starts only once the same batch has finished the stage before.
+        before = {"correct": "selected", "likelihoods": "corrected", "vet": "likelihoods"}[stage]
+        batch = next(folder.glob(f"results/own/logs/{stage}/*.log")).stem
+        path = folder / f"results/own/work/{before}/{batch}.jsonl.gz"
+        finished[path] = path.stat().st_mtime_ns
+    run_workflow(folder, config, TABLE)
+    assert finished == {path: path.stat().st_mtime_ns for path in finished}
+    calm, killed = (tmp_path / name / "results/own" for name in ("calm", "killed"))
+    assert untimed(killed / "families.tsv") == untimed(calm / "families.tsv")
+    assert (killed / "corrected.nhx").read_text() == (calm / "corrected.nhx").read_text()

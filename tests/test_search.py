@@ -1,0 +1,163 @@
+"""Each shortcut against the plain recurrence, and what a search promises at its limits."""
+
+import math
+import random
+
+import pytest
+
+from oracles import nested as n
+from oracles.recurrence import optimum
+from supergenetree import Limits, Options, Reading, Weights, build, correct, to_newick
+from supergenetree.formats.families import FamilyReader
+from supergenetree.formats.newick import parse
+from supergenetree.solvers.kernel.search import Search
+from supergenetree.solvers.kernel.table import Table
+from supergenetree.solvers.limits import Allowance
+from supergenetree.solvers.prepare import prepare
+from supergenetree.solvers.problem import Problem, to_tree
+from supergenetree.solvers.readout import Readout
+from supergenetree.solvers.refine import Refinement
+from supergenetree.solvers.tables import Neighbourhoods
+from supergenetree.trees.species import SpeciesTree
+from support import SPECIES
+
+UNLIMITED = (2**60, math.inf, 2**32)
+
+
+def marked_case(seed, parts, largest, species_count):
+    rng = random.Random(seed)
+    species = n.random_tree([f"s{number}" for number in range(species_count)], rng)
+    trees = [
+        n.random_tree(
+            n.random_genes(rng.randint(1 + (not i), largest), species, rng, f"t{i}g"), rng
+        )
+        for i in range(parts)
+    ]
+    whole = n.random_tree(trees, rng)
+    return rng, n.restrict(species, n.species_in(n.leaves(whole))), trees, whole
+
+
+@pytest.mark.parametrize("labeled", [False, True])
+@pytest.mark.parametrize("seed", range(60))
+def test_search_table_and_heuristics_agree_with_the_recurrence(seed, labeled):
+    rng, species, trees, whole = marked_case(seed, 3 + seed % 2, 5 - 2 * (seed % 2), 2 + seed % 6)
+    weights = rng.choice([(1, 1), (1, 1), (3, 2), (1, 2), (1, 0), (0, 1)])
+    labels = {c: rng.choice([e, e, e, "D"]) for c, e in n.lca_labels(whole, species).items()}
+    each = [labels] * len(trees) if labeled else None
+    expected = optimum(trees, species, each, weights)
+
+    options = Options(trust="marked", labels="tags", weights=Weights(*weights))
+    species_tree = SpeciesTree(parse(n.newick(species)))
+    reader = FamilyReader(species_tree, Reading(), marks=True)
+    family = prepare(
+        reader.family("1", parse(n.newick(whole, labels, trees))), species_tree, options
+    )
+    problem = Problem(
+        family.tree, family.events, family.roots, family.index, options.weights, labeled
+    )
+    forest, roots = problem.forest, problem.roots
+
+    def checked_cost(root):
+        tree = n.from_tree(to_tree(forest, root, dict(enumerate(family.tree.names)))[0])
+        assert all(n.displays(tree, source) for source in trees)
+        counts = n.counts(tree, species, each and n.inherited(tree, trees, each))
+        assert weights[0] * counts[0] + weights[1] * counts[1] == forest.cost(root)
+        return forest.cost(root)
+
+    for solver in (Search(forest), Table(forest, roots, True), Table(forest, roots, False)):
+        state = solver.state_of(roots)
+        while solver.run(state, 10**6, forest.work + 3000, *UNLIMITED[1:]):
+            bound = solver.proven_bound if isinstance(solver, Search) else solver.lower
+            assert bound(state) <= expected
+        assert solver.lower(state) == checked_cost(Readout(forest, solver).tree(roots)) == expected
+
+    refinement = Refinement(forest, roots, problem.original)
+    nearby = Neighbourhoods(problem, Allowance(*UNLIMITED))
+    for _ in range(20):
+        refinement.step()
+        assert checked_cost(refinement.best) >= expected
+    if nearby.usable:
+        assert checked_cost(nearby.next_tree(2**60)) >= expected
+
+
+@pytest.mark.parametrize("labeled", [False, True])
+@pytest.mark.parametrize("seed", range(40))
+def test_the_core_bound_agrees_with_the_recurrence(seed, labeled):
+    rng = random.Random(seed)
+    species = n.random_tree("abcdef", rng)
+    genes = n.random_genes(11, species, rng)
+    hidden = n.random_tree(genes, rng)
+    trees = [n.restrict(hidden, rng.sample(genes, rng.randint(3, 6))) for _ in range(4)]
+    labels = [n.lca_labels(tree, species) for tree in trees] if labeled else None
+    expected = optimum(trees, species, labels)
+    texts = list(map(n.newick, trees))
+    for work in (0, 0.2, None) if expected < math.inf else ():
+        options = Options(prune_species_tree=False, limits=Limits(work))
+        result = build(texts, n.newick(species), labeled=labeled, options=options)
+        assert result.lower_bound <= expected <= result.cost_after
+        assert all(n.displays(n.from_tree(result.tree), tree) for tree in trees)
+        assert result.optimal or (work is not None and result.stopped_by == "work")
+    if expected == math.inf:
+        with pytest.raises(ValueError, match="labels"):
+            build(texts, n.newick(species), labeled=labeled)
+
+
+@pytest.mark.parametrize(
+    ("limits", "cause"),
+    [(Limits(30), "work"), (Limits(None, 0), "clock"), (Limits(None, None, 0.1), "memory")],
+)
+@pytest.mark.parametrize("method", ["sgt", "lsgt"])
+def test_a_stopped_search_says_so_and_is_no_worse_than_the_quick_methods(method, limits, cause):
+    _, species, trees, whole = marked_case(1, 16, 12, 12)
+    arguments = n.newick(whole, marked=trees), n.newick(species)
+    options = Options(trust="marked", limits=limits)
+    result = correct(*arguments, method, options=options)
+    quick = [correct(*arguments, m, options=options) for m in (method[:-3] + "trs", "polytomy")]
+    assert (result.optimal, result.stopped_by) == (False, cause)
+    assert 0 < result.lower_bound < result.cost_after <= min(r.cost_after for r in quick)
+    assert all(n.displays(n.from_tree(result.tree), tree) for tree in trees)
+    if cause != "clock":
+        again = correct(*arguments, method, options=options)
+        assert (again.tree, again.lower_bound) == (result.tree, result.lower_bound)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_order_of_children_does_not_matter(seed):
+    rng, species, _, whole = marked_case(seed, 3, 5, 5)
+    for method in ("sgt", "lsgt", "trs", "ltrs", "polytomy"):
+        texts = {
+            to_newick(
+                correct(*(n.newick(n.shuffled(t, rng)) for t in (whole, species)), method).tree
+            )
+            for _ in range(3)
+        }
+        assert len(texts) == 1
+
+
+def test_ties_keep_the_clades_of_the_original():
+    pairs = "(((a__human,b__chimp),(c__mouse,d__rat)),((e__human,f__chimp),(g__mouse,h__rat)))"
+    result = correct(f"(({pairs},i__chicken),(j__human,k__chicken));", SPECIES)
+    tree = n.from_tree(result.tree)
+    assert result.cost_after < result.cost_before
+    assert any(
+        clade >= {"a__human", "d__rat"} and "e__human" not in clade for clade in n.clades(tree)
+    )
+
+
+@pytest.mark.parametrize("shape", ["g{0}__human", "(g{0}__human,h{0}__mouse)"])
+def test_many_subtrees_of_one_shape_are_proven_within_little_work(shape):
+    text = "(g__chimp,h__chicken)"
+    for number in range(60):
+        text = f"({shape.format(number)},{text})"
+    result = correct(f"({text},(x__human,y__rat));", SPECIES, options=Options(limits=Limits(500)))
+    assert result.subtrees > 50
+    assert result.optimal
+
+
+@pytest.mark.parametrize("method", ["sgt", "lsgt", "trs", "ltrs", "polytomy"])
+def test_a_ladder_5000_deep(method):
+    names = [f"g{number}__{'human' if number % 2 else 'mouse'}" for number in range(5001)]
+    text = "(" * 5000 + names[0] + "".join(f",{name})" for name in names[1:])
+    result = correct(text, SPECIES, method, options=Options(limits=Limits(100)))
+    assert sorted(parse(to_newick(result.tree)).leaf_names()) == sorted(names)
+    assert result.cost_after == 2500 if method in ("sgt", "lsgt", "polytomy") else result.optimal

@@ -1,0 +1,59 @@
+import pytest
+
+from supergenetree import InputError, Reading, correct
+
+SPECIES = "((Homo_sapiens,Mus_musculus),Mustela_putorius_furo);"
+NAMES = ["Homo_sapiens", "Mus_musculus", "Mustela_putorius_furo"]
+
+
+def species_found(leaves, species=SPECIES, **reading):
+    tree = correct("(({},{}),{});".format(*leaves), species, reading=Reading(**reading)).tree
+    return sorted(tree.tags[leaf]["S"] for leaf in tree.leaves())
+
+
+@pytest.mark.parametrize(
+    "form", ["g1__{}", "g_1_{}", "{}_g1", "{}|g1", "g1@{}", "{}", "g{1}[&&NHX:S={0}]"]
+)
+@pytest.mark.parametrize("spell", [str, str.upper, lambda name: name.replace("_", ".")])
+def test_conventions_are_worked_out(form, spell):
+    assert species_found([form.format(spell(name), i) for i, name in enumerate(NAMES)]) == NAMES
+
+
+def test_a_chosen_separator_or_pattern():
+    assert species_found([f"{name}~g" for name in NAMES], species_from="prefix:~") == NAMES
+    assert species_found([f"x1{name}2" for name in NAMES], species_from=r"pattern:\d(\D+)") == NAMES
+
+
+@pytest.mark.parametrize("delimiter", ["\t", ",", ";", " "])
+@pytest.mark.parametrize("header", [[], [("gene", "species")]])
+@pytest.mark.parametrize("order", [1, -1])
+def test_tables(write, delimiter, header, order):
+    pairs = [*header, *zip("abc", [name.lower() for name in NAMES], strict=True)]
+    table = write("map", "".join(delimiter.join(pair[::order]) + "\r\n" for pair in pairs))
+    for form in ("{}", "gene_{}", "g{0}[&&NHX:T={0}]"):
+        assert species_found([form.format(key) for key in "abc"], species_map=table) == NAMES
+
+
+def test_a_table_that_contradicts_itself(write):
+    table = write("map", "a,Homo sapiens\na,Mus musculus\n")
+    with pytest.raises(InputError, match="a is given two species"):
+        species_found("abc", species_map=table)
+
+
+def test_two_conventions_that_disagree_are_named():
+    with pytest.raises(InputError, match="'suffix:_' or 'prefix:_'"):
+        species_found(["a_b", "b_c", "c_a"], "((a,b),c);")
+
+
+def test_an_unknown_species_suggests_the_nearest_or_is_pruned():
+    leaves = ["a__Homo_sapiens", "b__Mus_muscullus", "c__Mustela_putorius_furo"]
+    with pytest.raises(InputError, match=r"Mus_muscullus of gene b__.*nearest: Mus_musculus"):
+        species_found(leaves)
+    assert species_found(leaves, unknown_species="prune") == NAMES[::2]
+
+
+def test_a_species_polytomy_matters_only_if_pruning_leaves_it():
+    species = "((a,b,c)Trio,d);"
+    assert species_found("abd", species) == ["a", "b", "d"]
+    with pytest.raises(InputError, match="node Trio"):
+        species_found("abc", species)

@@ -1,0 +1,221 @@
+"""Whole runs of Snakemake, in folders with spaces in their names."""
+
+import gzip
+import hashlib
+import json
+import os
+import shutil
+
+import pytest
+
+from families import ODD_NAME, write_families
+from mirror import mirror
+from supergenetree import read_trees
+from supergenetree.experiment.simulation import write_release
+from support import CHECKOUT, default_config, needs, rows, run_workflow
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    if not shutil.which("phyml"):
+        pytest.skip("phyml is not on PATH")
+    folder = tmp_path_factory.mktemp("a run")
+    config = write_families(folder)
+    run_workflow(folder, config)
+    return folder, config, folder / "results/own"
+
+
+def test_every_family_is_accounted_for(finished):
+    folder, _, results = finished
+    outcomes = {row["family"]: row["outcome"] for row in rows(results / "choices.tsv")}
+    assert outcomes == {
+        "'" + ODD_NAME: "accepted",
+        **{name: name for name in ("accepted", "filtered", "vetoed")},
+        **{"malformed": "failed", "missing": "failed", "tie": "accepted"},
+    }
+    counts = {row["category"]: int(row["families"]) for row in rows(results / "summary.tsv")}
+    assert [counts[key] for key in ("input", "analysed", "filtered", "failed")] == [7, 4, 1, 2]
+    malformed, missing = rows(results / "failed.tsv")
+    assert "malformed.txt: not valid Newick" in malformed["reason"]
+    assert "missing.txt: there is no sequence for missingcn__chicken" in missing["reason"]
+    assert not list(folder.rglob("pwned"))
+
+
+def test_the_table(finished):
+    table = {row["method"]: row for row in rows(finished[2] / "table1.tsv")}
+    assert list(table) == ["MinSGT", "MinLSGT", "MinTRS", "MinLTRS", "PolytomySolver"]
+    keys = (
+        "families modified tested ties better_au_pct original_rejected_pct corrected_rejected_pct"
+    )
+    assert [table["MinSGT"][key] for key in keys.split()] == ["5", "5", "4", "1", "50", "50", "25"]
+    assert table["MinTRS"]["published_better_au_pct"] == "68.6"
+    assert r"68.6\%" in (finished[2] / "table1.tex").read_text()
+    assert "tie: 1 topologies" in "".join(
+        p.read_text() for p in finished[2].glob("logs/likelihoods/*")
+    )
+
+
+def test_the_vetted_forest(finished):
+    import ete3
+
+    lines = (finished[2] / "corrected.nhx").read_text().splitlines()
+    trees = {tree.FAMILY: tree for tree in (ete3.Tree(line, format=1) for line in lines[1:])}
+    assert list(trees) == ["accepted", "filtered", "missing", "tie", "vetoed"]
+    assert [(tree.D, tree.VETTED) for tree in trees.values()] == [
+        *(("N", "Y"), ("N", "N"), ("Y", "N"), ("N", "Y"), ("Y", "Y"))
+    ]
+    assert all(0.01 < leaf.dist < 0.2 for leaf in trees["accepted"])
+    assert sorted(node.B for node in trees["tie"].traverse() if "B" in node.features) == [
+        "88",
+        "99",
+    ]
+    assert "</script>$x&hn__human" in next(read_trees(finished[2] / "corrected.nhx"))[1].names
+    pairs = gzip.decompress((finished[2] / "changed_pairs.tsv.gz").read_bytes()).decode()
+    assert "tie\ttiehn__human\ttieme__mouse\tparalogues\torthologues" in pairs
+    assert "vetoed" not in pairs
+
+
+def test_the_run_is_recorded(finished):
+    folder, _, results = finished
+    record = json.loads((results / "run.json").read_text())
+    digest = hashlib.sha256((folder / "species tree.nw").read_bytes()).hexdigest()
+    assert record["sha256"]["species_tree"] == {"species tree.nw": digest}
+    assert (record["config"]["model"], record["seeds"]["run"]) == ("HKY+G4", 1)
+    assert record["versions"]["phyml"].startswith("3.")
+
+
+@needs("chromium", "chromedriver")
+def test_the_report_in_a_browser(finished, tmp_path):
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync" + " no-sandbox" * (os.geteuid() == 0)
+    for flag in [*flags.split(), f"user-data-dir={tmp_path}"]:
+        options.add_argument(f"--{flag}")
+    service = webdriver.ChromeService(shutil.which("chromedriver"))
+    with webdriver.Chrome(options, service) as browser:
+        browser.get((finished[2] / "report.html").as_uri())
+
+        def column(number):
+            cells = browser.find_elements("css selector", f"#families td:nth-child({number})")
+            return [cell.text for cell in cells]
+
+        assert column(1)[0] == ODD_NAME
+        heading = browser.find_elements("css selector", "#families th")[3]
+        heading.click()
+        assert column(4) == ["4", "8", "8", "8", "8", "", ""]
+        heading.click()
+        assert column(4) == ["8", "8", "8", "8", "4", "", ""]
+        browser.find_element("id", "search").send_keys("VETO")
+        assert column(1) == ["vetoed"]
+        images = browser.find_elements("tag name", "img")
+        assert len(images) == 5 + 4
+        assert all(image.get_property("naturalWidth") > 0 for image in images)
+        assert browser.get_log("browser") == []
+
+
+def test_snakemakes_own_report(finished):
+    run_workflow(*finished[:2], "--report", "all.html")
+    assert "au_outcome.png" in (finished[0] / "all.html").read_text()
+
+
+def test_a_change_reruns_only_what_depends_on_it(finished):
+    folder, config, _ = finished
+
+    def rules_to_run(**changes):
+        lines = run_workflow(folder, config | changes, "--dry-run").splitlines()
+        stages = ("split", "correct", "split_alignments", "likelihoods", "vet")
+        return [stage for stage in stages if f"rule {stage}:" in lines]
+
+    assert rules_to_run() == []
+    assert rules_to_run(alpha=0.01) == ["vet"]
+    assert rules_to_run(model="GTR") == ["likelihoods", "vet"]
+    with (folder / "my aligned/tie.txt").open("a") as file:
+        file.write("\n")
+    assert rules_to_run() == ["split_alignments", "likelihoods", "vet"]
+
+
+def test_without_alignments_trees_are_marked_as_not_vetted(tmp_path):
+    config = write_families(tmp_path) | {"alignments": None, "batches": 1}
+    run_workflow(tmp_path, config, "results/own/table1.tsv")
+    choices = {row["family"]: row for row in rows(tmp_path / "results/own/choices.tsv")}
+    assert (choices["vetoed"]["outcome"], choices["vetoed"]["vetted"]) == ("not vetted", "false")
+    assert {row["tested"] for row in rows(tmp_path / "results/own/table1.tsv")} == {"0"}
+
+
+def test_a_run_that_selects_nothing_still_reports(tmp_path):
+    run_workflow(
+        tmp_path, write_families(tmp_path) | {"alignments": None, "batches": 1, "max_leaves": 2}
+    )
+    assert "more than 2 genes" in (tmp_path / "results/own/report.html").read_text()
+
+
+@needs("phyml")
+def test_the_papers_config_from_download_to_table(tmp_path):
+    made = {
+        role: tmp_path / f"{role}.gz" for role in ("trees", "alignments", "species_tree", "truth")
+    }
+    write_release(
+        default_config()["simulation"] | {"families": 6, "species": 6, "sites": 150}, made
+    )
+    dumps = {"nhx.emf.gz": made["trees"], "cds.fasta.gz": made["alignments"]}
+    files = {f"Compara.84.protein.{suffix}": path.read_bytes() for suffix, path in dumps.items()}
+    sums = "".join(f"{hashlib.md5(body).hexdigest()}  {name}\n" for name, body in files.items())
+    files["MD5SUM.protein_trees"] = sums.encode()
+    served = {f"/release-84/emf/ensembl-compara/homologies/{k}": v for k, v in files.items()}
+    with mirror(served | {"/s.nw": gzip.decompress(made["species_tree"].read_bytes())}) as server:
+        places = {"base_url": server.url, "species_tree_url": f"{server.url}/s.nw"}
+        paper = CHECKOUT / "config/ensembl84.yaml"
+        config = {"ensembl": places, "batches": 2}
+        run_workflow(tmp_path, config, "results/ensembl84/table1.tsv", configs=[paper])
+    table = rows(tmp_path / "results/ensembl84/table1.tsv")
+    assert int(table[0]["tested"]) == int(table[0]["modified"]) > 0
+
+
+@needs("iqtree2")
+def test_the_simulation_target(tmp_path):
+    simulation = {"families": 10, "species": 6, "sites": 150, "root_duplications": 0.5}
+    run_workflow(
+        tmp_path, {"simulation": simulation, "engine": "iqtree", "batches": 1}, "simulation"
+    )
+    table = rows(tmp_path / "results/demo-simulation/accuracy.tsv")
+    overall = [row for row in table if row["group"] == "all"]
+    assert [row["tree"] for row in overall][::6] == ["original", "vetted"]
+    assert overall[0]["root_duplications_destroyed_pct"] == "0"
+    assert "simulated data" in (tmp_path / "results/demo-simulation/table1.md").read_text()
+
+
+def test_the_papers_table_on_real_primate_families(data, tmp_path):
+    config = {
+        "trees": str(data / "primates/trees.emf.gz"),
+        "species_tree": str(data / "species/ensembl84.nw"),
+        "batches": 2,
+    }
+    run_workflow(tmp_path, config, "results/demo/table1.tsv")
+    keys = ("families", "mean_cost_before", "modified", "mean_reduction", "reduction_pct")
+    assert [" ".join(map(row.get, keys)) for row in rows(tmp_path / "results/demo/table1.tsv")] == [
+        "305 9.65 294 6.73 69.8",
+        "305 9.65 294 6.7 69.4",
+        "305 9.65 292 4.93 51.1",
+        "305 9.65 292 4.93 51.1",
+        "305 9.65 59 3.69 38.3",
+    ]
+
+
+@needs("iqtree2")
+def test_real_families_with_a_file_each(data, tmp_path):
+    config = {
+        "trees": str(data / "primates-files/trees"),
+        "alignments": str(data / "primates-files/alignments"),
+        "species_map": str(data / "primates-files/species_codes.tsv"),
+        "species_tree": str(data / "species/ensembl84.nw"),
+        "engine": "iqtree",
+        "au_program": "builtin",
+        "batches": 2,
+    }
+    run_workflow(tmp_path, config, "results/demo/table1.tsv")
+    assert len(rows(tmp_path / "results/demo/choices.tsv")) == 20
+    assert rows(tmp_path / "results/demo/failed.tsv") == []
+    assert int(rows(tmp_path / "results/demo/table1.tsv")[0]["tested"]) > 0
