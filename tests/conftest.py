@@ -1,7 +1,7 @@
 import pytest
+from support import DATA
 
 from supergenetree.cli.main import main
-from support import DATA
 
 
 @pytest.fixture

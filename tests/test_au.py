@@ -3,12 +3,12 @@ from statistics import NormalDist
 
 import numpy as np
 import pytest
+from support import needs, rows
 
 from supergenetree import au_test
 from supergenetree.formats.sitelh import read_sitelh, write_sitelh
 from supergenetree.likelihood.consel import run_consel
 from supergenetree.likelihood.verdicts import Judge
-from support import needs, rows
 
 TESTS = ("au", "bp", "kh", "sh")
 
@@ -23,7 +23,7 @@ def pair(z, sites=500, repeats=1):
 @pytest.mark.parametrize("z", [0.3, 1, 1.96, 3, 8])
 @pytest.mark.parametrize("shape", [(500, 1), (20_000, 1000)])
 def test_normal_differences_give_normal_p_values(z, shape):
-    better, worse = au_test(pair(z, *shape))
+    better, worse = au_test(pair(z, *shape), replicates=40_000)  # AU's error is then 0.006
     for test in TESTS:
         assert worse[test] == pytest.approx(NormalDist().cdf(-z), abs=0.02)
     assert better["au"] == pytest.approx(1 - worse["au"])

@@ -7,7 +7,6 @@ import time
 from contextlib import ExitStack
 
 import pytest
-
 from families import write_families
 from support import needs, run_workflow, untimed, with_programs
 

@@ -7,10 +7,10 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
-
-import supergenetree
 from oracles import nested as n
 from support import CHECKOUT, SPECIES, rows
+
+import supergenetree
 
 WRONG = "((a__human,b__mouse),(c__chimp,d__rat));"
 RIGHT = "((a__human,c__chimp),(b__mouse,d__rat));"

@@ -3,12 +3,12 @@ import hashlib
 import random
 
 import pytest
-
 from mirror import mirror
+from support import default_config
+
 from supergenetree.errors import RunError
 from supergenetree.experiment import download, ensembl
 from supergenetree.experiment.download import Digest, Downloader
-from support import default_config
 
 BODY = gzip.compress(random.Random(0).randbytes(300_000))
 MD5 = Digest("md5", hashlib.md5(BODY).hexdigest())

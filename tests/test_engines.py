@@ -1,8 +1,9 @@
 """PhyML and IQ-TREE themselves, against each other and against known values."""
 
 import pytest
-
 from oracles import nested as n
+from support import evolve, needs
+
 from supergenetree import InputError, read_trees
 from supergenetree.formats.alignments import read_blocks
 from supergenetree.formats.newick import parse
@@ -10,7 +11,6 @@ from supergenetree.likelihood.engine import Engine
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.sequences import clean
 from supergenetree.trees.compare import with_lengths_of
-from support import evolve, needs
 
 TREE = ((("a", "b"), "c"), (("d", "e"), ("f", "twin")))
 

@@ -1,11 +1,11 @@
-"""Every solver against all trees of seeded small cases, each output checked from the definitions."""
+"""Every solver against all trees of seeded small cases, each output checked anew."""
 
 import random
 import re
 
 import pytest
-
 from oracles import nested as n
+
 from supergenetree import InputError, Options, Weights, build, correct
 
 WEIGHTS = [(1, 1), (1, 1), (2, 1), (1, 3), (1.5, 1), (0, 1), (1, 0)]

@@ -7,7 +7,6 @@ import subprocess
 import time
 
 import pytest
-
 from families import write_families
 from support import needs, rows, run_workflow, untimed, with_programs, workflow_command
 

@@ -4,9 +4,10 @@ import math
 import random
 
 import pytest
-
 from oracles import nested as n
 from oracles.recurrence import optimum
+from support import SPECIES
+
 from supergenetree import Limits, Options, Reading, Weights, build, correct, to_newick
 from supergenetree.formats.families import FamilyReader
 from supergenetree.formats.newick import parse
@@ -19,7 +20,6 @@ from supergenetree.solvers.readout import Readout
 from supergenetree.solvers.refine import Refinement
 from supergenetree.solvers.tables import Neighbourhoods
 from supergenetree.trees.species import SpeciesTree
-from support import SPECIES
 
 UNLIMITED = (2**60, math.inf, 2**32)
 

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 from lxml import etree
-
 from oracles import nested as n
+from support import CHECKOUT, default_config
+
 from supergenetree import InputError, Options, correct
 from supergenetree.experiment import config as settings
 from supergenetree.experiment.accuracy import measure
@@ -24,7 +25,6 @@ from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
 from supergenetree.trees.compare import robinson_foulds, unrooted_topology
 from supergenetree.trees.orthology import changed_pairs
 from supergenetree.trees.species import SpeciesTree
-from support import CHECKOUT, default_config
 
 SCHEMA = CHECKOUT / "workflow/schemas/config.schema.yaml"
 
@@ -198,8 +198,11 @@ def test_simulation_repeats_and_has_both_kinds_of_root():
     assert all(sorted(f.inferred.leaf_names()) == sorted(f.truth.leaf_names()) for f in first)
 
 
-def test_wilson_interval_of_a_textbook_case():
-    assert wilson(81, 263) == pytest.approx((0.2553, 0.3662), abs=1e-4)  # Newcombe 1998
+@pytest.mark.parametrize("counts", [(81, 263), (0, 20), (5, 5)])
+def test_intervals_are_scipys(counts):
+    from scipy.stats import binomtest
+
+    assert wilson(*counts) == pytest.approx(binomtest(*counts).proportion_ci(method="wilson"), abs=1e-6)
 
 
 def test_text_stays_text_in_a_spreadsheet():

@@ -9,13 +9,12 @@ import random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from oracles import nested as n
+from support import SPECIES
+
 from supergenetree import InputError, Options, Tree, correct, read_trees, to_newick
 from supergenetree.formats import record, text
-from supergenetree.formats.newick import parse
 from supergenetree.formats.tree_files import records_in
-from support import SPECIES
 
 NESTED = (("é1__human", "b__mouse"), (("c__chimp", "d__rat"), "e__chicken"))
 CLEAN = n.newick(NESTED) + "\n"

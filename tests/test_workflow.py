@@ -7,12 +7,12 @@ import os
 import shutil
 
 import pytest
-
 from families import ODD_NAME, write_families
 from mirror import mirror
+from support import CHECKOUT, default_config, needs, rows, run_workflow
+
 from supergenetree import read_trees
 from supergenetree.experiment.simulation import write_release
-from support import CHECKOUT, default_config, needs, rows, run_workflow
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +31,9 @@ def test_every_family_is_accounted_for(finished):
     assert outcomes == {
         "'" + ODD_NAME: "accepted",
         **{name: name for name in ("accepted", "filtered", "vetoed")},
-        **{"malformed": "failed", "missing": "failed", "tie": "accepted"},
+        "malformed": "failed",
+        "missing": "failed",
+        "tie": "accepted",
     }
     counts = {row["category"]: int(row["families"]) for row in rows(results / "summary.tsv")}
     assert [counts[key] for key in ("input", "analysed", "filtered", "failed")] == [7, 4, 1, 2]

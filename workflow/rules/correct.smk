@@ -7,18 +7,18 @@ rule split:
     output:
         batches=batch_files("selected"),
         unselected="results/{run}/work/unselected.jsonl.gz",
-    params:
-        settings=stage_settings("split"),
-        batches=len(BATCHES),
-        fingerprints=fingerprints("trees", "species_tree", "species_map"),
     log:
         "results/{run}/logs/split.log",
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(1500),
         runtime=growing(30),
-    conda:
-        "../../envs/python.yaml"
+    params:
+        settings=stage_settings("split"),
+        batches=len(BATCHES),
+        fingerprints=fingerprints("trees", "species_tree", "species_map"),
     script:
         "../../scripts/split.py"
 
@@ -30,15 +30,15 @@ rule correct:
         species_tree=given("species_tree"),
     output:
         "results/{run}/work/corrected/{batch}.jsonl.gz",
-    params:
-        settings=stage_settings("correct"),
     log:
         "results/{run}/logs/correct/{batch}.log",
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(config["memory_limit"] + 1000),
         runtime=growing(60),
-    conda:
-        "../../envs/python.yaml"
+    params:
+        settings=stage_settings("correct"),
     script:
         "../../scripts/correct.py"

@@ -4,15 +4,15 @@ rule download:
         "resources/ensembl/{release}/{kind}",
     log:
         "resources/ensembl/{release}/logs/{kind}.log",
-    localrule: True
     wildcard_constraints:
         release=r"[^/]+",
         kind=r"[^/]+",
+    localrule: True
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(500),
         runtime=growing(240),
-    conda:
-        "../../envs/python.yaml"
     script:
         "../../scripts/download.py"

@@ -5,17 +5,17 @@ rule split_alignments:
         batches=batch_files("selected"),
     output:
         batch_files("alignments"),
-    params:
-        encoding=config["encoding"],
-        fingerprints=fingerprints("alignments"),
     log:
         "results/{run}/logs/split_alignments.log",
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(2000),
         runtime=growing(60),
-    conda:
-        "../../envs/python.yaml"
+    params:
+        encoding=config["encoding"],
+        fingerprints=fingerprints("alignments"),
     script:
         "../../scripts/split_alignments.py"
 
@@ -27,16 +27,16 @@ rule likelihoods:
         alignments="results/{run}/work/alignments/{batch}.jsonl.gz",
     output:
         "results/{run}/work/likelihoods/{batch}.jsonl.gz",
-    params:
-        settings=stage_settings("likelihoods"),
     log:
         "results/{run}/logs/likelihoods/{batch}.log",
+    conda:
+        f"../../envs/{config['engine']}.yaml"
     threads: 1
     resources:
         mem_mb=growing(4000),
         runtime=growing(480),
-    conda:
-        f"../../envs/{config['engine']}.yaml"
+    params:
+        settings=stage_settings("likelihoods"),
     script:
         "../../scripts/likelihoods.py"
 
@@ -48,15 +48,15 @@ rule vet:
         likelihoods=likelihoods_if_any,
     output:
         "results/{run}/work/vetted/{batch}.jsonl.gz",
-    params:
-        settings=stage_settings("vet"),
     log:
         "results/{run}/logs/vet/{batch}.log",
+    conda:
+        "../../envs/consel.yaml"
     threads: 1
     resources:
         mem_mb=growing(1000),
         runtime=growing(60),
-    conda:
-        "../../envs/consel.yaml"
+    params:
+        settings=stage_settings("vet"),
     script:
         "../../scripts/vet.py"

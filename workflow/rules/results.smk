@@ -14,16 +14,16 @@ rule collect:
         forest="results/{run}/corrected.nhx",
         trees=expand("results/{{run}}/trees/{method}.nw", method=config["methods"]),
         programs="results/{run}/work/programs.json",
-    params:
-        methods=config["methods"],
     log:
         "results/{run}/logs/collect.log",
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(2000),
         runtime=growing(30),
-    conda:
-        "../../envs/python.yaml"
+    params:
+        methods=config["methods"],
     script:
         "../../scripts/collect.py"
 
@@ -36,16 +36,16 @@ rule export:
     output:
         xml="results/{run}/corrected.recphylo.xml",
         pairs="results/{run}/changed_pairs.tsv.gz",
-    params:
-        encoding=config["encoding"],
     log:
         "results/{run}/logs/export.log",
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(2000),
         runtime=growing(60),
-    conda:
-        "../../envs/python.yaml"
+    params:
+        encoding=config["encoding"],
     script:
         "../../scripts/export.py"
 
@@ -58,17 +58,17 @@ rule table1:
         tsv=report("results/{run}/table1.tsv", caption="../report/table1.rst", category="Tables"),
         markdown="results/{run}/table1.md",
         latex="results/{run}/table1.tex",
-    params:
-        methods=config["methods"],
-        title=title,
     log:
         "results/{run}/logs/table1.log",
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(1000),
         runtime=growing(10),
-    conda:
-        "../../envs/python.yaml"
+    params:
+        methods=config["methods"],
+        title=title,
     script:
         "../../scripts/table1.py"
 
@@ -87,16 +87,16 @@ rule figures:
             for figure in FIGURES
         ],
         expand("results/{{run}}/figures/{figure}.{kind}", figure=FIGURES, kind=["svg", "pdf"]),
-    params:
-        title=title,
     log:
         "results/{run}/logs/figures.log",
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(1000),
         runtime=growing(10),
-    conda:
-        "../../envs/python.yaml"
+    params:
+        title=title,
     script:
         "../../scripts/figures.py"
 
@@ -108,16 +108,16 @@ rule record_run:
         programs="results/{run}/work/programs.json",
     output:
         "results/{run}/run.json",
-    params:
-        config=config,
     log:
         "results/{run}/logs/record_run.log",
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(500),
         runtime=growing(30),
-    conda:
-        "../../envs/python.yaml"
+    params:
+        config=config,
     script:
         "../../scripts/record_run.py"
 
@@ -132,19 +132,19 @@ rule report_page:
         run="results/{run}/run.json",
     output:
         "results/{run}/report.html",
+    log:
+        "results/{run}/logs/report_page.log",
+    conda:
+        "../../envs/python.yaml"
+    threads: 1
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(30),
     params:
         title=title,
         captions={
             figure: Path(workflow.basedir, f"workflow/report/{figure}.rst").read_text()
             for figure in FIGURES
         },
-    log:
-        "results/{run}/logs/report_page.log",
-    threads: 1
-    resources:
-        mem_mb=growing(2000),
-        runtime=growing(30),
-    conda:
-        "../../envs/python.yaml"
     script:
         "../../scripts/report_page.py"

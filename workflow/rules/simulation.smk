@@ -3,16 +3,16 @@ rule simulate:
     output:
         **SIMULATED_FILES,
         truth="results/{run}/simulated/true_trees.nhx",
-    params:
-        settings=simulation_settings,
     log:
         "results/{run}/logs/simulate.log",
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(1000),
         runtime=growing(60),
-    conda:
-        "../../envs/python.yaml"
+    params:
+        settings=simulation_settings,
     script:
         "../../scripts/simulate.py"
 
@@ -26,12 +26,12 @@ rule accuracy:
         report("results/{run}/accuracy.tsv", caption="../report/accuracy.rst", category="Tables"),
     log:
         "results/{run}/logs/accuracy.log",
+    conda:
+        "../../envs/python.yaml"
     threads: 1
     resources:
         mem_mb=growing(1000),
         runtime=growing(10),
-    conda:
-        "../../envs/python.yaml"
     script:
         "../../scripts/accuracy.py"
 

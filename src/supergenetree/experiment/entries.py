@@ -57,7 +57,9 @@ def to_line(record: Any) -> str:
 
 
 def tree_from(data: dict[str, Any]) -> Tree:
-    return Tree(**data | {"children": list(map(tuple, data["children"]))})
+    tree = Tree(**data)
+    tree.children = list(map(tuple, tree.children))
+    return tree
 
 
 def read_json_lines(path: Path) -> Iterator[dict[str, Any]]:

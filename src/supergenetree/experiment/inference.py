@@ -42,7 +42,7 @@ def _rooted_at_midpoint(tree: Tree) -> Tree:
 
 
 def infer_tree(sequences: Mapping[str, str]) -> Tree:
-    """A midpoint-rooted tree from Jukes-Cantor distances. Resampling uses NumPy's global generator."""
+    """A midpoint-rooted tree from Jukes-Cantor distances. It uses NumPy's global generator."""
     genes = list(sequences)
     columns = np.array([np.frombuffer(row.encode(), np.uint8) for row in sequences.values()])
     tree = _neighbour_joining(genes, columns)

@@ -84,4 +84,5 @@ def score_batch(batch: Path, alignments: Path, config: Config, output: Path) -> 
 
 def read_scores(path: Path) -> Iterator[Scores]:
     for data in read_json_lines(path):
-        yield Scores(**data | {"fitted": list(map(tree_from, data["fitted"]))})
+        data["fitted"] = list(map(tree_from, data["fitted"]))
+        yield Scores(**data)

@@ -18,7 +18,7 @@ from supergenetree.formats.output import write_text, writing
 from supergenetree.trees.edit import restrict
 from supergenetree.trees.reconcile import annotated, reconcile
 from supergenetree.trees.species import SpeciesTree
-from supergenetree.trees.tree import Tree
+from supergenetree.trees.tree import Tags, Tree
 
 _GENES = range(5, 41)
 _ROOT_BRANCH = 0.3  # of the species tree's age; a duplication on it is a true root duplication
@@ -116,7 +116,7 @@ def _emf(family: Simulated) -> str:
         for gene, species in family.species_of.items()
     )
     tree = family.inferred
-    tags = [
+    tags: list[Tags] = [
         {"D": tags.get("D", "N")} | ({"B": support} if support else {})
         for tags, support in zip(tree.tags, tree.supports, strict=True)
     ]

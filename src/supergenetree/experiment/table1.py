@@ -36,8 +36,8 @@ DEFINITIONS = {
     "Reduction": "the mean fall in cost over modified families, and that as a share of the mean "
     "original cost of all families.",
     "Tested": "modified families with a likelihood result. The three AU shares are of these.",
-    "Ties": "tested families whose two trees have the same unrooted topology, or likelihoods within "
-    "the tie tolerance. They are neither better nor rejected.",
+    "Ties": "tested families whose two trees have the same unrooted topology, or likelihoods "
+    "within the tie tolerance. They are neither better nor rejected.",
     "Better AU": "the corrected tree has the higher AU value of the pair.",
     "Rejected": "that tree's AU value is below the significance level.",
     "Brackets": "95% Wilson intervals.",

@@ -24,14 +24,14 @@ def _test(entry: Entry, scores: Scores, judge: Judge) -> None:
     rows = [scores.topology_of[method] for method in entry.corrected]
     matrix = np.array(scores.sites)
     verdicts = judge.verdicts(matrix, rows) if scores.sites else {0: Verdict()}
-    totals = [round(float(sites.sum()), 4) for sites in matrix] or [None]
+    totals = [round(float(sites.sum()), 4) for sites in matrix]
     for method, row in entry.rows.items():
         topology = scores.topology_of.get(method, 0)
         row["notes"] = "; ".join(filter(None, (row["notes"], scores.note)))
         if scores.sites:
-            row |= {"lnl_before": totals[0], "lnl_after": totals[topology], "engine": scores.engine}
+            row.update(lnl_before=totals[0], lnl_after=totals[topology], engine=scores.engine)
         if method in entry.corrected:
-            row |= asdict(verdicts[topology]) | {"au_program": judge.program}
+            row.update(asdict(verdicts[topology]), au_program=judge.program)
 
 
 def choose(entry: Entry, tested: bool) -> dict[str, Any]:

@@ -44,7 +44,7 @@ def _relaxed_sequential(text: str, count: int, sites: int) -> Sequences:
 
 def _through_biopython(text: str, kind: str) -> Sequences:
     if kind == "nexus":  # AlignIO would rename some sequences
-        matrix = Nexus.Nexus(io.StringIO(text)).matrix
+        matrix = Nexus.Nexus(io.StringIO(text)).matrix or {}
         return [(name, str(residues)) for name, residues in matrix.items()]
     return [(record.id, str(record.seq)) for record in AlignIO.read(io.StringIO(text), kind)]
 

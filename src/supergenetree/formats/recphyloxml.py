@@ -1,4 +1,4 @@
-"""Writing reconciled trees as recPhyloXML (Duchemin et al. 2018)."""
+"""Writing reconciled trees as recPhyloXML."""
 
 import re
 from collections.abc import Iterator

@@ -49,7 +49,7 @@ class _Counted(io.RawIOBase):
 
 def _decompressed(stream: Any) -> io.BufferedReader:
     source = _Counted(stream)
-    raw = io.BufferedReader(source)
+    raw: io.BufferedReader = io.BufferedReader(source)
     start = raw.peek(6)
     if start.startswith(b"PK\x03\x04"):
         raise InputError("this is a zip archive or a workbook: unpack it, or save it as text")

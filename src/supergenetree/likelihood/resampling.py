@@ -1,13 +1,23 @@
 """RELL bootstrap replicates at ten scales, drawn once for all of a family's trees."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from supergenetree.formats.sitelh import Floats
 
 SCALES = np.arange(5, 15) / 10
 FULL_SCALE = 5  # the place of 1.0
-_DRAWS_AT_ONCE = 2**18  # few enough to stay in the processor's cache
+_DRAWS_AT_ONCE = 2**15  # few enough to stay in the processor's cache
 _SITES_PER_PATTERN = 40  # above this, counting patterns beats drawing sites
+
+
+def _uniform(below: int, size: int, rng: np.random.Generator) -> NDArray[np.int64]:
+    """As `rng.integers`, but faster for keeping the few draws in 2^32 that it would reject."""
+    words = rng.bit_generator.random_raw((size + 1) // 2).view(np.uint32)[:size]
+    scaled = words.astype(np.int64)
+    scaled *= below
+    scaled >>= 32
+    return scaled
 
 
 def _sums(sites: Floats, draws: int, replicates: int, rng: np.random.Generator) -> Floats:
@@ -16,9 +26,9 @@ def _sums(sites: Floats, draws: int, replicates: int, rng: np.random.Generator) 
     rows = max(1, _DRAWS_AT_ONCE // draws)
     for start in range(0, replicates, rows):
         count = min(rows, replicates - start)
-        chosen = rng.integers(sites.shape[1], size=(count, draws), dtype=np.uint32).astype(np.intp)
+        chosen = _uniform(sites.shape[1], count * draws, rng).reshape(count, draws)
         for tree, values in enumerate(sites):
-            sums[start : start + count, tree] = values.take(chosen, mode="wrap").sum(axis=1)
+            sums[start : start + count, tree] = values.take(chosen).sum(axis=1)
     return sums
 
 
@@ -30,7 +40,7 @@ class Replicates:
     """
 
     def __init__(self, matrix: Floats, seed: int, replicates: int) -> None:
-        rng = np.random.default_rng(seed)
+        rng = np.random.Generator(np.random.SFC64(seed))
         length = matrix.shape[1]
         differences = matrix[1:] - matrix[0]
         patterns, counts = np.unique(differences, axis=1, return_counts=True)

@@ -22,14 +22,16 @@ def bits(genes: int) -> Iterator[int]:
 class Clades:
     """Gene i is leaf i of the forest and bit i of a set. Genes are ordered by species."""
 
-    def __init__(self, species_of: Mapping[str, str], index: SpeciesIndex, weights: Weights):
+    def __init__(
+        self, species_of: Mapping[str, str], index: SpeciesIndex, weights: Weights
+    ) -> None:
         self.index = index
         self.forest = Forest(index, *weights.units)
         self.names = sorted(species_of, key=lambda gene: (index.leaf[species_of[gene]], gene))
         self._leaf = {
             gene: self.forest.leaf(index.leaf[species_of[gene]], 0) for gene in self.names
         }
-        self.genes = {leaf: 1 << leaf for leaf in self._leaf.values()}
+        self.genes: dict[int, int] = {leaf: 1 << leaf for leaf in self._leaf.values()}
         self.children: dict[int, tuple[int, int]] = {}
         self.labels = dict.fromkeys(self.genes, LABEL_FREE)
         self._joined: dict[tuple[int, int, int], int] = {}
@@ -75,7 +77,7 @@ class Clades:
 
     def species(self, genes: int) -> int:
         first, last = (genes & -genes).bit_length() - 1, genes.bit_length() - 1
-        return self.forest.lca(self.forest.species(first), self.forest.species(last))
+        return self.index.lca(self.forest.species(first), self.forest.species(last))
 
     def components(self, roots: Iterable[int]) -> list[int]:
         """The sets of genes that a root keeps together unless it is the speciation.

@@ -26,7 +26,7 @@ def disjoint_core(clades: Clades, roots: Sequence[int], genes: int) -> list[int]
     """
     core = []
     while genes:
-        root = max(roots, key=lambda root: (clades.genes[root] & genes).bit_count())  # noqa: B023
+        root = max(roots, key=lambda root: (clades.genes[root] & genes).bit_count())
         core.append(clades.restrict(root, genes))
         genes &= ~clades.genes[root]
     return core

@@ -3,10 +3,10 @@
 The method is that of Lafond, Noutahi and El-Mabrouk (2016).
 """
 
+import heapq
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from supergenetree.solvers.kernel.forest import LABEL_FREE
@@ -68,6 +68,40 @@ class _Counts:
         return {species: counts[species] for species in self.bottom}
 
 
+def _join_nearest(
+    lineages: list[_Lineage],
+    joins: int,
+    across_sides: bool,
+    join: Callable[[int, int], int],
+    distance: Callable[[int, int], int],
+) -> list[_Lineage]:
+    """Join neighbours, the nearest first. A pair from the two sides is not joined again."""
+    if joins <= 0:
+        return lineages
+    live, finished = dict(enumerate(lineages)), []
+    before, after = {at: at - 1 for at in live}, {at: at + 1 for at in live}
+    pairs: list[tuple[int, int, int]] = []
+
+    def link(first: int, second: int) -> None:
+        after[first], before[second] = second, first
+        if first in live and second in live:
+            one, other = live[first], live[second]
+            if not across_sides or one.side != other.side:
+                heapq.heappush(pairs, (distance(one.place, other.place), first, second))
+
+    for at in range(len(lineages) - 1):
+        link(at, at + 1)
+    while joins:
+        _, first, second = heapq.heappop(pairs)
+        if first in live and second in live:
+            joins -= 1
+            live[first] = _Lineage(live[first].place, join(live[first].node, live.pop(second).node))
+            if across_sides:
+                finished.append(live.pop(first))
+            link(before[first] if across_sides else first, after[second])
+    return sorted([*live.values(), *finished])
+
+
 def resolution_cost(index: SpeciesIndex, units: tuple[int, int], species: Sequence[int]) -> int:
     """The least cost of joining subtrees that are rooted at these species nodes."""
     rooted: dict[int, list[_Lineage]] = defaultdict(list)
@@ -93,26 +127,15 @@ def resolve(
     for place, (node, species) in enumerate(children):
         rooted[species].append(_Lineage(place, node))
 
-    def join_nearest(lineages: list[_Lineage], across_sides: bool) -> _Lineage:
-        _, at = min(
-            (distance(first.place, second.place), at)
-            for at, (first, second) in enumerate(pairwise(lineages))
-            if not across_sides or first.side != second.side
-        )
-        first, second = lineages.pop(at), lineages.pop(at)
-        return _Lineage(first.place, join(first.node, second.node))
-
     built: dict[int, list[_Lineage]] = {}
     for species, entering in _Counts(index, rooted, units).optimal().items():
         below = [built.pop(child, []) for child in index.children[species]]
         unpaired = sorted(
             lineage._replace(side=side) for side, group in enumerate(below) for lineage in group
         )
-        paired = [join_nearest(unpaired, True) for _ in range(min(map(len, below), default=0))]
-        lineages = sorted(paired + unpaired + rooted.get(species, []))
-        while len(lineages) > entering:
-            lineages.append(join_nearest(lineages, False))
-            lineages.sort()
+        lineages = _join_nearest(unpaired, min(map(len, below), default=0), True, join, distance)
+        lineages = sorted(lineages + rooted.get(species, []))
+        lineages = _join_nearest(lineages, len(lineages) - entering, False, join, distance)
         built[species] = lineages
     return lineages[0].node
 
