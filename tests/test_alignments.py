@@ -66,3 +66,8 @@ def test_cleaning():
 def test_what_cannot_be_cleaned_says_why(rows, model, cause):
     with pytest.raises(InputError, match=cause):
         clean(rows, model)
+
+
+def test_an_empty_file_is_refused(write):
+    with pytest.raises(InputError, match=r"a\.fa: no alignment"):
+        list(read_blocks(write("a.fa", "\n")))

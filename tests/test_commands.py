@@ -167,3 +167,12 @@ def test_imports_point_one_way():
                 *below,
             }
             assert not re.search(r"(from|import) snakemake", source)
+
+
+def test_rooting_keeps_marks_and_supports_or_says_why_not(run, tmp_path):
+    words = "--root", "--trust", "marked", "--table", tmp_path / "t.tsv"
+    output = run("((a__human,b__chimp)91m,(c__mouse,d__rat)92m,e__chicken);", *words)[1]
+    assert output == "(((a__human,b__chimp)91,(c__mouse,d__rat)92),e__chicken);\n"
+    assert rows(tmp_path / "t.tsv")[0]["subtrees"] == "3"
+    messages = run("(((c__mouse,d__rat),e__chicken)m,a__human,b__chimp);", *words)[2]
+    assert "the cheapest root is within it" in messages

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 from families import write_families
@@ -54,7 +55,9 @@ def test_every_family_failing_stops_the_run(tmp_path):
 
 def test_a_missing_program_stops_the_run(tmp_path):
     (tmp_path / "bin").mkdir()
-    (tmp_path / "bin/bash").symlink_to(shutil.which("bash"))
+    for program in Path(shutil.which("bash")).parent.iterdir():
+        if program.name != "phyml":
+            (tmp_path / "bin" / program.name).symlink_to(program)
     env = os.environ | {"PATH": str(tmp_path / "bin")}
     config = write_families(tmp_path) | {"batches": 1}
     output = run_workflow(tmp_path, config, TABLE, env=env, succeeds=False)

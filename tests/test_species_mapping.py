@@ -57,3 +57,10 @@ def test_a_species_polytomy_matters_only_if_pruning_leaves_it():
     assert species_found("abd", species) == ["a", "b", "d"]
     with pytest.raises(InputError, match="node Trio"):
         species_found("abc", species)
+
+
+def test_accents_match_however_they_are_composed():
+    table = {"e\u0301": NAMES[0], "b": NAMES[1], "c": NAMES[2]}
+    assert species_found(["\xe9", "b", "c"], species_map=table) == NAMES
+    with pytest.raises(InputError, match="gene d; it is not in the table"):
+        species_found("bcd", species_map=table)

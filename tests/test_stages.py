@@ -202,7 +202,9 @@ def test_simulation_repeats_and_has_both_kinds_of_root():
 def test_intervals_are_scipys(counts):
     from scipy.stats import binomtest
 
-    assert wilson(*counts) == pytest.approx(binomtest(*counts).proportion_ci(method="wilson"), abs=1e-6)
+    assert wilson(*counts) == pytest.approx(
+        binomtest(*counts).proportion_ci(method="wilson"), abs=1e-6
+    )
 
 
 def test_text_stays_text_in_a_spreadsheet():

@@ -107,9 +107,9 @@ def test_the_report_in_a_browser(finished, tmp_path):
         assert column(1)[0] == ODD_NAME
         heading = browser.find_elements("css selector", "#families th")[3]
         heading.click()
-        assert column(4) == ["4", "8", "8", "8", "8", "", ""]
+        assert column(4) == ["4", "6", "6", "6", "6", "", ""]
         heading.click()
-        assert column(4) == ["8", "8", "8", "8", "4", "", ""]
+        assert column(4) == ["6", "6", "6", "6", "4", "", ""]
         browser.find_element("id", "search").send_keys("VETO")
         assert column(1) == ["vetoed"]
         images = browser.find_elements("tag name", "img")

@@ -4,11 +4,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 
+def _one_line(message: str) -> str:
+    """Users' text cannot break the line, or send codes to the terminal."""
+    return "".join(character if character.isprintable() else " " for character in message)
+
+
 class InputError(ValueError):
     """A mistake in the user's files or settings. Commands print it and exit with status 2."""
 
     def __init__(self, message: str) -> None:
-        super().__init__(" ".join(message.splitlines()))
+        super().__init__(_one_line(message))
 
 
 class RunError(RuntimeError):
@@ -21,7 +26,7 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        error.args = (" ".join(f"{place}: {error}".splitlines()),)
+        error.args = (_one_line(f"{place}: {error}"),)
         raise
 
 

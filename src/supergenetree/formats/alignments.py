@@ -106,5 +106,8 @@ def read_blocks(path: Path, encoding: str | None = None) -> Iterator[Block]:
             yield Block(stem(file), str(file), partial(_parse_file, file, encoding))
         return
     with located(str(path)):
+        number = 0
         for number, text in enumerate(_texts(read_lines(path, encoding)), 1):
             yield Block("", f"{path}: alignment {number}", partial(_parse, text))
+        if not number:
+            raise InputError("no alignment was found")

@@ -7,6 +7,7 @@ import logging
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from supergenetree.errors import InputError, some
 from supergenetree.trees.species import SpeciesTree
@@ -73,19 +74,23 @@ class SpeciesMapper:
     def __init__(
         self, species: SpeciesTree, option: str, table: Mapping[str, str], marks: bool
     ) -> None:
-        self.species, self.table, self.marks = species, table, marks
+        self.species, self.marks = species, marks
+        self.table = {normalize("NFC", str(key)): name for key, name in table.items()}
         affixes = [f"{kind}:{text}" for kind in ("suffix", "prefix") for text in _SEPARATORS]
         options = [*_FIXED, "name", *affixes] if option == "auto" else [option]
         self.conventions = [_convention(option) for option in options]
         self._announced: set[str] = set() if option == "auto" else {option}
 
+    def _translated(self, key: str) -> str:
+        return self.table.get(normalize("NFC", key), key) if self.table else key
+
     def _find(self, convention: _Convention, name: str, tags: Tags) -> str | None:
-        for key in convention.keys(name, tags):
-            if found := self.species.find(self.table.get(key, key)):
-                return found
+        keys = convention.keys(name, tags)
         if self.marks and name.endswith("m"):  # SuGeT marks a lone gene by a last letter m
-            keys = convention.keys(name[:-1], tags)
-            return next(filter(None, (self.species.find(self.table.get(k, k)) for k in keys)), None)
+            keys = [*keys, *convention.keys(name[:-1], tags)]
+        for key in keys:
+            if found := self.species.find(self._translated(key)):
+                return found
         return None
 
     def _mapped(
@@ -131,17 +136,18 @@ class SpeciesMapper:
         name, tags = min(unknown, key=lambda leaf: leaf[0])
         gene = some([name]) + (f" (and {len(unknown) - 1} more)" if len(unknown) > 1 else "")
         for convention in conventions:
-            keys = [self.table.get(key, key) for key in convention.keys(name, tags)]
+            keys = [self._translated(key) for key in convention.keys(name, tags)]
             near = next((key for key in reversed(keys) if self.species.suggest(key)), None)
             if keys and convention.option == "T" and keys[0] == tags["T"]:
                 return f"taxon {keys[0]} of gene {gene} has no species; list it in a --map table"
+            if convention.option == "name" and keys == [name] and (self.table or conventions[1:]):
+                continue
             if keys and (len(conventions) == 1 or convention.option in ("SEQ", "S", "suffix:__")):
                 near = near or keys[0]
-            elif convention.option == "name" and name not in self.table:
-                continue
             if near:
                 return (
                     f"species {some([near])} of gene {gene} is not in the species tree"
                     + self.species.suggest(near)
                 )
-        return f"no species was found for gene {gene}; give --species-from or a --map table"
+        hint = "it is not in the table" if self.table else "give --species-from or a --map table"
+        return f"no species was found for gene {gene}; {hint}"

@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from functools import reduce
 
+from supergenetree.errors import InputError
 from supergenetree.solvers.polytomy import resolution_cost, resolve
+from supergenetree.trees.compare import clade_keys
 from supergenetree.trees.edit import canonical, reroot, restrict, subtree
-from supergenetree.trees.reconcile import losses_at
+from supergenetree.trees.reconcile import losses_at, says_yes
 from supergenetree.trees.species import SpeciesIndex
 from supergenetree.trees.tree import Tree
 from supergenetree.trees.weights import Weights
@@ -58,9 +60,21 @@ def _joined(sides: Sequence[_Side], index: SpeciesIndex, weights: Weights) -> _S
 def root_at_least_cost(
     tree: Tree, species_of: Mapping[str, str], index: SpeciesIndex, weights: Weights
 ) -> Tree:
-    """The rooting whose cheapest refinement costs least; among equals, on the longest branch."""
-    if len(tree) <= 3:
-        return tree
+    """The rooting whose cheapest refinement costs least. Clades that survive keep their tags."""
+    rooted = _cheapest_rooting(tree, species_of, index, weights)
+    image = {key: node for node, key in enumerate(clade_keys(rooted))}
+    for node, key in enumerate(clade_keys(tree)[:-1]):
+        if key in image:
+            rooted.names[image[key]], rooted.tags[image[key]] = tree.names[node], tree.tags[node]
+        elif says_yes(tree.tags[node], "TRUSTED"):
+            raise InputError(f"{tree.describe(node)} is marked, but the cheapest root is within it")
+    return rooted
+
+
+def _cheapest_rooting(
+    tree: Tree, species_of: Mapping[str, str], index: SpeciesIndex, weights: Weights
+) -> Tree:
+    """Among equals, the root goes on the longest branch."""
     # Start from a root that does not depend on where the file had it.
     tree = canonical(reroot(tree, min(tree.leaves(), key=tree.names.__getitem__)))
     down: list[_Side] = []

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from unicodedata import normalize
 
 from supergenetree.errors import InputError, some
 from supergenetree.trees.edit import canonical, restrict
@@ -14,7 +15,7 @@ _SEPARATORS = re.compile(r"[\s._]+")
 
 @lru_cache(maxsize=4096)
 def _folded(name: str) -> str:
-    return _SEPARATORS.sub("_", name.strip()).casefold()
+    return _SEPARATORS.sub("_", normalize("NFC", name.strip())).casefold()
 
 
 class SpeciesIndex:
