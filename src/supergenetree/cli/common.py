@@ -65,7 +65,7 @@ def add_costs_and_limits(parser: argparse.ArgumentParser) -> None:
         "--work-limit",
         type=float,
         metavar="UNITS",
-        help=f"repeatable, about a millisecond each; default: {DEFAULT_WORK}; inf for none",
+        help=f"repeatable, a few milliseconds each; default: {DEFAULT_WORK}; inf for none",
     )
     add("--memory-limit", type=float, default=Limits.memory_mb, metavar="MB", help="default: 1500")
 

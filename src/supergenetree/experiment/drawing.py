@@ -17,15 +17,22 @@ _ROW = 0.16  # inches
 _MOST_NAMED = 600  # genes; beyond this only the branches are drawn
 _TREE_WIDTH = 2.8
 _CHARACTER = 0.068  # inches, in the labels' font
-_LONGEST_LABEL = 60
+_LONGEST_LABEL = 70
 _TOP, _BOTTOM = 0.4, 0.45
 
 
-def _label(tree: Tree, leaf: int) -> str:
-    name, species = tree.names[leaf], tree.tags[leaf]["S"]
-    label = name if species.lower() in name.lower() else f"{name}  {species}"
-    label = "".join(character if character.isprintable() else "?" for character in label)
-    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+def _labels(tree: Tree, group_of: Mapping[str, int]) -> dict[str, str]:
+    """Each gene with its species and, where colours must repeat, its subtree's number."""
+    width, groups = max(map(len, group_of)), max(group_of.values()) + 1
+    labels = {}
+    for leaf in tree.leaves():
+        name, species = tree.names[leaf], tree.tags[leaf]["S"]
+        label = name if species.lower() in name.lower() else f"{name:{min(width, 30)}} {species}"
+        if groups > len(COLOURS):
+            label = f"{group_of[name] + 1:{len(str(groups))}} {label}"
+        label = "".join(character if character.isprintable() else "?" for character in label)
+        labels[name] = label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+    return labels
 
 
 def _ordered_like(tree: Tree, model: Tree) -> Tree:
@@ -40,7 +47,10 @@ def _ordered_like(tree: Tree, model: Tree) -> Tree:
     return subtree(replace(tree, children=ordered), tree.root)
 
 
-def _cladogram(axes: Axes, tree: Tree, group_of: Mapping[str, int], named: bool) -> None:
+def _cladogram(
+    axes: Axes, tree: Tree, group_of: Mapping[str, int], labels: Mapping[str, str]
+) -> None:
+    named = bool(labels)
     heights: list[int] = []
     rows: list[float] = []
     groups: list[int | None] = []  # None above genes of several subtrees
@@ -69,7 +79,7 @@ def _cladogram(axes: Axes, tree: Tree, group_of: Mapping[str, int], named: bool)
     points = [-heights[node] for node in doubled], [rows[node] for node in doubled]
     axes.scatter(*points, s=22 if named else 3, marker="s", color="black", zorder=3, clip_on=False)
     for leaf in tree.leaves() if named else ():
-        label = " " + _label(tree, leaf)
+        label = " " + labels[tree.names[leaf]]
         axes.text(0, rows[leaf], label, va="center", size=8, family="monospace", parse_math=False)
     axes.set(xlim=(-1.03 * max(heights[-1], 1), 0), ylim=(leaves - 0.4, -0.6))
     axes.set_axis_off()
@@ -82,10 +92,10 @@ def before_and_after(
     group_of = {
         gene: group for group, root in enumerate(roots) for gene in before.leaf_names_below(root)
     }
-    named = len(group_of) <= _MOST_NAMED
-    longest = max(len(_label(before, leaf)) for leaf in before.leaves()) if named else 0
+    labels = _labels(before, group_of) if len(group_of) <= _MOST_NAMED else {}
+    longest = max(map(len, labels.values()), default=0)
     panel = 0.15 + _TREE_WIDTH + _CHARACTER * (longest + 3)
-    rows = _ROW * max(4, min(len(group_of), _MOST_NAMED if named else 100))
+    rows = _ROW * max(4, min(len(group_of), _MOST_NAMED if labels else 100))
     width, height = 2 * panel, _TOP + rows + _BOTTOM
     figure = Figure(figsize=(width, height))
     sides = (before, left_title), (_ordered_like(after, before), right_title)
@@ -93,11 +103,12 @@ def before_and_after(
         box = ((side * panel + 0.15) / width, _BOTTOM / height, _TREE_WIDTH / width, rows / height)
         axes = figure.add_axes(box)
         axes.set_title(title, loc="left", fontsize=11, parse_math=False)
-        _cladogram(axes, tree, group_of, named)
+        _cladogram(axes, tree, group_of, labels)
+    key = "numbered before each gene" if labels and len(roots) > len(COLOURS) else "by colour"
     keys = [
         Line2D([], [], color="black", marker="s", linestyle="", markersize=5, label="duplication"),
-        Line2D([], [], color=COLOURS[0], label="a trusted subtree (one colour each)"),
-        Line2D([], [], color=GREY, label="genes of several"),
+        Line2D([], [], color=COLOURS[0], label=f"trusted subtrees ({key})"),
+        Line2D([], [], color=GREY, label="above genes of several"),
     ]
     figure.legend(handles=keys, loc="lower center", ncols=3, frameon=False, fontsize=8)
     return figure

@@ -14,7 +14,7 @@ _STEPS_PER_UNIT = 1_000_000
 class Limits:
     """Limits on one MinSGT or MinLSGT search; None lifts one.
 
-    A unit of `work` is a count of steps that takes about a millisecond. Work and memory are
+    A unit of `work` is a count of steps that takes a few milliseconds. Work and memory are
     counted, not measured, so a search that they stop repeats exactly on any machine.
     """
 
