@@ -1,7 +1,7 @@
 """Reading the alignments once, and handing each family's sequences to its batch."""
 
-import gzip
 import logging
+import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
@@ -79,6 +79,12 @@ class _Matcher:
             yield Match(number, block.place, rank, found, problem)
 
 
+def _gzip_member(line: str) -> bytes:
+    """Coding only runs, such as gaps, is several times faster than searching for repeats."""
+    packer = zlib.compressobj(1, wbits=31, strategy=zlib.Z_RLE)
+    return packer.compress(line.encode()) + packer.flush()
+
+
 def split_alignments(
     alignments: Path, encoding: str | None, batches: Sequence[Path], outputs: Sequence[Path]
 ) -> None:
@@ -92,8 +98,7 @@ def split_alignments(
         files = [stack.enter_context(stack.enter_context(staged(p)).open("wb")) for p in outputs]
         for block in read_blocks(alignments, encoding):
             for match in matcher.matches(block):
-                packed = gzip.compress(to_line(match).encode(), compresslevel=1, mtime=0)
-                files[batch_of[match.number]].write(packed)
+                files[batch_of[match.number]].write(_gzip_member(to_line(match)))
     _log.info("%d of %d families have an alignment", len(matcher.best), len(batch_of))
 
 

@@ -11,12 +11,12 @@ from supergenetree.formats.limits import MAX_LINE
 from supergenetree.formats.record import Record, check_size
 from supergenetree.trees.tree import Tree
 
-_DROPPED = str.maketrans("", "", ",():;")
+_PUNCTUATION = re.compile("[,():;]")
 
 
 def as_in_tree(name: str) -> str:
     """Ensembl drops Newick's punctuation from a leaf, but not from SEQ lines or FASTA headers."""
-    return name.translate(_DROPPED)
+    return _PUNCTUATION.sub("", name)
 
 
 def family_name(members: Iterable[str]) -> str:
@@ -28,12 +28,12 @@ def family_name(members: Iterable[str]) -> str:
 def _parse(text: str, species_of: Mapping[str, str]) -> Tree:
     if not text.strip():
         raise InputError("no tree follows the SEQ lines")
-    if odd := [member for member in species_of if as_in_tree(member) != member]:
+    if odd := list(filter(_PUNCTUATION.search, species_of)):
         # Older dumps, such as TreeFam's, leave the punctuation in and do not quote it.
         names = "|".join(map(re.escape, sorted(odd, key=len, reverse=True)))
         text = re.sub(rf"(?<=[(,])({names})(?=[:,)\[])", lambda m: newick.quoted(m[1]), text)
     tree = newick.parse(text)
-    cleaned = {as_in_tree(member): species for member, species in species_of.items()}
+    cleaned = {as_in_tree(member): species_of[member] for member in odd}
     for leaf in tree.leaves():
         if species := species_of.get(tree.names[leaf]) or cleaned.get(tree.names[leaf]):
             tree.tag(leaf, SEQ=species)

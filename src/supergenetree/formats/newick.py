@@ -11,14 +11,17 @@ from supergenetree.trees.tree import Tags, Tree
 
 # A quote opens a label only at its start: 5'UTR is an ordinary name.
 QUOTED = r"""'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""
-COMMENT = r"\[(?:[^\[\]]|\[[^\[\]]*+\])*+\]"
-_TOKEN = re.compile(rf"""[(),:;]|{COMMENT}|{QUOTED}|[^\s(),:;\[\]'"][^(),:;\[\]]*+|\S""")
+COMMENT = r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]"
+_LENGTH = r":\d{1,9}(?:\.\d++)?(?=[,)\[])"  # the usual kind, as one token for speed
+_TOKEN = re.compile(rf"""{_LENGTH}|[(),:;]|{COMMENT}|{QUOTED}|[^\s(),:;\[\]'"][^(),:;\[\]]*+|\S""")
 _STATEMENT_PART = re.compile(rf"""(?:^|(?<=[\s(),=\]]))(?:{QUOTED})|[\[\];]""")
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 _SUPPORT = re.compile(rf"{_NUMBER}(?:/{_NUMBER})*+", re.ASCII)
 _LINE_BREAK = re.compile(r"\s*\n\s*")
 _NEEDS_QUOTES = re.compile(r"""[\s(),:;\[\]'"]""")
 _UNSAFE_IN_TAG = re.compile(r"[\s(),:;\[\]=]")
+_NHX_TAG = re.compile(r":([^:=]*+)=([^:]*+)")
+_NEXUS_TAG = re.compile(r",([^,=]*+)=([^,]*+)")
 _ROOTING = {"[&R]": "Y", "[&U]": "N"}
 _SUPPORT_KEYS = ("B", "support", "bootstrap", "posterior", "prob")
 
@@ -69,12 +72,11 @@ def unquoted(token: str) -> str:
 
 def comment_tags(comment: str) -> dict[str, str]:
     if comment.startswith("[&&NHX"):
-        fields = comment[6:-1].replace("\n", "").split(":")
-    elif comment.startswith("[&"):
-        fields = comment[2:-1].split(",")
-    else:  # RAxML writes supports as comments
-        return {"B": comment[1:-1]} if _SUPPORT.fullmatch(comment[1:-1]) else {}
-    return {key: value for key, equals, value in (f.partition("=") for f in fields) if equals}
+        return dict(_NHX_TAG.findall(comment[6:-1].replace("\n", "")))
+    if comment.startswith("[&"):
+        return dict(_NEXUS_TAG.findall("," + comment[2:-1]))
+    # RAxML writes supports as comments.
+    return {"B": comment[1:-1]} if _SUPPORT.fullmatch(comment[1:-1]) else {}
 
 
 def _length(token: str) -> float:
@@ -117,7 +119,10 @@ def parse(text: str) -> Tree:
             expects_length, ended = first == ":", first == ";"
             if first == ":" and tree.lengths[node] is not None:
                 raise fail("a second branch length")
-            if first in ",)":
+            if len(token) > 1:
+                tree.lengths[node] = float(token[1:])
+                expects_length, labelled = False, True
+            elif first in ",)":
                 if not open_clades:
                     raise fail("a comma or bracket outside the tree")
                 open_clades[-1].append(node)

@@ -33,7 +33,7 @@ def writing(path: Path) -> Iterator[TextIO]:
     """A UTF-8 file, compressed if its name ends in `.gz`, written atomically."""
     with staged(path) as temporary, temporary.open("wb") as raw:
         # With no name or time in its header, equal content gives an equal file.
-        binary = gzip.GzipFile("", "wb", 3, raw, mtime=0) if path.suffix == ".gz" else raw
+        binary = gzip.GzipFile("", "wb", 1, raw, mtime=0) if path.suffix == ".gz" else raw
         with io.TextIOWrapper(binary, "utf-8", newline="") as text:
             yield text
 

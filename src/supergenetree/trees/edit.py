@@ -17,7 +17,7 @@ def restrict(tree: Tree, keep: Container[str] | None = None) -> Tree:
     result = Tree()
     image = [-1] * len(tree)
     for node, children in enumerate(tree.children):
-        kept = [image[child] for child in children if image[child] >= 0]
+        kept = [image[child] for child in children if image[child] >= 0] if children else []
         if len(kept) == 1:
             only = image[node] = kept[0]
             result.lengths[only] = _summed(result.lengths[only], tree.lengths[node])
@@ -32,11 +32,18 @@ def restrict(tree: Tree, keep: Container[str] | None = None) -> Tree:
 
 def subtree(tree: Tree, top: int) -> Tree:
     """A copy of the clade at `top`, numbered in postorder."""
-    result = Tree()
-    image: dict[int, int] = {}
-    for node in tree.postorder(top):
-        image[node] = result.add_like(tree, node, [image[child] for child in tree.children[node]])
-    return result
+    order = tree.postorder(top)
+    image = dict(zip(order, range(len(order)), strict=True)).__getitem__
+    return Tree(
+        [
+            children and tuple(map(image, children))
+            for children in map(tree.children.__getitem__, order)
+        ],
+        [tree.names[node] for node in order],
+        [tree.lengths[node] for node in order],
+        [tree.supports[node] for node in order],
+        [tree.tags[node] for node in order],
+    )
 
 
 def canonical(tree: Tree) -> Tree:
@@ -47,7 +54,7 @@ def canonical(tree: Tree) -> Tree:
     least = list(tree.names)
     ordered: list[tuple[int, ...]] = []
     for node, children in enumerate(tree.children):
-        ordered.append(tuple(sorted(children, key=least.__getitem__)))
+        ordered.append(children and tuple(sorted(children, key=least.__getitem__)))
         if children:
             least[node] = least[ordered[node][0]]
     return subtree(replace(tree, children=ordered), tree.root)

@@ -86,4 +86,4 @@ class SpeciesTree:
         """The index of the tree pruned to `species`, or of the whole tree."""
         if species is None:
             return SpeciesIndex(self.tree)
-        return SpeciesIndex(canonical(restrict(self.tree, set(species))))
+        return SpeciesIndex(restrict(self.tree, set(species)))
