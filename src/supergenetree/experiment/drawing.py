@@ -79,7 +79,7 @@ def _cladogram(
     points = [-heights[node] for node in doubled], [rows[node] for node in doubled]
     axes.scatter(*points, s=22 if named else 3, marker="s", color="black", zorder=3, clip_on=False)
     for leaf in tree.leaves() if named else ():
-        label = " " + labels[tree.names[leaf]]
+        label = f" {labels[tree.names[leaf]]}".replace(" ", "\xa0")  # SVG collapses plain spaces
         axes.text(0, rows[leaf], label, va="center", size=8, family="monospace", parse_math=False)
     axes.set(xlim=(-1.03 * max(heights[-1], 1), 0), ylim=(leaves - 0.4, -0.6))
     axes.set_axis_off()

@@ -25,7 +25,7 @@ def _spread(axes: Axes, values: Mapping[str, "pd.Series[float]"], label: str) ->
         places = np.linspace(0, len(ordered) - 1, min(len(ordered), _MOST_POINTS))
         shown = ordered[places.round().astype(int)]
         jitter = rng.uniform(-0.25, 0.25, len(shown))
-        axes.scatter(shown, place + jitter, s=9, color=SKY, alpha=0.6, linewidths=0)
+        axes.scatter(shown, place + jitter, s=10, color=BLUE, alpha=0.45, linewidths=0)
         if len(series):
             low, median, high = series.quantile([0.25, 0.5, 0.75])
             axes.barh(place, high - low, 0.6, left=low, fill=False, edgecolor="black")
@@ -49,7 +49,9 @@ def _stacked(axes: Axes, parts: Mapping[str, Sequence[float]], colours: Sequence
         axes.bar_label(bars, labels, label_type="center", color=ink, fontsize=9)
         left += counts
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    axes.figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    axes.figure.legend(
+        loc="outside lower center", ncols=len(parts), frameon=False, fontsize=9, columnspacing=1
+    )
 
 
 def _cost_reduction(axes: Axes, methods: _ByMethod) -> None:
@@ -73,9 +75,9 @@ def _au_outcome(axes: Axes, methods: _ByMethod) -> None:
         undecided = ~(rows["tie"] | rows["original_rejected"] | rows["corrected_rejected"])
         for name, members in {
             "Original rejected": rows["original_rejected"],
-            "Better, not significantly": undecided & rows["better_au"],
+            "Better": undecided & rows["better_au"],
             "Tie": rows["tie"],
-            "Worse, not significantly": undecided & ~rows["better_au"],
+            "Worse": undecided & ~rows["better_au"],
             "Correction rejected": rows["corrected_rejected"] & ~rows["original_rejected"],
         }.items():
             parts.setdefault(name, []).append(int(members.sum()))

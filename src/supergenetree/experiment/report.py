@@ -69,7 +69,7 @@ def _table_row(entry: Entry, methods: Sequence[str]) -> list[object]:
         all(row["optimal"] for row in rows.values()) if rows else None,
         choice.get("outcome", entry.status),
         METHODS.get(choice.get("choice", ""), "original" if entry.tree else ""),
-        _likelihood_change(choice),
+        _likelihood_change(rows[_shown_method(entry)]) if entry.corrected else None,
         choice.get("reason", entry.reason),
     ]
 
