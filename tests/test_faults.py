@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from families import write_families
+from supergenetree.experiment.job import lock
 from support import needs, rows, run_workflow, untimed, with_programs, workflow_command
 
 TABLE = "results/own/table1.tsv"
@@ -92,3 +93,9 @@ def test_a_run_killed_at_each_stage_ends_with_the_same_results(tmp_path):
     calm, killed = (tmp_path / name / "results/own" for name in ("calm", "killed"))
     assert untimed(killed / "families.tsv") == untimed(calm / "families.tsv")
     assert (killed / "corrected.nhx").read_text() == (calm / "corrected.nhx").read_text()
+
+
+def test_a_second_run_under_one_name_is_refused(tmp_path):
+    config = write_families(tmp_path)
+    lock(tmp_path / "results/own")
+    assert "another run is writing" in run_workflow(tmp_path, config, succeeds=False)
