@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -99,3 +100,12 @@ def test_a_second_run_under_one_name_is_refused(tmp_path):
     config = write_families(tmp_path)
     lock(tmp_path / "results/own")
     assert "another run is writing" in run_workflow(tmp_path, config, succeeds=False)
+
+
+def test_an_environment_with_a_space_in_its_path(tmp_path):
+    (tmp_path / "my env").symlink_to(sys.prefix)
+    target = "results/own/work/unselected.jsonl.gz"
+    command = workflow_command(tmp_path, write_families(tmp_path), target)
+    command[0] = tmp_path / "my env" / Path(sys.executable).relative_to(sys.prefix)
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert (tmp_path / target).exists()

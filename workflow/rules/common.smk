@@ -3,7 +3,7 @@ import sys
 
 from supergenetree.errors import InputError, RunError
 from supergenetree.experiment import config as settings
-from supergenetree.experiment.job import lock
+from supergenetree.experiment.job import lock, make_python_safe_for_shell
 from supergenetree.likelihood.model import Model
 
 
@@ -19,6 +19,8 @@ try:
     BATCHES = settings.batch_names(config)
 except InputError as error:
     stop(error)
+
+make_python_safe_for_shell()
 
 NAME = config["name"]
 SIMULATION = f"{NAME}-simulation"

@@ -3,6 +3,7 @@
 import fcntl
 import logging
 import os
+import shlex
 import signal
 import sys
 import traceback
@@ -39,6 +40,14 @@ def logged(path: str) -> Iterator[None]:
     except Exception:
         log.info(traceback.format_exc())
         raise
+
+
+def make_python_safe_for_shell() -> None:
+    """Snakemake puts its interpreter's path in commands unquoted, so name it through PATH."""
+    if shlex.quote(sys.executable) != sys.executable:
+        python = Path(sys.executable)
+        os.environ["PATH"] = os.pathsep.join((str(python.parent), *os.get_exec_path()))
+        sys.executable = python.name
 
 
 def lock(folder: Path) -> None:
