@@ -58,10 +58,10 @@ def choose(entry: Entry, tested: bool) -> dict[str, Any]:
     row = rows[best]
     choice |= {key: row.get(key) for key in ("cost_before", "cost_after", "optimal")}
     choice |= {"choice": best, "lnl_after": row.get("lnl_after"), "au_after": row.get("au_after")}
-    cheapest = f"{METHODS[best]}'s is the cheapest tree"
+    cheapest = f"{METHODS[best]} has the cheapest tree"
     if not tested:
         return choice | {"outcome": "not vetted", "reason": f"{cheapest}; there are no alignments"}
-    tie = " (it ties with the original in likelihood)" * row["tie"]
+    tie = " (a tie in likelihood)" * row["tie"]
     return choice | {"outcome": "accepted", "reason": f"{cheapest} that is not rejected{tie}"}
 
 
