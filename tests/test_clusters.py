@@ -1,6 +1,7 @@
 """The cluster profiles. The SLURM test starts a real scheduler, so it runs only on request."""
 
 import os
+import shutil
 import socket
 import subprocess
 import time
@@ -10,6 +11,7 @@ import pytest
 from families import write_families
 from support import needs, run_workflow, untimed, with_programs
 
+SLURM_COMMANDS = "sacct sacctmgr sbatch scancel scontrol sinfo squeue srun sshare"
 SLURM_CONF = """
 ClusterName=test
 SlurmctldHost={host}(127.0.0.1)
@@ -69,7 +71,15 @@ def slurm(tmp_path_factory):
     (folder / "slurm.conf").write_text(settings)
     (folder / "key").touch(0o600)
     (folder / "key").write_bytes(os.urandom(128))
-    env = os.environ | {"SLURM_CONF": str(folder / "slurm.conf")}
+    # The plugin clears SLURM_CONF, and SLURM's commands would then look for a cluster in the DNS.
+    (folder / "bin").mkdir()
+    for name in filter(shutil.which, SLURM_COMMANDS.split()):
+        wrapper = folder / "bin" / name
+        wrapper.write_text(
+            f'#!/bin/sh\nSLURM_CONF="{folder}/slurm.conf" exec "{shutil.which(name)}" "$@"\n'
+        )
+        wrapper.chmod(0o755)
+    env = with_programs(folder / "bin") | {"SLURM_CONF": str(folder / "slurm.conf")}
     files = {"socket": "munge.socket", "key-file": "key", "pid-file": "pid", "seed-file": "seed"}
     munged = ["munged", "-F", "-f", *(f"--{key}={folder / name}" for key, name in files.items())]
     with ExitStack() as stack:
@@ -88,9 +98,9 @@ def test_the_demo_through_slurm_gives_the_local_table(tmp_path, slurm):
     env, job_log = slurm
     for name in ("local", "cluster"):
         (tmp_path / name).mkdir()
-    run_workflow(tmp_path / "local", {})
-    polling = "--slurm-init-seconds-before-status-checks", "2"
+    polling = "--slurm-init-seconds-before-status-checks=2", "--slurm-status-command=squeue"
     run_workflow(tmp_path / "cluster", {}, "--profile", "config/profiles/slurm", *polling, env=env)
+    run_workflow(tmp_path / "local", {})
     assert job_log.read_text().count("JobState=COMPLETED") == 21
     for table in ("table1.tsv", "families.tsv"):
         local, cluster = (tmp_path / name / "results/demo" / table for name in ("local", "cluster"))
