@@ -176,3 +176,9 @@ def test_rooting_keeps_marks_and_supports_or_says_why_not(run, tmp_path):
     assert rows(tmp_path / "t.tsv")[0]["subtrees"] == "3"
     messages = run("(((c__mouse,d__rat),e__chicken)m,a__human,b__chimp);", *words)[2]
     assert "the cheapest root is within it" in messages
+
+
+def test_build_says_what_it_did_to_its_inputs(run):
+    star = "[&R](a__human,b__mouse,c__chimp);"
+    assert "tree 1: polytomies resolved" in run(star + "d__rat;", name="build")[2]
+    assert "must be binary" in run(star + "(a__human,d__rat);", name="build")[2]

@@ -48,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _dispatch(words: Sequence[str]) -> int:
-    if words[:1] == ["run"] and not {"-h", "--help"} & set(words):
+    if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):
         return run.snakemake(words[1:])
     arguments = _parser().parse_args(words)
     _COMMANDS[arguments.command].run(arguments)

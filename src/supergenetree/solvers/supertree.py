@@ -18,8 +18,7 @@ from supergenetree.solvers.result import Result, checked_tree
 from supergenetree.solvers.sgt import solve_sgt
 from supergenetree.trees.family import Family
 from supergenetree.trees.reconcile import reconcile
-from supergenetree.trees.species import SpeciesIndex, SpeciesTree
-from supergenetree.trees.tree import Tree
+from supergenetree.trees.species import SpeciesTree
 
 
 def _species_of_all(families: Sequence[Family]) -> dict[str, str]:
@@ -34,15 +33,14 @@ def _species_of_all(families: Sequence[Family]) -> dict[str, str]:
     return species_of
 
 
-def _input_tree(family: Family, index: SpeciesIndex, options: Options, shares_genes: bool) -> Tree:
-    if shares_genes and family.rooted:
-        for node, children in enumerate(family.tree.children):
-            if len(children) > 2:  # resolved on its own, it could contradict the other trees
-                raise InputError(
-                    f"{family.tree.describe(node)} is a polytomy, and trees that share genes "
-                    "must be binary"
-                )
-    return rooted_binary(family, index, options)[0]
+def _require_binary(family: Family) -> None:
+    """A polytomy that was resolved on its own could contradict the other trees."""
+    tree = family.tree
+    for node, children in enumerate(tree.children):
+        if len(children) > 2 + (node == tree.root and not family.rooted):
+            raise InputError(
+                f"{tree.describe(node)} is a polytomy, and trees that share genes must be binary"
+            )
 
 
 def _solve_disjoint(
@@ -78,10 +76,14 @@ def build_supertree(
     species_of = _species_of_all(families)
     index = species.index(species_of.values() if options.prune_species_tree else None)
     overlap = sum(len(family.species_of) for family in families) > len(species_of)
-    trees, labels = [], []
+    trees, labels, notes = [], [], []
     for family in families:
         with located(f"tree {family.name}"):
-            trees.append(tree := _input_tree(family, index, options, overlap))
+            if overlap:
+                _require_binary(family)
+            tree, done = rooted_binary(family, index, options)
+            trees.append(tree)
+            notes += [f"tree {family.name}: {note}" for note in done]
             own = options if labeled else replace(options, labels="lca")
             labels.append(event_labels(events_of(tree, species_of, index, own)))
 
@@ -118,5 +120,5 @@ def build_supertree(
         lower_bound=weights.from_units(solution.lower_bound),
         seconds=round(seconds, 6),
         stopped_by=solution.stopped_by,
-        notes="; ".join(f"tree {f.name}: {note}" for f in families for note in f.notes),
+        notes="; ".join(notes),
     )
