@@ -1,4 +1,4 @@
-"""A few families, written by hand, for which the workflow's every outcome is known."""
+"""A few made-up families, for which the workflow's every outcome is known."""
 
 from oracles import nested as n
 from support import SPECIES, evolve, fasta

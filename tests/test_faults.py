@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 from families import write_families
-from supergenetree.experiment.job import lock
 from support import needs, rows, run_workflow, untimed, with_programs, workflow_command
+
+from supergenetree.experiment.job import lock
 
 TABLE = "results/own/table1.tsv"
 

@@ -36,7 +36,7 @@ XML = f'<phyloxml><phylogeny rooted="true">{phyloxml(NESTED)}</phylogeny></phylo
 TEXTS = {
     "clean": CLEAN,
     "quoted": CLEAN.replace("b__mouse", "'b__mouse'").replace("d__rat", '"d__rat"'),
-    "comments": "# made by hand\n[it's (a) test; really]\n[&R] " + CLEAN.replace(",", "[x,y],"),
+    "comments": "# a remark\n[it's (a) test; really]\n[&R] " + CLEAN.replace(",", "[x,y],"),
     "wrapped": CLEAN.replace(",", ",\n  ").replace("b__mo", "b__\nmo"),
     "no semicolon": CLEAN.rstrip(";\n"),
     "outer brackets": f"(({CLEAN[:-2]}));",
