@@ -9,7 +9,7 @@ import shutil
 import pytest
 from families import ODD_NAME, write_families
 from mirror import mirror
-from support import CHECKOUT, default_config, needs, rows, run_workflow
+from support import CHECKOUT, SPECIES, default_config, evolve, fasta, needs, rows, run_workflow
 
 from supergenetree import read_trees
 from supergenetree.experiment.simulation import write_release
@@ -221,3 +221,17 @@ def test_real_families_with_a_file_each(data, tmp_path):
     assert len(rows(tmp_path / "results/demo/choices.tsv")) == 20
     assert rows(tmp_path / "results/demo/failed.tsv") == []
     assert int(rows(tmp_path / "results/demo/table1.tsv")[0]["tested"]) > 0
+
+
+@needs("iqtree2")
+def test_subtrees_by_support_with_protein_alignments(tmp_path):
+    truth = ((("a__human", "b__chimp"), ("c__mouse", "d__rat")), "e__chicken")
+    (tmp_path / "t.nw").write_text("((a__human,b__chimp)99,((c__mouse,e__chicken)40,d__rat)30);")
+    (tmp_path / "a.fa").write_text(fasta(evolve(truth, alphabet="ACDEFGHIKLMNPQRSTVWY")))
+    (tmp_path / "s.nw").write_text(SPECIES)
+    config = {"trees": "t.nw", "alignments": "a.fa", "species_tree": "s.nw", "batches": 1}
+    config |= {"trust": "support", "engine": "iqtree", "model": "LG+G4"}
+    run_workflow(tmp_path, config, "results/demo/families.tsv")
+    table = rows(tmp_path / "results/demo/families.tsv")
+    assert [row["subtrees"] for row in table] == ["4"] * 5
+    assert (table[0]["cost_after"], table[0]["original_rejected"]) == ("0", "true")
