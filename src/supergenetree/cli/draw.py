@@ -9,7 +9,6 @@ from supergenetree.errors import InputError, located, some
 from supergenetree.formats.record import Record
 from supergenetree.formats.tree_files import read_records
 from supergenetree.solvers.correction import correct_family
-from supergenetree.solvers.options import METHODS
 from supergenetree.solvers.prepare import prepare
 from supergenetree.trees.reconcile import annotated
 
@@ -57,12 +56,6 @@ def run(arguments: argparse.Namespace) -> None:
         family = prepare(reader.family(record.name, record.parse()), species, options)
     result = correct_family(family, arguments.method, options)
     common.warn_of(result)
-    proof = "" if result.optimal else " (not proven optimal)"
-    figure = before_and_after(
-        annotated(family.tree, family.events, family.index),
-        result.tree,
-        family.roots,
-        f"Original: cost {result.cost_before}",
-        f"{METHODS[result.method]}: cost {result.cost_after}{proof}",
-    )
+    original = annotated(family.tree, family.events, family.index)
+    figure = before_and_after(original, result.tree, family.roots, result.row())
     save(figure, arguments.output)

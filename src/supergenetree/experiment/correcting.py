@@ -37,13 +37,14 @@ def correct_batch(batch: Path, species_file: Path, config: Config, output: Path)
 
     def corrected(entry: Entry) -> Entry:
         family = _prepared(entry, species, options.prune_species_tree)
+        highest_before = highest_duplications(family.tree)
         for method in (method for method in METHODS if method in config["methods"]):
             result = correct_family(family, method, options)
             modified = result.cost_after < result.cost_before
             entry.rows[method] = result.row() | {
                 "number": entry.number,
                 "modified": modified,
-                "highest_duplications_before": highest_duplications(family.tree),
+                "highest_duplications_before": highest_before,
                 "highest_duplications_after": highest_duplications(result.tree),
             }
             if modified:

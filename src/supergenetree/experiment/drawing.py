@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from supergenetree.experiment.style import COLOURS, GREY
+from supergenetree.formats.output import Row
+from supergenetree.solvers.options import METHODS
 from supergenetree.trees.edit import subtree
 from supergenetree.trees.reconcile import says_yes
 from supergenetree.trees.tree import Tree
@@ -85,10 +87,17 @@ def _cladogram(
     axes.set_axis_off()
 
 
-def before_and_after(
-    before: Tree, after: Tree, roots: Sequence[int], left_title: str, right_title: str
-) -> Figure:
-    """Both trees need `S` and `D` tags. `roots` are those of the trusted subtrees, in `before`."""
+def _titles(row: Row) -> tuple[str, str]:
+    proof = "" if row["optimal"] else " (not proven optimal)"
+    method = METHODS[str(row["method"])]
+    return f"Original: cost {row['cost_before']}", f"{method}: cost {row['cost_after']}{proof}"
+
+
+def before_and_after(before: Tree, after: Tree, roots: Sequence[int], row: Row) -> Figure:
+    """Both trees need `S` and `D` tags. `roots` are those of the trusted subtrees, in `before`.
+
+    `row` is the correction's, as `Result.row` gives it.
+    """
     group_of = {
         gene: group for group, root in enumerate(roots) for gene in before.leaf_names_below(root)
     }
@@ -98,7 +107,7 @@ def before_and_after(
     rows = _ROW * max(4, min(len(group_of), _MOST_NAMED if labels else 100))
     width, height = 2 * panel, _TOP + rows + _BOTTOM
     figure = Figure(figsize=(width, height))
-    sides = (before, left_title), (_ordered_like(after, before), right_title)
+    sides = zip((before, _ordered_like(after, before)), _titles(row), strict=True)
     for side, (tree, title) in enumerate(sides):
         box = ((side * panel + 0.15) / width, _BOTTOM / height, _TREE_WIDTH / width, rows / height)
         axes = figure.add_axes(box)

@@ -38,11 +38,8 @@ def _shown_method(entry: Entry) -> str:
 def _picture(entry: Entry) -> dict[str, str]:
     method = _shown_method(entry)
     row = entry.rows[method]
-    title = f"{METHODS[method]}: cost {row['cost_after']}"
-    title += "" if row["optimal"] else " (not proven optimal)"
-    before = f"Original: cost {row['cost_before']}"
     image = io.BytesIO()
-    figure = before_and_after(entry.original, entry.corrected[method], entry.roots, before, title)
+    figure = before_and_after(entry.original, entry.corrected[method], entry.roots, row)
     render(figure, image, "svg")
     change = _likelihood_change(row)
     return {

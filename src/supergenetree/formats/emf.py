@@ -7,8 +7,7 @@ from functools import partial
 
 from supergenetree.errors import InputError
 from supergenetree.formats import newick
-from supergenetree.formats.limits import MAX_LINE
-from supergenetree.formats.record import Record, check_size
+from supergenetree.formats.record import Record, check_length, check_size
 from supergenetree.trees.tree import Tree
 
 _PUNCTUATION = re.compile("[,():;]")
@@ -63,7 +62,6 @@ def read_emf(lines: Iterable[str]) -> Iterator[Record]:
         elif word not in ("//", "DATA") and (tree_lines or word[0] != "#"):
             tree_lines.append(line)
             size += len(line)
-            if size > MAX_LINE:
-                raise InputError(f"a tree is longer than the limit of {MAX_LINE:,} characters")
+            check_length(size)
     if species_of or tree_lines:
         yield _record(species_of, tree_lines)

@@ -67,17 +67,13 @@ def from_foreign(source: Any) -> Tree:
     raise InputError(f"a {type(source).__name__} is not a tree of ete3, Biopython or supergenetree")
 
 
-def _support(text: str) -> float | None:
-    return min(map(float, text.split("/"))) if text else None
-
-
 def to_ete3(tree: Tree) -> Any:
     """An `ete3.Tree`, with the tags as features."""
     import ete3
 
     nodes: list[Any] = []
     for node, children in enumerate(tree.children):
-        support = _support(tree.supports[node])
+        support = tree.support(node)
         made = ete3.Tree(name=tree.names[node], dist=tree.lengths[node], support=support)
         made.add_features(**tree.tags[node])
         for child in children:
@@ -97,7 +93,7 @@ def to_biopython(tree: Tree) -> Any:
                 branch_length=tree.lengths[node],
                 name=tree.names[node] or None,
                 clades=[clades[child] for child in children],
-                confidence=_support(tree.supports[node]),
+                confidence=tree.support(node),
                 comment=nhx(tree.tags[node])[1:-1] or None,
             )
         )

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 from supergenetree.errors import InputError
-from supergenetree.formats.limits import MAX_LINE
-from supergenetree.formats.record import Record, branch_length, check_size
+from supergenetree.formats.record import Record, branch_length, check_length, check_size
 from supergenetree.trees.tree import Tags, Tree
 
 # A quote opens a label only at its start: 5'UTR is an ordinary name.
@@ -54,8 +53,7 @@ def statements(lines: Iterable[str]) -> Iterator[str]:
         if depth and line.rstrip().endswith(";") and "".join(parts).lstrip().startswith("("):
             yield "".join(parts)  # a comment that is never closed must not swallow later trees
             parts, size, depth = [], 0, 0
-        if size > MAX_LINE:
-            raise InputError(f"a tree is longer than the limit of {MAX_LINE:,} characters")
+        check_length(size)
     if (text := "".join(parts)).strip():
         yield text
 

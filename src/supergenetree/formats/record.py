@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from supergenetree.errors import InputError
-from supergenetree.formats.limits import MAX_NODES
+from supergenetree.formats.limits import MAX_LINE, MAX_NODES
 from supergenetree.trees.tree import Tree
 
 
@@ -22,7 +22,7 @@ class Record:
 
     @property
     def place(self) -> str:
-        return f"{self.source}: family {self.name}" if self.source else f"family {self.name}"
+        return f"{self.source}: family {self.name}"
 
 
 def branch_length(value: object) -> float:
@@ -33,6 +33,11 @@ def branch_length(value: object) -> float:
     if not math.isfinite(length):
         raise InputError(f"{str(value).strip()[:40]!r} is not a branch length")
     return length
+
+
+def check_length(characters: int) -> None:
+    if characters > MAX_LINE:
+        raise InputError(f"a tree is longer than the limit of {MAX_LINE:,} characters")
 
 
 def check_size(nodes: int) -> None:

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from supergenetree.errors import InputError, located
 from supergenetree.solvers.clades import Clades
@@ -84,8 +83,8 @@ def build_supertree(
             tree, done = rooted_binary(family, index, options)
             trees.append(tree)
             notes += [f"tree {family.name}: {note}" for note in done]
-            own = options if labeled else replace(options, labels="lca")
-            labels.append(event_labels(events_of(tree, species_of, index, own)))
+            if labeled:
+                labels.append(event_labels(events_of(tree, species_of, index, options)))
 
     started = time.perf_counter()
     names = [family.name for family in families]

@@ -35,9 +35,9 @@ def by_support(tree: Tree, threshold: float) -> list[int]:
         raise InputError("subtrees were to be chosen by support, but the tree has no supports")
     weak = [False] * len(tree)
     for node in inner:
-        figures = [float(figure) for figure in tree.supports[node].split("/") if figure]
+        support = tree.support(node)
         weak[node] = (
-            min(figures, default=threshold) < threshold
+            (support is not None and support < threshold)
             or says_yes(tree.tags[node], "RESOLVED")
             or any(weak[child] for child in tree.children[node])
         )

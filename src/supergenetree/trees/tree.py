@@ -89,6 +89,11 @@ class Tree:
     def leaf_names_below(self, top: int) -> list[str]:
         return [self.names[node] for node in self.postorder(top) if not self.children[node]]
 
+    def support(self, node: int) -> float | None:
+        """The node's support as a number. Of `95/100`, the lower figure counts."""
+        text = self.supports[node]
+        return min(map(float, text.split("/"))) if text else None
+
     def describe(self, node: int) -> str:
         """Words by which a user can find the node in their file."""
         if not self.children[node]:
