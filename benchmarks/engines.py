@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from supergenetree.experiment.table1 import read_families
+from supergenetree.reporting.table1 import read_families
 
 VERDICTS = ("tie", "better_au", "original_rejected", "corrected_rejected")
 

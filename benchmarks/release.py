@@ -13,8 +13,8 @@ import yaml
 from generating import SPECIES, SPECIES_TREE, balanced
 from measuring import measured
 
-from supergenetree.experiment.matching import split_alignments
-from supergenetree.experiment.selection import split_families
+from supergenetree.stages.matching import split_alignments
+from supergenetree.stages.selection import split_families
 
 CONFIG = Path(__file__).resolve().parents[1] / "config/config.yaml"
 BATCHES = 256

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from supergenetree.experiment.accuracy import score_against_truth
-from supergenetree.experiment.job import logged
+from supergenetree.simulation.accuracy import score_against_truth
+from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     score_against_truth(

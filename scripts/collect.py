@@ -1,5 +1,5 @@
-from supergenetree.experiment.collecting import collect
-from supergenetree.experiment.job import logged
+from supergenetree.stages.collecting import collect
+from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     collect(

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from supergenetree.experiment.correcting import correct_batch
-from supergenetree.experiment.job import logged
+from supergenetree.stages.correcting import correct_batch
+from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     correct_batch(

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from supergenetree.experiment.exporting import export
-from supergenetree.experiment.job import logged
+from supergenetree.stages.exporting import export
+from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     export(

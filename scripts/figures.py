@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from supergenetree.experiment.figures import draw_figures
-from supergenetree.experiment.job import logged
+from supergenetree.reporting.figures import draw_figures
+from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     draw_figures(Path(snakemake.input.families), snakemake.params.title, snakemake.output)

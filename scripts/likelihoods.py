@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from supergenetree.experiment.job import logged
-from supergenetree.experiment.scoring import score_batch
+from supergenetree.stages.job import logged
+from supergenetree.stages.scoring import score_batch
 
 with logged(snakemake.log[0]):
     score_batch(

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from supergenetree.experiment.job import logged
-from supergenetree.experiment.report import write_report
+from supergenetree.reporting.report import write_report
+from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     write_report(

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from supergenetree.experiment.job import logged
-from supergenetree.experiment.selection import split_families
+from supergenetree.stages.job import logged
+from supergenetree.stages.selection import split_families
 
 with logged(snakemake.log[0]):
     split_families(

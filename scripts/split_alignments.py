@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from supergenetree.experiment.job import logged
-from supergenetree.experiment.matching import split_alignments
+from supergenetree.stages.job import logged
+from supergenetree.stages.matching import split_alignments
 
 with logged(snakemake.log[0]):
     split_alignments(

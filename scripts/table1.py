@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from supergenetree.experiment.job import logged
-from supergenetree.experiment.typesetting import write_table1
+from supergenetree.reporting.typesetting import write_table1
+from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     write_table1(

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from supergenetree.experiment.job import logged
-from supergenetree.experiment.vetting import vet_batch
+from supergenetree.stages.job import logged
+from supergenetree.stages.vetting import vet_batch
 
 with logged(snakemake.log[0]):
     vet_batch(

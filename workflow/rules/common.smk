@@ -2,8 +2,8 @@ import re
 import sys
 
 from supergenetree.errors import InputError, RunError
-from supergenetree.experiment import config as settings
-from supergenetree.experiment.job import lock, make_python_safe_for_shell
+from supergenetree.stages import config as settings
+from supergenetree.stages.job import lock, make_python_safe_for_shell
 from supergenetree.likelihood.model import Model
 
 
@@ -61,7 +61,7 @@ def input_files(run):
     if is_simulated(run):
         files = {role: path.format(run=run) for role, path in SIMULATED_FILES.items()}
     elif SOURCE == "ensembl":
-        from supergenetree.experiment.ensembl import cache_name
+        from supergenetree.ensembl.releases import cache_name
 
         sequences = "aa" if Model.parse(config["model"]).is_protein else "cds"
         folder = f"resources/ensembl/{cache_name(config['ensembl'])}"

@@ -43,8 +43,8 @@ def _find(arguments: argparse.Namespace) -> Record:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from supergenetree.experiment.drawing import before_and_after
-    from supergenetree.experiment.style import save
+    from supergenetree.reporting.drawing import before_and_after
+    from supergenetree.reporting.style import save
 
     if arguments.output.suffix.lower() not in _KINDS:
         raise InputError(f"{arguments.output}: the name must end in {', '.join(_KINDS)}")

@@ -5,8 +5,8 @@ import logging
 import tempfile
 from pathlib import Path
 
-from supergenetree.experiment.config import Config
-from supergenetree.experiment.download import Digest, Downloader, NotFoundError
+from supergenetree.ensembl.download import Digest, Downloader, NotFoundError
+from supergenetree.stages.config import Config
 
 _log = logging.getLogger(__name__)
 _REPOSITORY = "https://raw.githubusercontent.com/Ensembl/ensembl-compara"

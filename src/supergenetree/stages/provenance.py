@@ -9,9 +9,9 @@ from importlib import metadata
 from pathlib import Path
 
 from supergenetree import __version__
-from supergenetree.experiment.config import Config
 from supergenetree.formats.output import write_text
 from supergenetree.formats.text import files_at
+from supergenetree.stages.config import Config
 
 _PACKAGES = ("snakemake", "numpy", "biopython", "pandas", "matplotlib", "asymmetree")
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from supergenetree.experiment.entries import in_input_order
 from supergenetree.formats.output import table_writer, writing
 from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
 from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.stages.entries import in_input_order
 from supergenetree.trees.orthology import changed_pairs
 
 _RELATIONS = ("paralogues", "orthologues")

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from supergenetree.experiment.style import BLUE, GREY, ORANGE, SKY, VERMILION, save
-from supergenetree.experiment.table1 import read_families
+from supergenetree.reporting.style import BLUE, GREY, ORANGE, SKY, VERMILION, save
+from supergenetree.reporting.table1 import read_families
 from supergenetree.solvers.options import METHODS
 
 _ByMethod = Mapping[str, pd.DataFrame]

@@ -11,17 +11,17 @@ from oracles import nested as n
 from support import CHECKOUT, default_config
 
 from supergenetree import InputError, Options, correct
-from supergenetree.experiment import config as settings
-from supergenetree.experiment.accuracy import measure
-from supergenetree.experiment.entries import Entry, write_json_lines
-from supergenetree.experiment.matching import best_match, read_matches, split_alignments
-from supergenetree.experiment.selection import deal
-from supergenetree.experiment.simulation import simulate
-from supergenetree.experiment.table1 import wilson
-from supergenetree.experiment.vetting import choose
 from supergenetree.formats.newick import parse
 from supergenetree.formats.output import cell
 from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
+from supergenetree.reporting.table1 import wilson
+from supergenetree.simulation.accuracy import measure
+from supergenetree.simulation.families import simulate
+from supergenetree.stages import config as settings
+from supergenetree.stages.entries import Entry, write_json_lines
+from supergenetree.stages.matching import best_match, read_matches, split_alignments
+from supergenetree.stages.selection import deal
+from supergenetree.stages.vetting import choose
 from supergenetree.trees.compare import robinson_foulds, unrooted_topology
 from supergenetree.trees.orthology import changed_pairs
 from supergenetree.trees.species import SpeciesTree

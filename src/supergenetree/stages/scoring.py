@@ -6,19 +6,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from supergenetree.errors import InputError, located, some
-from supergenetree.experiment.config import Config
-from supergenetree.experiment.entries import (
+from supergenetree.likelihood.engine import Engine
+from supergenetree.likelihood.model import Model
+from supergenetree.likelihood.programs import ProgramError
+from supergenetree.likelihood.sequences import clean
+from supergenetree.stages.config import Config
+from supergenetree.stages.entries import (
     Entry,
     read_entries,
     read_json_lines,
     tree_from,
     write_json_lines,
 )
-from supergenetree.experiment.matching import Match, best_match, read_matches
-from supergenetree.likelihood.engine import Engine
-from supergenetree.likelihood.model import Model
-from supergenetree.likelihood.programs import ProgramError
-from supergenetree.likelihood.sequences import clean
+from supergenetree.stages.matching import Match, best_match, read_matches
 from supergenetree.trees.compare import unrooted_topology
 from supergenetree.trees.tree import Tree
 

@@ -11,14 +11,14 @@ from typing import Any
 
 import jinja2
 
-from supergenetree.experiment.config import Config
-from supergenetree.experiment.drawing import before_and_after
-from supergenetree.experiment.entries import Entry, in_input_order
-from supergenetree.experiment.style import render
-from supergenetree.experiment.table1 import DEFINITIONS, read_families, summarise
-from supergenetree.experiment.typesetting import HEADINGS, panels
 from supergenetree.formats.output import write_text
+from supergenetree.reporting.drawing import before_and_after
+from supergenetree.reporting.style import render
+from supergenetree.reporting.table1 import DEFINITIONS, read_families, summarise
+from supergenetree.reporting.typesetting import HEADINGS, panels
 from supergenetree.solvers.options import METHODS
+from supergenetree.stages.config import Config
+from supergenetree.stages.entries import Entry, in_input_order
 
 _PICTURES = {"kept": 5, "vetoed": 2}
 _MOST_DRAWN = 400  # genes
@@ -99,7 +99,7 @@ def write_report(
             row["category"]: int(row["families"]) for row in csv.DictReader(file, delimiter="\t")
         }
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("supergenetree.experiment"),
+        loader=jinja2.PackageLoader("supergenetree.reporting"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )

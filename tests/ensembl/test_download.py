@@ -6,9 +6,10 @@ import pytest
 from mirror import mirror
 from support import default_config
 
+from supergenetree.ensembl import download
+from supergenetree.ensembl import releases as ensembl
+from supergenetree.ensembl.download import Digest, Downloader
 from supergenetree.errors import RunError
-from supergenetree.experiment import download, ensembl
-from supergenetree.experiment.download import Digest, Downloader
 
 BODY = gzip.compress(random.Random(0).randbytes(300_000))
 MD5 = Digest("md5", hashlib.md5(BODY).hexdigest())

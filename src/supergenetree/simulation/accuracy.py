@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from supergenetree.experiment.entries import in_input_order
 from supergenetree.formats.output import Row, write_table
 from supergenetree.formats.tree_files import read_records
 from supergenetree.solvers.options import METHODS
+from supergenetree.stages.entries import in_input_order
 from supergenetree.trees.compare import robinson_foulds
 from supergenetree.trees.orthology import orthologues
 from supergenetree.trees.reconcile import says_yes

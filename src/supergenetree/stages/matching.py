@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from supergenetree.errors import InputError, some
-from supergenetree.experiment.entries import Entry, read_entries, read_json_lines, to_line
 from supergenetree.formats.alignments import Block, Sequences, read_blocks
 from supergenetree.formats.emf import as_in_tree
 from supergenetree.formats.output import staged
+from supergenetree.stages.entries import Entry, read_entries, read_json_lines, to_line
 
 _log = logging.getLogger(__name__)
 

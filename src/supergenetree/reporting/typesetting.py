@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from supergenetree.experiment.table1 import DEFINITIONS, Summary, read_families, summarise
 from supergenetree.formats.output import write_table, write_text
+from supergenetree.reporting.table1 import DEFINITIONS, Summary, read_families, summarise
 
 HEADINGS = (
     *("Method", "Families", "Proven", "Modified", "Time (ms)", "Reduction", "Tested", "Ties"),

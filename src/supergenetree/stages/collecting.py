@@ -8,10 +8,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from supergenetree.errors import RunError
-from supergenetree.experiment.entries import Entry, in_input_order
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import Row, table_writer, write_table, write_text, writing
 from supergenetree.solvers.result import COLUMNS
+from supergenetree.stages.entries import Entry, in_input_order
 
 _log = logging.getLogger(__name__)
 

@@ -15,7 +15,7 @@ import urllib3
 from tqdm import tqdm
 
 from supergenetree.errors import RunError
-from supergenetree.experiment.provenance import checksum
+from supergenetree.stages.provenance import checksum
 
 _log = logging.getLogger(__name__)
 _CHUNK = 2**16

@@ -9,13 +9,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from supergenetree.errors import InputError
-from supergenetree.experiment.config import Config, options_from, reading_from
-from supergenetree.experiment.entries import Entry, to_line
 from supergenetree.formats.families import FamilyReader, SkippedFamilyError
 from supergenetree.formats.output import writing
 from supergenetree.formats.record import Record
 from supergenetree.formats.tree_files import read_records, read_species_tree
 from supergenetree.solvers.prepare import prepare
+from supergenetree.stages.config import Config, options_from, reading_from
+from supergenetree.stages.entries import Entry, to_line
 from supergenetree.trees.reconcile import annotated
 
 _log = logging.getLogger(__name__)

@@ -156,7 +156,6 @@ def test_imports_point_one_way():
         "formats": {"trees"},
         "solvers": {"trees"},
         "likelihood": {"trees", "formats"},
-        "experiment": {"trees", "formats", "solvers", "likelihood"},
     }
     for layer, below in allowed.items():
         for path in (CHECKOUT / "src/supergenetree" / layer).rglob("*.py"):

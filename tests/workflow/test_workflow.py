@@ -12,7 +12,7 @@ from mirror import mirror
 from support import CHECKOUT, SPECIES, default_config, evolve, fasta, needs, rows, run_workflow
 
 from supergenetree import read_trees
-from supergenetree.experiment.simulation import write_release
+from supergenetree.simulation.families import write_release
 
 
 @pytest.fixture(scope="module")

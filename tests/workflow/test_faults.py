@@ -12,7 +12,7 @@ import pytest
 from families import write_families
 from support import needs, rows, run_workflow, untimed, with_programs, workflow_command
 
-from supergenetree.experiment.job import lock
+from supergenetree.stages.job import lock
 
 TABLE = "results/own/table1.tsv"
 

@@ -10,11 +10,11 @@ import numpy as np
 from asymmetree import seqevolve, treeevolve
 
 from supergenetree.errors import InputError
-from supergenetree.experiment.config import Config
-from supergenetree.experiment.inference import infer_tree
 from supergenetree.formats.emf import family_name
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import write_text, writing
+from supergenetree.simulation.inference import infer_tree
+from supergenetree.stages.config import Config
 from supergenetree.trees.edit import restrict
 from supergenetree.trees.reconcile import annotated, reconcile
 from supergenetree.trees.species import SpeciesTree

@@ -8,8 +8,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from supergenetree.experiment.style import COLOURS, GREY
 from supergenetree.formats.output import Row
+from supergenetree.reporting.style import COLOURS, GREY
 from supergenetree.solvers.options import METHODS
 from supergenetree.trees.edit import subtree
 from supergenetree.trees.reconcile import says_yes

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from supergenetree import __version__
-from supergenetree.experiment.config import Config
-from supergenetree.experiment.entries import Entry, read_entries, write_json_lines
-from supergenetree.experiment.scoring import Scores, read_scores
 from supergenetree.likelihood import consel
 from supergenetree.likelihood.programs import ProgramError
 from supergenetree.likelihood.verdicts import Judge, Verdict, choose_program
 from supergenetree.solvers.options import METHODS
+from supergenetree.stages.config import Config
+from supergenetree.stages.entries import Entry, read_entries, write_json_lines
+from supergenetree.stages.scoring import Scores, read_scores
 from supergenetree.trees.compare import with_lengths_of
 
 _BY_RESTRAINT = ("polytomy", "ltrs", "trs", "lsgt", "sgt")  # the last resort between equals

@@ -3,12 +3,12 @@
 import logging
 from pathlib import Path
 
-from supergenetree.experiment.config import Config, options_from
-from supergenetree.experiment.entries import Entry, read_entries, write_json_lines
 from supergenetree.formats.tree_files import read_species_tree
 from supergenetree.solvers.correction import correct_family
 from supergenetree.solvers.options import METHODS
 from supergenetree.solvers.prepare import Prepared
+from supergenetree.stages.config import Config, options_from
+from supergenetree.stages.entries import Entry, read_entries, write_json_lines
 from supergenetree.trees.cut import at_speciations
 from supergenetree.trees.reconcile import reconcile, says_yes
 from supergenetree.trees.species import SpeciesTree

@@ -1,0 +1,1 @@
+"""Where Ensembl Compara keeps its releases, and downloading them."""

@@ -1,1 +1,0 @@
-"""The stages of the workflow, from download to report. None of them imports Snakemake."""
