@@ -1,7 +1,9 @@
 from pathlib import Path
 
 from supergenetree.ensembl.releases import fetch
+from supergenetree.ensembl.settings import EnsemblSettings
 from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
-    fetch(snakemake.config["ensembl"], snakemake.wildcards.kind, Path(snakemake.output[0]))
+    settings = EnsemblSettings(**snakemake.config["ensembl"])
+    fetch(settings, snakemake.wildcards.kind, Path(snakemake.output[0]))

@@ -1,14 +1,15 @@
 import gzip
 import hashlib
 import random
+from dataclasses import replace
 
 import pytest
 from mirror import mirror
-from support import default_config
 
 from supergenetree.ensembl import download
 from supergenetree.ensembl import releases as ensembl
 from supergenetree.ensembl.download import Digest, Downloader
+from supergenetree.ensembl.settings import EnsemblSettings
 from supergenetree.errors import RunError
 
 BODY = gzip.compress(random.Random(0).randbytes(300_000))
@@ -80,7 +81,7 @@ def test_with_no_server_the_message_names_the_url_and_the_way_round(tmp_path):
 def test_the_other_name_is_tried_and_its_checksum_used(tmp_path, caplog):
     name = "Compara.84.protein_default.nhx.emf.gz"
     with mirror({f"{FOLDER}/{name}": BODY}) as server:
-        settings = default_config()["ensembl"] | {"release": 84, "base_url": server.url}
+        settings = EnsemblSettings(84, base_url=server.url)
         ensembl.fetch(settings, "nhx.emf.gz", tmp_path / "a")
         assert (tmp_path / "a").read_bytes() == BODY
         assert "no published checksum" in caplog.text
@@ -88,7 +89,7 @@ def test_the_other_name_is_tried_and_its_checksum_used(tmp_path, caplog):
         with pytest.raises(RunError, match="checksum is wrong"):
             ensembl.fetch(settings, "nhx.emf.gz", tmp_path / "b")
         with pytest.raises(RunError, match=r"has no Compara\.84\.protein_murinae"):
-            ensembl.fetch(settings | {"collection": "murinae"}, "nhx.emf.gz", tmp_path / "c")
+            ensembl.fetch(replace(settings, collection="murinae"), "nhx.emf.gz", tmp_path / "c")
 
 
 @pytest.mark.parametrize(
@@ -100,10 +101,10 @@ def test_the_other_name_is_tried_and_its_checksum_used(tmp_path, caplog):
     ],
 )
 def test_where_each_release_keeps_its_species_tree(release, ending):
-    url, _ = ensembl.species_tree_source(default_config()["ensembl"] | {"release": release})
+    url, _ = ensembl.species_tree_source(EnsemblSettings(release))
     assert url.endswith(ending)
 
 
 def test_the_pinned_checksum_is_that_of_release_84s_species_tree(data):
-    _, sha256 = ensembl.species_tree_source(default_config()["ensembl"] | {"release": 84})
+    _, sha256 = ensembl.species_tree_source(EnsemblSettings(84))
     assert sha256 == hashlib.sha256((data / "species/ensembl84.nw").read_bytes()).hexdigest()

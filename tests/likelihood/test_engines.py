@@ -7,7 +7,7 @@ from support import evolve, needs
 from supergenetree import InputError, read_trees
 from supergenetree.formats.alignments import read_blocks
 from supergenetree.formats.newick import parse
-from supergenetree.likelihood.engine import Engine
+from supergenetree.likelihood.fitting import make_engine
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.sequences import clean
 from supergenetree.trees.compare import with_lengths_of
@@ -24,7 +24,7 @@ def test_both_engines_mean_the_same_model(name):
     sequences = evolve(TREE, 200, alphabet="ACDEFGHIKLMNPQRSTVWY" if model.is_protein else "AACGT")
     sequences["twin"] = sequences["f"]
     fits = [
-        Engine(e, model, 1, 120).fit(parse(n.newick(TREE)), sequences) for e in ("phyml", "iqtree")
+        make_engine(e).fit(parse(n.newick(TREE)), sequences, model) for e in ("phyml", "iqtree")
     ]
     assert fits[0].sites.sum() == pytest.approx(fits[1].sites.sum(), abs=0.1)
     assert fits[0].sites == pytest.approx(fits[1].sites, abs=0.1)
@@ -39,7 +39,7 @@ def test_a_known_likelihood(data, engine):
     tree = list(read_trees(data / "fish/forest.nhx"))[8][1]
     sequences = dict(list(read_blocks(data / "fish/ali.fa.gz"))[8].parse())
     model = Model.parse("HKY+G4")
-    fit = Engine(engine, model, 1, 300).fit(tree, clean(sequences, model))
+    fit = make_engine(engine).fit(tree, clean(sequences, model), model)
     assert fit.sites.sum() == pytest.approx(-9338.27, abs=0.05)
 
 

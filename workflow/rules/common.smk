@@ -62,9 +62,10 @@ def input_files(run):
         files = {role: path.format(run=run) for role, path in SIMULATED_FILES.items()}
     elif SOURCE == "ensembl":
         from supergenetree.ensembl.releases import cache_name
+        from supergenetree.ensembl.settings import EnsemblSettings
 
         sequences = "aa" if Model.parse(config["model"]).is_protein else "cds"
-        folder = f"resources/ensembl/{cache_name(config['ensembl'])}"
+        folder = f"resources/ensembl/{cache_name(EnsemblSettings(**config['ensembl']))}"
         files = {
             "trees": f"{folder}/nhx.emf.gz",
             "alignments": f"{folder}/{sequences}.fasta.gz",

@@ -1,6 +1,7 @@
 """Downloads that resume, retry, and are never taken for whole unless they are."""
 
 import gzip
+import hashlib
 import logging
 import sys
 import time
@@ -15,7 +16,6 @@ import urllib3
 from tqdm import tqdm
 
 from supergenetree.errors import RunError
-from supergenetree.stages.provenance import checksum
 
 _log = logging.getLogger(__name__)
 _CHUNK = 2**16
@@ -40,6 +40,10 @@ class _TransientError(Exception):
 class Digest:
     algorithm: str
     value: str
+
+    def matches(self, path: Path) -> bool:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, self.algorithm).hexdigest() == self.value.lower()
 
 
 def _check_status(response: requests.Response, url: str) -> None:
@@ -87,7 +91,7 @@ def _transfer(url: str, part: Path) -> None:
 
 
 def _fault(part: Path, url: str, digest: Digest | None) -> str:
-    if digest and checksum(part, digest.algorithm) != digest.value.lower():
+    if digest and not digest.matches(part):
         return f"its {digest.algorithm} checksum is wrong"
     if not part.stat().st_size:
         return "it is empty"

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from supergenetree.ensembl.download import Digest, Downloader, NotFoundError
-from supergenetree.stages.config import Config
+from supergenetree.ensembl.settings import EnsemblSettings
 
 _log = logging.getLogger(__name__)
 _REPOSITORY = "https://raw.githubusercontent.com/Ensembl/ensembl-compara"
@@ -15,26 +15,26 @@ _SHA256_84 = "baa3b2d08a3efd54773cfc1fc9a90bc714474951b3049088fa1fa699fdbc5c03"
 _LAST_OLD_LAYOUT = 85
 
 
-def _folder_url(ensembl: Config) -> str:
-    folder = ensembl["folder"] or f"release-{ensembl['release']}/emf/ensembl-compara/homologies"
-    return f"{ensembl['base_url'].rstrip('/')}/{folder.strip('/')}"
+def _folder_url(ensembl: EnsemblSettings) -> str:
+    folder = ensembl.folder or f"release-{ensembl.release}/emf/ensembl-compara/homologies"
+    return f"{ensembl.base_url.rstrip('/')}/{folder.strip('/')}"
 
 
-def _stems(ensembl: Config) -> list[str]:
-    if ensembl["stem"]:
-        return [ensembl["stem"]]
-    old = f"Compara.{ensembl['release']}.protein"
-    new = f"{old}_{ensembl['collection']}"
-    if ensembl["collection"] != "default":
+def _stems(ensembl: EnsemblSettings) -> list[str]:
+    if ensembl.stem:
+        return [ensembl.stem]
+    old = f"Compara.{ensembl.release}.protein"
+    new = f"{old}_{ensembl.collection}"
+    if ensembl.collection != "default":
         return [new]
-    return [old, new] if ensembl["release"] <= _LAST_OLD_LAYOUT else [new, old]
+    return [old, new] if ensembl.release <= _LAST_OLD_LAYOUT else [new, old]
 
 
-def species_tree_source(ensembl: Config) -> tuple[str, str | None]:
+def species_tree_source(ensembl: EnsemblSettings) -> tuple[str, str | None]:
     """Its URL, and its SHA-256 where that is known."""
-    release, sha256 = ensembl["release"], ensembl["species_tree_sha256"]
-    if ensembl["species_tree_url"]:
-        return ensembl["species_tree_url"], sha256
+    release, sha256 = ensembl.release, ensembl.species_tree_sha256
+    if ensembl.species_tree_url:
+        return ensembl.species_tree_url, sha256
     path = "conf/vertebrates/species_tree.branch_len.nw"
     if release < 99:
         kind = "topology" if release < 92 else "branch_len"
@@ -44,16 +44,16 @@ def species_tree_source(ensembl: Config) -> tuple[str, str | None]:
     return f"{_REPOSITORY}/release/{release}/{path}", sha256
 
 
-def cache_name(ensembl: Config) -> str:
+def cache_name(ensembl: EnsemblSettings) -> str:
     """A folder name that differs whenever the files would."""
     sources = _folder_url(ensembl), _stems(ensembl), species_tree_source(ensembl)
-    return f"{ensembl['release']}-{hashlib.sha256(ascii(sources).encode()).hexdigest()[:8]}"
+    return f"{ensembl.release}-{hashlib.sha256(ascii(sources).encode()).hexdigest()[:8]}"
 
 
-def _checksums(ensembl: Config, downloader: Downloader) -> dict[str, str]:
+def _checksums(ensembl: EnsemblSettings, downloader: Downloader) -> dict[str, str]:
     names = ["MD5SUM.protein_trees", "MD5SUM"]
     with tempfile.TemporaryDirectory() as folder:
-        for name in names if ensembl["release"] <= _LAST_OLD_LAYOUT else names[::-1]:
+        for name in names if ensembl.release <= _LAST_OLD_LAYOUT else names[::-1]:
             try:
                 downloader.fetch(f"{_folder_url(ensembl)}/{name}", Path(folder, name))
             except NotFoundError:
@@ -63,9 +63,9 @@ def _checksums(ensembl: Config, downloader: Downloader) -> dict[str, str]:
     return {}
 
 
-def fetch(ensembl: Config, kind: str, target: Path) -> None:
+def fetch(ensembl: EnsemblSettings, kind: str, target: Path) -> None:
     """Download "species_tree.nw", or a dump by its suffix, such as "nhx.emf.gz"."""
-    downloader = Downloader(ensembl["attempts"], ensembl["first_wait"])
+    downloader = Downloader(ensembl.attempts, ensembl.first_wait)
     if kind == "species_tree.nw":
         url, sha256 = species_tree_source(ensembl)
         downloader.fetch(url, target, Digest("sha256", sha256) if sha256 else None)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from supergenetree.errors import InputError, located, some
 from supergenetree.likelihood.engine import Engine
+from supergenetree.likelihood.fitting import make_engine
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.programs import ProgramError
 from supergenetree.likelihood.sequences import clean
@@ -39,13 +40,15 @@ class Scores:
     error: str = ""
 
 
-def _score(entry: Entry, matches: Sequence[Match], engine: Engine, scores: Scores) -> None:
+def _score(
+    entry: Entry, matches: Sequence[Match], engine: Engine, model: Model, scores: Scores
+) -> None:
     scores.topology_of = dict.fromkeys(entry.corrected, 0)
     if not entry.corrected or len(entry.original.leaves()) < _FEWEST_GENES:
         return
     match = best_match(entry, matches)
     with located(match.place):
-        alignment = clean(match.sequences, engine.model)
+        alignment = clean(match.sequences, model)
         if not alignment:
             raise InputError("the alignment holds only gaps")
     if empty := sorted(set(match.sequences) - set(alignment)):
@@ -58,7 +61,7 @@ def _score(entry: Entry, matches: Sequence[Match], engine: Engine, scores: Score
         topology = unrooted_topology(tree, alignment)
         if topology not in known:
             known[topology] = len(known)
-            fit = engine.fit(tree, alignment)
+            fit = engine.fit(tree, alignment, model)
             scores.sites.append(fit.sites.round(8).tolist())
             scores.fitted.append(fit.tree)
         scores.topology_of[method] = known[topology]
@@ -66,14 +69,14 @@ def _score(entry: Entry, matches: Sequence[Match], engine: Engine, scores: Score
 
 def score_batch(batch: Path, alignments: Path, config: Config, output: Path) -> None:
     model = Model.parse(config["model"])
-    engine = Engine(config["engine"], model, config["seed"], config["likelihood_time_limit"])
+    engine = make_engine(config["engine"], config["seed"], config["likelihood_time_limit"])
     version = engine.version()
     matches = read_matches(alignments)
 
     def scored(entry: Entry) -> Scores:
         scores = Scores(engine.name, version)
         try:
-            _score(entry, matches.pop(entry.number, []), engine, scores)
+            _score(entry, matches.pop(entry.number, []), engine, model, scores)
         except (InputError, ProgramError) as error:
             scores = Scores(engine.name, version, error=str(error))
         _log.info("family %s: %s", entry.name, scores.error or f"{len(scores.sites)} topologies")
