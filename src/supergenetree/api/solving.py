@@ -1,0 +1,57 @@
+"""Correcting a tree, and building a supertree, by reconciliation cost alone."""
+
+from collections.abc import Iterable
+from os import PathLike
+
+from supergenetree.api.inputs import TreeLike, as_species_tree, as_tree, as_trees
+from supergenetree.errors import located
+from supergenetree.formats.families import FamilyReader, Reading
+from supergenetree.solvers.correction import correct_family
+from supergenetree.solvers.options import Options
+from supergenetree.solvers.prepare import prepare
+from supergenetree.solvers.result import Result
+from supergenetree.solvers.supertree import build_supertree
+
+
+def correct(
+    tree: TreeLike,
+    species_tree: TreeLike,
+    method: str = "sgt",
+    *,
+    options: Options | None = None,
+    reading: Reading | None = None,
+    name: str = "1",
+) -> Result:
+    """Correct one gene tree by "sgt", "lsgt", "trs", "ltrs" or "polytomy".
+
+    A tree is Newick text, a file, a `Tree`, or a tree of ete3 or Biopython. The answer is proven
+    cheapest just when `Result.optimal` is true. Bad input raises `InputError`.
+    """
+    options, reading = options or Options(), reading or Reading()
+    species = as_species_tree(species_tree, reading.encoding)
+    reader = FamilyReader(species, reading, marks=options.trust == "marked")
+    family = reader.family(name, as_tree(tree, reading.encoding))
+    return correct_family(prepare(family, species, options), method, options)
+
+
+def build(
+    trees: Iterable[TreeLike] | str | PathLike[str],
+    species_tree: TreeLike,
+    *,
+    labeled: bool = False,
+    options: Options | None = None,
+    reading: Reading | None = None,
+) -> Result:
+    """The cheapest supertree of trees that may share genes: MinSGT, or MinLSGT if `labeled`.
+
+    If the trees have no supertree, `InputError` names genes on which they conflict.
+    """
+    options, reading = options or Options(), reading or Reading()
+    species = as_species_tree(species_tree, reading.encoding)
+    reader = FamilyReader(species, reading)
+    sources = [trees] if isinstance(trees, str | PathLike) else trees
+    families = []
+    for number, tree in enumerate((t for s in sources for t in as_trees(s, reading.encoding)), 1):
+        with located(f"tree {number}"):
+            families.append(reader.family(str(number), tree))
+    return build_supertree(families, species, labeled, options)
