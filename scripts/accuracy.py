@@ -1,9 +1,12 @@
 from pathlib import Path
 
-from supergenetree.simulation.accuracy import score_against_truth
+from supergenetree.stages.accuracy import score_against_truth
 from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     score_against_truth(
-        snakemake.input.batches, Path(snakemake.input.truth), Path(snakemake.output[0])
+        snakemake.input.batches,
+        Path(snakemake.input.truth),
+        Path(snakemake.input.species_tree),
+        Path(snakemake.output[0]),
     )

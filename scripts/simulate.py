@@ -1,5 +1,6 @@
 from supergenetree.simulation.families import write_release
+from supergenetree.simulation.settings import SimulationSettings
 from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
-    write_release(snakemake.params.settings, dict(snakemake.output.items()))
+    write_release(SimulationSettings(**snakemake.params.settings), dict(snakemake.output.items()))

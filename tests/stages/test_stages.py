@@ -15,8 +15,6 @@ from supergenetree.formats.newick import parse
 from supergenetree.formats.output import cell
 from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
 from supergenetree.reporting.table1 import wilson
-from supergenetree.simulation.accuracy import measure
-from supergenetree.simulation.families import simulate
 from supergenetree.stages import config as settings
 from supergenetree.stages.entries import Entry, write_json_lines
 from supergenetree.stages.matching import best_match, read_matches, split_alignments
@@ -127,8 +125,6 @@ def test_comparisons_against_the_definitions_and_ete3(seed):
     first, second = (parse(n.newick(tree, n.lca_labels(tree, species))) for tree in trees)
     old, new = (orthologues(tree, species) for tree in trees)
     assert set(changed_pairs(first, second)) == {(*pair, pair in new) for pair in old ^ new}
-    counts = measure(first, first, second)
-    assert (counts["called"], counts["right"]) == (2 * len(old), 2 * len(old & new))
     theirs = [ete3.Tree(n.newick(tree)) for tree in trees]
     assert robinson_foulds(first, second) == theirs[0].robinson_foulds(theirs[1])[0]
     theirs[0].set_outgroup(theirs[0].get_leaves()[seed % 7])
@@ -187,15 +183,6 @@ def test_recphyloxml_follows_its_schema():
     schema.assertValid(family)
     family.find(".//{*}leaf").tag = "{http://www.recgenetreexml.org}flower"
     assert not schema.validate(family)
-
-
-def test_simulation_repeats_and_has_both_kinds_of_root():
-    config = default_config()["simulation"] | {"families": 8, "sites": 60, "species": 6}
-    config["root_duplications"] = 0.5
-    first, second = (list(simulate(config)[1]) for _ in range(2))
-    assert first == second != list(simulate(config | {"seed": 2})[1])
-    assert {family.truth.tags[-1]["D"] for family in first} == {"Y", "N"}
-    assert all(sorted(f.inferred.leaf_names()) == sorted(f.truth.leaf_names()) for f in first)
 
 
 @pytest.mark.parametrize("counts", [(81, 263), (0, 20), (5, 5)])

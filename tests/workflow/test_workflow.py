@@ -9,10 +9,11 @@ import shutil
 import pytest
 from families import ODD_NAME, write_families
 from mirror import mirror
-from support import CHECKOUT, SPECIES, default_config, evolve, fasta, needs, rows, run_workflow
+from support import CHECKOUT, SPECIES, evolve, fasta, needs, rows, run_workflow
 
 from supergenetree import read_trees
 from supergenetree.simulation.families import write_release
+from supergenetree.simulation.settings import SimulationSettings
 
 
 @pytest.fixture(scope="module")
@@ -159,9 +160,7 @@ def test_the_papers_config_from_download_to_table(tmp_path):
     made = {
         role: tmp_path / f"{role}.gz" for role in ("trees", "alignments", "species_tree", "truth")
     }
-    write_release(
-        default_config()["simulation"] | {"families": 6, "species": 6, "sites": 150}, made
-    )
+    write_release(SimulationSettings(families=6, species=6, sites=150), made)
     dumps = {"nhx.emf.gz": made["trees"], "cds.fasta.gz": made["alignments"]}
     files = {f"Compara.84.protein.{suffix}": path.read_bytes() for suffix, path in dumps.items()}
     sums = "".join(f"{hashlib.md5(body).hexdigest()}  {name}\n" for name, body in files.items())

@@ -21,6 +21,7 @@ rule accuracy:
     """Compare the corrected trees with the true ones."""
     input:
         batches=batch_files("vetted"),
+        species_tree=SIMULATED_FILES["species_tree"],
         truth="results/{run}/simulated/true_trees.nhx",
     output:
         report("results/{run}/accuracy.tsv", caption="../report/accuracy.rst", category="Tables"),

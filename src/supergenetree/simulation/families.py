@@ -14,7 +14,7 @@ from supergenetree.formats.emf import family_name
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import write_text, writing
 from supergenetree.simulation.inference import infer_tree
-from supergenetree.stages.config import Config
+from supergenetree.simulation.settings import SimulationSettings
 from supergenetree.trees.edit import restrict
 from supergenetree.trees.reconcile import annotated, reconcile
 from supergenetree.trees.species import SpeciesTree
@@ -59,16 +59,16 @@ def _dated_species_tree(count: int) -> Any:
     return dated
 
 
-def _history(dated: Any, settings: Config, root_duplication: bool) -> Any:
+def _history(dated: Any, settings: SimulationSettings, root_duplication: bool) -> Any:
     for _ in range(10_000):
         full = treeevolve.dated_gene_tree(
             dated,
-            dupl_rate=settings["duplication_rate"],
-            loss_rate=settings["loss_rate"],
+            dupl_rate=settings.duplication_rate,
+            loss_rate=settings.loss_rate,
             prohibit_extinction="per_family",
         )
         treeevolve.rate_heterogeneity(
-            full, dated, base_rate=settings["substitution_rate"], autocorr_variance=0.2
+            full, dated, base_rate=settings.substitution_rate, autocorr_variance=0.2
         )
         history = treeevolve.prune_losses(full)
         if (
@@ -79,14 +79,16 @@ def _history(dated: Any, settings: Config, root_duplication: bool) -> Any:
     raise InputError("simulation: these rates hardly ever give a family of 5 to 40 genes")
 
 
-def _family(number: int, dated: Any, species: SpeciesTree, settings: Config) -> Simulated:
-    history = _history(dated, settings, random.random() < settings["root_duplications"])
+def _family(
+    number: int, dated: Any, species: SpeciesTree, settings: SimulationSettings
+) -> Simulated:
+    history = _history(dated, settings, random.random() < settings.root_duplications)
     names = {leaf: f"SIM{number:05}G{place:02}" for place, leaf in enumerate(history.leaves(), 1)}
     species_of = {name: f"species_{leaf.reconc}" for leaf, name in names.items()}
     evolver = seqevolve.Evolver(
         seqevolve.SubstModel("n", "K80", kappa=2.0), het_model=seqevolve.HetModel(1.0, classes=4)
     )
-    evolver.evolve_along_tree(history, start_length=settings["sites"])
+    evolver.evolve_along_tree(history, start_length=settings.sites)
     aligned = evolver.true_alignment(include_inner=False)
     sequences = {name: aligned[leaf] for leaf, name in names.items()}
     index = species.index(species_of.values())
@@ -95,16 +97,16 @@ def _family(number: int, dated: Any, species: SpeciesTree, settings: Config) -> 
     return Simulated(_converted(history, names), inferred, species_of, sequences)
 
 
-def simulate(settings: Config) -> tuple[Tree, Iterator[Simulated]]:
+def simulate(settings: SimulationSettings) -> tuple[Tree, Iterator[Simulated]]:
     """A species tree and families on it. Each family depends only on the seed and its number."""
-    _seed(settings["seed"], 0)
-    dated = _dated_species_tree(settings["species"])
+    _seed(settings.seed, 0)
+    dated = _dated_species_tree(settings.species)
     tree = _converted(dated, {leaf: f"species_{leaf.label}" for leaf in dated.leaves()})
     species = SpeciesTree(tree)
 
     def families() -> Iterator[Simulated]:
-        for number in range(1, settings["families"] + 1):
-            _seed(settings["seed"], number)
+        for number in range(1, settings.families + 1):
+            _seed(settings.seed, number)
             yield _family(number, dated, species, settings)
 
     return tree, families()
@@ -123,7 +125,7 @@ def _emf(family: Simulated) -> str:
     return f"{members}DATA\n{to_newick(replace(tree, tags=tags), labels=False, tags=True)}\n//\n\n"
 
 
-def write_release(settings: Config, outputs: Mapping[str, str]) -> None:
+def write_release(settings: SimulationSettings, outputs: Mapping[str, str]) -> None:
     """Write trees, alignments and species_tree as Ensembl's dumps have them, and the truth."""
     species_tree, families = simulate(settings)
     write_text(Path(outputs["species_tree"]), to_newick(species_tree) + "\n")

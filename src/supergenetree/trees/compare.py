@@ -36,6 +36,18 @@ def robinson_foulds(first: Tree, second: Tree) -> int:
     return len(set(clade_keys(first)) ^ set(clade_keys(second)))
 
 
+def unrooted_robinson_foulds(first: Tree, second: Tree) -> int:
+    """The number of branches that are in only one of two trees, wherever their roots are."""
+    return len(unrooted_topology(first) ^ unrooted_topology(second))
+
+
+def normalised_distance(first: Tree, second: Tree, *, rooted: bool) -> float:
+    """The Robinson-Foulds distance over the most that it can be for that many genes."""
+    most = 2 * (len(first.leaves()) - (2 if rooted else 3))
+    distance = robinson_foulds if rooted else unrooted_robinson_foulds
+    return distance(first, second) / most if most > 0 else 0.0
+
+
 def with_labels_of(tree: Tree, source: Tree) -> Tree:
     """`tree` with the supports and names that `source` has for the same clades."""
     known = {key: node for node, key in enumerate(clade_keys(source))}
