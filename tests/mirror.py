@@ -23,7 +23,13 @@ class _Handler(BaseHTTPRequestHandler):
         body = {"truncate": body[: len(body) // 2], "corrupt": body[::-1]}.get(fault, body)[start:]
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        self.wfile.write(body[: len(body) // 2] if fault == "drop" else body)
+        half = len(body) // 2
+        self.wfile.write(body[:half])
+        if fault == "stall":
+            server.stalled.set()
+            threading.Event().wait(0.3)
+        if fault != "drop":
+            self.wfile.write(body[half:])
 
     def log_message(self, *_arguments):
         pass
@@ -34,6 +40,7 @@ def mirror(files, faults=()):
     """Each fault, a status or the name of a mishap, spoils one answer in turn."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.files, server.faults, server.requests = files, list(faults), []
+        server.stalled = threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:

@@ -1,16 +1,17 @@
 import gzip
 import hashlib
 import random
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 from mirror import mirror
 
-from supergenetree.ensembl import download
+from supergenetree.ensembl import download, locking
 from supergenetree.ensembl import releases as ensembl
 from supergenetree.ensembl.download import Digest, Downloader
 from supergenetree.ensembl.settings import EnsemblSettings
-from supergenetree.errors import RunError
+from supergenetree.errors import InputError, RunError
 
 BODY = gzip.compress(random.Random(0).randbytes(300_000))
 MD5 = Digest("md5", hashlib.md5(BODY).hexdigest())
@@ -52,6 +53,24 @@ def test_a_later_run_resumes(tmp_path):
         Downloader(attempts=1).fetch(f"{server.url}/a.gz", tmp_path / "a.gz", MD5)
     assert server.requests[1] == ("/a.gz", f"bytes={len(BODY) // 2}-")
     assert (tmp_path / "a.gz").read_bytes() == BODY
+
+
+def no_locks(*_arguments):
+    raise OSError("not on this file system")
+
+
+@pytest.mark.parametrize("locks", [True, False])
+def test_runs_that_share_a_download_do_not_corrupt_it(tmp_path, monkeypatch, locks):
+    if not locks:
+        monkeypatch.setattr(locking.fcntl, "flock", no_locks)
+    with mirror({"/a": BODY}, ["stall"]) as server, ThreadPoolExecutor() as pool:
+        arguments = Downloader(attempts=1).fetch, f"{server.url}/a", tmp_path / "a"
+        runs = [pool.submit(*arguments)]
+        assert server.stalled.wait(10)
+        runs += [pool.submit(*arguments), pool.submit(*arguments)]
+        assert [run.exception() for run in runs] == [None] * 3
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [BODY]
+    assert len(server.requests) == 1 or not locks
 
 
 def test_waits_double_and_obey_the_server(tmp_path, waits, capsys):
@@ -97,12 +116,44 @@ def test_the_other_name_is_tried_and_its_checksum_used(tmp_path, caplog):
     [
         (91, "release/91/scripts/pipeline/species_tree.ensembl.topology.nw"),
         (92, "release/92/scripts/pipeline/species_tree.ensembl.branch_len.nw"),
+        (95, "release/95/scripts/pipeline/species_tree.ensembl.branch_len.nw"),
+        (96, "release/96/scripts/pipeline/species_tree.vertebrates.branch_len.nw"),
+        (98, "release/98/scripts/pipeline/species_tree.vertebrates.branch_len.nw"),
+        (99, "release/99/conf/vertebrates/species_tree.branch_len.nw"),
         (116, "release/116/conf/vertebrates/species_tree.branch_len.nw"),
     ],
 )
 def test_where_each_release_keeps_its_species_tree(release, ending):
     url, _ = ensembl.species_tree_source(EnsemblSettings(release))
     assert url.endswith(ending)
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        {"base_url": "https://ftp.ensemblgenomes.org/pub"},
+        {"base_url": "http://127.0.0.1/pub/plants"},
+        {"folder": "metazoa/current/emf"},
+        {"folder": "release-57/emf/ensembl-compara/homologies"},
+    ],
+)
+def test_another_division_does_not_get_the_vertebrates_tree(place):
+    with pytest.raises(InputError, match="species_tree_url"):
+        ensembl.cache_name(EnsemblSettings(110, **place))
+    own = EnsemblSettings(110, **place, species_tree_url="http://127.0.0.1/own.nw")
+    assert ensembl.species_tree_source(own)[0] == own.species_tree_url
+
+
+@pytest.mark.parametrize("body", [b"species_tree.vertebrates.branch_len.nw", b"(a);", b"<html>"])
+def test_what_is_no_species_tree_is_not_kept(tmp_path, body):
+    with mirror({"/s.nw": body}) as server:
+        settings = EnsemblSettings(97, species_tree_url=f"{server.url}/s.nw")
+        with pytest.raises(RunError, match="no tree of two species"):
+            ensembl.fetch(settings, "species_tree.nw", tmp_path / "s.nw")
+        assert not list(tmp_path.iterdir())
+        server.files["/s.nw"] = b"(a,b);"
+        ensembl.fetch(settings, "species_tree.nw", tmp_path / "s.nw")
+    assert (tmp_path / "s.nw").read_bytes() == b"(a,b);"
 
 
 def test_the_pinned_checksum_is_that_of_release_84s_species_tree(data):

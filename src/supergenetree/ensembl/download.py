@@ -9,12 +9,14 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from uuid import uuid4
 
 import requests
 import tenacity
 import urllib3
 from tqdm import tqdm
 
+from supergenetree.ensembl.locking import exclusive
 from supergenetree.errors import RunError
 
 _log = logging.getLogger(__name__)
@@ -128,10 +130,7 @@ class Downloader:
         _log.info("attempt %d: %s; waiting %g s", state.attempt_number, error, wait)
         return wait
 
-    def fetch(self, url: str, target: Path, digest: Digest | None = None) -> None:
-        """What has arrived is kept beside `target`, for a later call to go on from."""
-        target.parent.mkdir(parents=True, exist_ok=True)
-        part = target.with_name(f".{target.name}.{zlib.crc32(url.encode()):08x}.part")
+    def _download(self, url: str, part: Path, digest: Digest | None) -> None:
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_exception_type(_TransientError),
             stop=tenacity.stop_after_attempt(self.attempts),
@@ -143,5 +142,20 @@ class Downloader:
             retrying(self._attempt, url, part, digest)
         except _TransientError as error:
             raise RunError(f"cannot download {url}: {error}; try again, {_LOCAL_FILES}") from error
-        part.replace(target)
-        part.with_suffix(".tag").unlink()
+
+    def fetch(self, url: str, target: Path, digest: Digest | None = None) -> None:
+        """What has arrived is kept beside `target`, for a later call to go on from.
+
+        Runs that want the same file take turns, and the second takes what the first brought.
+        """
+        target.parent.mkdir(parents=True, exist_ok=True)
+        name = f".{target.name}.{zlib.crc32(url.encode()):08x}"
+        was_missing = not target.exists()
+        with exclusive(target.with_name(f"{name}.lock")) as locked:
+            if was_missing and target.exists() and not _fault(target, url, digest):
+                return
+            # With no lock, a part of its own is safe, though no later run can resume it.
+            part = target.with_name(f"{name}{'' if locked else f'.{uuid4().hex}'}.part")
+            self._download(url, part, digest)
+            part.replace(target)
+            part.with_suffix(".tag").unlink()

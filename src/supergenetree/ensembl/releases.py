@@ -2,17 +2,30 @@
 
 import hashlib
 import logging
+import re
 import tempfile
 from pathlib import Path
 
 from supergenetree.ensembl.download import Digest, Downloader, NotFoundError
 from supergenetree.ensembl.settings import EnsemblSettings
+from supergenetree.errors import InputError, RunError
+from supergenetree.formats.output import staged
+from supergenetree.formats.tree_files import read_records
 
 _log = logging.getLogger(__name__)
 _REPOSITORY = "https://raw.githubusercontent.com/Ensembl/ensembl-compara"
 _COMMIT_84 = "5f9319c9c083c553078c23067ba48f21c48b623a"
 _SHA256_84 = "baa3b2d08a3efd54773cfc1fc9a90bc714474951b3049088fa1fa699fdbc5c03"
 _LAST_OLD_LAYOUT = 85
+_SPECIES_TREES = (  # each with the first release that has it
+    (99, "conf/vertebrates/species_tree.branch_len.nw"),
+    (96, "scripts/pipeline/species_tree.vertebrates.branch_len.nw"),
+    (92, "scripts/pipeline/species_tree.ensembl.branch_len.nw"),
+    (0, "scripts/pipeline/species_tree.ensembl.topology.nw"),
+)
+_OTHER_DIVISION = re.compile(
+    r"ensemblgenomes|/(plants|metazoa|fungi|protists|bacteria|pan_ensembl)/", re.IGNORECASE
+)
 
 
 def _folder_url(ensembl: EnsemblSettings) -> str:
@@ -30,15 +43,23 @@ def _stems(ensembl: EnsemblSettings) -> list[str]:
     return [old, new] if ensembl.release <= _LAST_OLD_LAYOUT else [new, old]
 
 
+def _is_another_division(ensembl: EnsemblSettings) -> bool:
+    """The others are named in their URLs, and number their folders 53 below the release."""
+    url = f"{_folder_url(ensembl)}/"
+    return bool(_OTHER_DIVISION.search(url)) or f"/release-{ensembl.release - 53}/" in url
+
+
 def species_tree_source(ensembl: EnsemblSettings) -> tuple[str, str | None]:
     """Its URL, and its SHA-256 where that is known."""
     release, sha256 = ensembl.release, ensembl.species_tree_sha256
     if ensembl.species_tree_url:
         return ensembl.species_tree_url, sha256
-    path = "conf/vertebrates/species_tree.branch_len.nw"
-    if release < 99:
-        kind = "topology" if release < 92 else "branch_len"
-        path = f"scripts/pipeline/species_tree.ensembl.{kind}.nw"
+    if _is_another_division(ensembl):
+        raise InputError(
+            f"{_folder_url(ensembl)} is not the vertebrates' division, so it needs its own species "
+            "tree: set ensembl.species_tree_url (see conf/ in github.com/Ensembl/ensembl-compara)"
+        )
+    path = next(path for first, path in _SPECIES_TREES if release >= first)
     if release == 84:
         return f"{_REPOSITORY}/{_COMMIT_84}/{path}", sha256 or _SHA256_84
     return f"{_REPOSITORY}/release/{release}/{path}", sha256
@@ -63,12 +84,24 @@ def _checksums(ensembl: EnsemblSettings, downloader: Downloader) -> dict[str, st
     return {}
 
 
+def _fetch_species_tree(ensembl: EnsemblSettings, downloader: Downloader, target: Path) -> None:
+    """A git symlink is served as its target's name, which reads as a tree of one leaf."""
+    url, sha256 = species_tree_source(ensembl)
+    with staged(target) as temporary:
+        downloader.fetch(url, temporary, Digest("sha256", sha256) if sha256 else None)
+        try:
+            species = len(next(read_records(temporary)).parse().leaves())
+        except InputError:
+            species = 0
+        if species < 2:
+            raise RunError(f"{url} is no tree of two species or more; set ensembl.species_tree_url")
+
+
 def fetch(ensembl: EnsemblSettings, kind: str, target: Path) -> None:
     """Download "species_tree.nw", or a dump by its suffix, such as "nhx.emf.gz"."""
     downloader = Downloader(ensembl.attempts, ensembl.first_wait)
     if kind == "species_tree.nw":
-        url, sha256 = species_tree_source(ensembl)
-        downloader.fetch(url, target, Digest("sha256", sha256) if sha256 else None)
+        _fetch_species_tree(ensembl, downloader, target)
         return
     checksums = _checksums(ensembl, downloader)
     names = [f"{stem}.{kind}" for stem in _stems(ensembl)]

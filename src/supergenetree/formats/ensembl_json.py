@@ -13,7 +13,8 @@ from supergenetree.formats.text import whole
 from supergenetree.trees.tree import Tree
 
 _TOKEN = re.compile(r"[^\s,:]")
-_EVENTS = {"duplication": "Y", "dubious": "Y", "speciation": "N"}
+# A gene split joins two pieces of one gene. Ensembl's own dumps write it as a duplication.
+_EVENTS = {"duplication": "Y", "dubious": "Y", "gene_split": "Y", "speciation": "N"}
 
 
 def _documents(text: str) -> list[Any]:
