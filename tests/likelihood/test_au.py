@@ -1,4 +1,5 @@
 import math
+import re
 from statistics import NormalDist
 
 import numpy as np
@@ -7,7 +8,8 @@ from support import needs, rows
 
 from supergenetree import au_test
 from supergenetree.formats.sitelh import read_sitelh, write_sitelh
-from supergenetree.likelihood.consel import run_consel
+from supergenetree.likelihood.consel import run_consel, version
+from supergenetree.likelihood.resampling import FULL_SCALE, Replicates
 from supergenetree.likelihood.verdicts import Judge
 
 TESTS = ("au", "bp", "kh", "sh")
@@ -57,6 +59,7 @@ def test_consels_published_values_for_mam15(data, command):
 
 @needs("makermt", "consel", "catpv")
 def test_the_real_consel():
+    assert re.fullmatch(r"source revision \d+\.\d+", version())
     matrix = pair(1.5)[::-1]  # catpv will list the second tree first
     for theirs, ours in zip(run_consel(matrix, 1, 10_000, 60), au_test(matrix), strict=True):
         assert theirs._asdict() == pytest.approx(ours, abs=0.03)
@@ -71,6 +74,31 @@ def test_ties_are_neither_better_nor_rejected():
         (v.tie, v.better_au, v.original_rejected, v.corrected_rejected) for v in verdicts.values()
     ]
     assert flags == [(1, 0, 0, 0), (1, 0, 0, 0), (0, 0, 0, 1), (0, 1, 1, 0)]
+
+
+def test_only_trees_that_agree_at_every_site_are_tested_as_one():
+    best, rival = pair(0.2)
+    dominated = best - (best.sum() - rival.sum() - 0.005) / len(best)
+    tests = au_test([best, dominated, rival, rival - 1e-6])
+    share = NormalDist().cdf(0.2)
+    assert [test["au"] for test in tests] == pytest.approx(
+        [share, 0, 1 - share, 1 - share], abs=0.03
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_replicates_follow_the_plain_bootstrap(seed):
+    """Skewed and heavy-tailed differences, in which a normal law alone would be far out."""
+    rng = np.random.default_rng(seed)
+    matrix = rng.lognormal(-3, 0.5 + seed, (3, 400)) * (rng.random((3, 400)) < 0.6)
+    plain = np.hstack([matrix[:, rng.integers(400, size=(2000, 400))].sum(2) for _ in range(8)]).T
+    ours = Replicates(matrix, 1, 20_000).totals[:, FULL_SCALE]
+    levels = np.linspace(0.02, 0.98, 25)
+    for first, second in ((0, 1), (0, 2), (1, 2)):
+        cuts = np.quantile(plain[:, first] - plain[:, second], levels)
+        assert (ours[first] - ours[second] <= cuts[:, None]).mean(axis=1) == pytest.approx(
+            levels, abs=0.02
+        )
 
 
 def test_the_seed_fixes_the_result(command, tmp_path):

@@ -8,7 +8,7 @@ from supergenetree.api import au_test
 from supergenetree.formats.output import table_writer
 
 SUMMARY = "run the AU, BP, KH and SH tests on a file of site log-likelihoods"
-EXAMPLES = """Trees within 0.01 log units of each other are tested as one, and share its values.
+EXAMPLES = """Trees within 0.01 log units, in total and at every site, are tested as one.
 
 examples:
   iqtree2 -s genes.fa -z candidates.nw -n 0 -wsl -pre candidates

@@ -52,7 +52,7 @@ def _fit_curve(shares: Floats, scales: Floats) -> tuple[float, float]:
 
 def _au_and_bp(wins: Floats, replicates: Replicates) -> tuple[float, float]:
     """`wins` is the share of replicates, by scale, in which a tree is best."""
-    count = replicates.totals.shape[1]
+    count = replicates.totals.shape[2]
     # A handful of replicates at one or two scales cannot bear a curve: it would give any value.
     telling = np.minimum(wins, 1 - wins) * count >= 5
     bp = float(wins[FULL_SCALE])
@@ -64,18 +64,18 @@ def _au_and_bp(wins: Floats, replicates: Replicates) -> tuple[float, float]:
 
 def compare(matrix: Floats, replicates: Replicates, trees: Sequence[int]) -> list[TreeTest]:
     """Test some of the matrix's trees, two or more, against each other."""
-    totals, observed = replicates.totals[:, :, trees], replicates.observed[list(trees)]
-    is_best = totals == totals.max(axis=2, keepdims=True)
-    wins = (is_best / is_best.sum(axis=2, keepdims=True)).mean(axis=1)
-    centred = totals[FULL_SCALE] - observed
+    totals, observed = replicates.totals[list(trees)], replicates.observed[list(trees)]
+    is_best = totals == totals.max(axis=0)
+    share = 1 / is_best.sum(axis=0)
+    centred = totals[:, FULL_SCALE] - observed[:, None]
     tests = []
     for place, tree in enumerate(trees):
         others = [other for other in range(len(trees)) if other != place]
         rival = max(others, key=observed.__getitem__)
         gap = observed[rival] - observed[place]
-        kh = np.mean(centred[:, rival] - centred[:, place] >= gap)
-        sh = np.mean(centred[:, others].max(axis=1) - centred[:, place] >= gap)
-        au, bp = _au_and_bp(wins[:, place], replicates)
+        kh = np.mean(centred[rival] - centred[place] >= gap)
+        sh = np.mean(centred[others].max(axis=0) - centred[place] >= gap)
+        au, bp = _au_and_bp((is_best[place] * share).mean(axis=1), replicates)
         tests.append(TreeTest(float(matrix[tree].sum()), au, bp, float(kh), float(sh)))
     return tests
 
@@ -94,18 +94,44 @@ def _checked(values: Any, seed: int, replicates: int) -> Floats:
     return matrix
 
 
-def rank_trees(values: Any, seed: int, replicates: int) -> list[TreeTest]:
-    """Test every tree against all the others. Tied trees count as one, and share its values."""
-    matrix = _checked(values, seed, replicates)
+def equally_likely(first: Floats, second: Floats, tolerance: float = TIE_TOLERANCE) -> bool:
+    """Whether a pair is a tie: neither is better, and neither can reject the other."""
+    return bool(abs(first.sum() - second.sum()) < tolerance)
+
+
+def stand_ins(matrix: Floats, tolerance: float = TIE_TOLERANCE) -> list[int]:
+    """For each row, the likeliest row that is the same in total and at every site.
+
+    Copies would split one tree's wins between them, so a test of several trees takes only these
+    rows. Equal totals do not make a copy: such trees may fare quite differently against a third.
+    """
     totals = matrix.sum(axis=1)
     distinct: list[int] = []
-    place_of = {}
-    for tree in np.argsort(-totals, kind="stable").tolist():
-        if not distinct or totals[distinct[-1]] - totals[tree] >= TIE_TOLERANCE:
-            distinct.append(tree)
-        place_of[tree] = len(distinct) - 1
+    stand_in = list(range(len(matrix)))
+    for row in np.argsort(-totals, kind="stable").tolist():
+        for kept in distinct:
+            close = totals[kept] - totals[row] <= tolerance
+            if close and np.abs(matrix[kept] - matrix[row]).max() <= tolerance:
+                stand_in[row] = kept
+                break
+        else:
+            distinct.append(row)
+    return stand_in
+
+
+def rank_trees(
+    values: Any, seed: int, replicates: int, tolerance: float = TIE_TOLERANCE
+) -> list[TreeTest]:
+    """Test every tree against all the others. Copies count as one tree, and share its values."""
+    matrix = _checked(values, seed, replicates)
+    stand_in = stand_ins(matrix, tolerance)
+    distinct = sorted(set(stand_in), key=lambda row: (-matrix[row].sum(), row))
     tests = [TreeTest(0, 1.0, 1.0, 1.0, 1.0)]
     if len(distinct) > 1:
         drawn = Replicates(matrix[distinct], seed, replicates)
         tests = compare(matrix[distinct], drawn, range(len(distinct)))
-    return [tests[place_of[tree]]._replace(lnL=float(total)) for tree, total in enumerate(totals)]
+    test_of = dict(zip(distinct, tests, strict=True))
+    return [
+        test_of[row]._replace(lnL=float(sites.sum()))
+        for row, sites in zip(stand_in, matrix, strict=True)
+    ]

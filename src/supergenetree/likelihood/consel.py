@@ -49,5 +49,5 @@ def run_consel(matrix: Floats, seed: int, replicates: int, seconds: float) -> li
 
 
 def version() -> str:
-    """CONSEL prints no release number, only the revision of its source."""
+    """CONSEL prints no release number, only the revision of its source: 1.20 in release 0.20."""
     return f"source revision {version_of(find_consel()[1:2])}"

@@ -20,6 +20,10 @@ _COMPLAINT = re.compile(r"\berr|warning|cannot|unknown|invalid", re.IGNORECASE)
 class ProgramError(Exception):
     """A program failed on one family. The others go on."""
 
+    def __init__(self, message: str, output: str = "") -> None:
+        super().__init__(message)
+        self.output = output
+
 
 def find_program(names: Sequence[str], advice: str) -> str:
     for name in names:
@@ -59,16 +63,16 @@ def run_program(command: Sequence[str], folder: Path, seconds: float) -> str:
         output.seek(0)
         text = output.read().decode(errors="replace")
     if status:
-        raise ProgramError(f"{name} ended with status {status}: {_last_words(text)}")
+        raise ProgramError(f"{name} ended with status {status}: {_last_words(text)}", text)
     return text
 
 
 def version_of(command: Sequence[str]) -> str:
-    """The first version number that the command prints."""
+    """The first version number that the command prints, even if it then fails, as CONSEL does."""
     with tempfile.TemporaryDirectory() as folder:
         try:
             text = run_program(command, Path(folder), 20)
         except ProgramError as error:
-            text = str(error)
+            text = error.output
     found = re.search(r"\d+\.\d+[\w.]*\w", text)
     return found[0] if found else "unknown"

@@ -1,4 +1,13 @@
-"""RELL bootstrap replicates at ten scales, drawn once for all of a family's trees."""
+"""RELL bootstrap replicates at ten scales, drawn once for all of a family's trees.
+
+A replicate is a sum over sites drawn with replacement. The few sites at which two trees differ
+most decide its shape, so these are really drawn. The sum over the others is drawn in one step,
+from the normal law of the same mean and covariance, and so time does not grow with the sites.
+
+If m bounds the other sites, the K drawn ones have a variance of at least K m^2 between them. So
+the skewness that is lost is at most m V / (V + K m^2)^1.5 <= 0.385 / sqrt(K), whatever the others'
+variance V. With K = 32 that moves a probability by under 0.005, by Edgeworth's first term.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,51 +16,67 @@ from supergenetree.formats.sitelh import Floats
 
 SCALES = np.arange(5, 15) / 10
 FULL_SCALE = 5  # the place of 1.0
+_TELLING_SITES = 32  # K, for each pair of trees
 _DRAWS_AT_ONCE = 2**15  # few enough to stay in the processor's cache
-_SITES_PER_PATTERN = 40  # above this, counting patterns beats drawing sites
+
+Counts = NDArray[np.int64]
 
 
-def _uniform(below: int, size: int, rng: np.random.Generator) -> NDArray[np.int64]:
-    """As `rng.integers`, but faster for keeping the few draws in 2^32 that it would reject."""
-    words = rng.bit_generator.random_raw((size + 1) // 2).view(np.uint32)[:size]
-    scaled = words.astype(np.int64)
-    scaled *= below
-    scaled >>= 32
-    return scaled
+def _telling_sites(matrix: Floats) -> NDArray[np.bool_]:
+    """For every pair of trees, the sites whose difference is furthest from the usual one."""
+    telling = np.full(matrix.shape[1], matrix.shape[1] <= _TELLING_SITES)
+    for tree in range(1, len(matrix)):
+        if telling.all():
+            break
+        differences = matrix[:tree] - matrix[tree]
+        distances = np.abs(differences - differences.mean(axis=1, keepdims=True))
+        telling[np.argsort(distances, kind="stable")[:, -_TELLING_SITES:]] = True
+    return telling
 
 
-def _sums(sites: Floats, draws: int, replicates: int, rng: np.random.Generator) -> Floats:
-    """Per replicate and tree, the sum over `draws` sites drawn with replacement."""
-    sums = np.empty((replicates, len(sites)))
-    rows = max(1, _DRAWS_AT_ONCE // draws)
-    for start in range(0, replicates, rows):
-        count = min(rows, replicates - start)
-        chosen = _uniform(sites.shape[1], count * draws, rng).reshape(count, draws)
+def _drawn_sums(sites: Floats, draws: Counts, rng: np.random.Generator) -> Floats:
+    """Per tree and replicate, the sum over that replicate's number of sites, drawn one by one."""
+    sums = np.zeros((len(sites), len(draws)))
+    drawing = np.flatnonzero(draws)
+    for replicates in np.array_split(drawing, 1 + draws.sum() // _DRAWS_AT_ONCE):
+        counts = draws[replicates]
+        chosen = rng.integers(sites.shape[1], size=counts.sum())
+        starts = counts.cumsum() - counts
         for tree, values in enumerate(sites):
-            sums[start : start + count, tree] = values.take(chosen).sum(axis=1)
+            sums[tree, replicates] = np.add.reduceat(values.take(chosen), starts)
     return sums
 
 
+def _normal_sums(sites: Floats, draws: Counts, rng: np.random.Generator) -> Floats:
+    """The same, from the normal law. einsum, unlike `@`, does not depend on the cores."""
+    means = sites.mean(axis=1, keepdims=True)
+    centred = sites - means
+    variances, axes = np.linalg.eigh(np.einsum("as,bs->ab", centred, centred) / sites.shape[1])
+    noise = rng.standard_normal((len(sites), len(draws))) * np.sqrt(draws)
+    spread = np.einsum("ta,ar->tr", axes * np.sqrt(variances.clip(0)), noise)
+    return np.asarray(means * draws + spread)
+
+
 class Replicates:
-    """`totals[scale, replicate, tree]`: resampled log-likelihoods, relative to the first tree.
+    """`totals[tree, scale, replicate]`: resampled log-likelihoods, relative to the first tree.
 
     A replicate at one scale is that of the scale below with more sites added, so all ten
-    cost 1.4 alignments' worth of draws rather than 9.5. Each is still an exact bootstrap sample.
+    cost 1.4 alignments' worth of draws rather than 9.5.
     """
 
     def __init__(self, matrix: Floats, seed: int, replicates: int) -> None:
         rng = np.random.Generator(np.random.SFC64(seed))
         length = matrix.shape[1]
         differences = matrix[1:] - matrix[0]
-        patterns, counts = np.unique(differences, axis=1, return_counts=True)
+        telling = _telling_sites(matrix)
         sizes = np.maximum(1, np.round(SCALES * length)).astype(int)
         self.scales = sizes / length
         self.observed = np.concatenate(([0.0], differences.sum(axis=1)))
-        added = np.zeros((len(sizes), replicates, len(matrix)))
-        for scale, draws in enumerate(np.diff(sizes, prepend=0)):
-            if draws > _SITES_PER_PATTERN * len(counts):
-                drawn = rng.multinomial(draws, counts / length, replicates)
-                added[scale, :, 1:] = np.einsum("rp,tp->rt", drawn, patterns)
-            elif draws:
-                added[scale, :, 1:] = _sums(differences, draws, replicates, rng)
-        self.totals = added.cumsum(axis=0)
+        self.totals = np.zeros((len(matrix), len(sizes), replicates))
+        running = np.zeros((len(differences), replicates))
+        for scale, added in enumerate(np.diff(sizes, prepend=0)):
+            drawn = rng.binomial(added, telling.mean(), replicates)
+            running += _drawn_sums(differences[:, telling], drawn, rng)
+            if not telling.all():
+                running += _normal_sums(differences[:, ~telling], added - drawn, rng)
+            self.totals[1:, scale] = running
