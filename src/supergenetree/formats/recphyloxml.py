@@ -1,86 +1,85 @@
-"""Writing reconciled trees as recPhyloXML."""
+"""Writing histories as recPhyloXML."""
 
-import re
-from collections.abc import Iterator
-from xml.sax.saxutils import escape, quoteattr
+from itertools import pairwise
 
-from supergenetree.trees.reconcile import says_yes
+from supergenetree.formats.xml_text import attribute, content
+from supergenetree.trees.history import Event, History, history_from_tags
+from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 FOOTER = "</recPhylo>\n"
-
-
-def _legal(text: str) -> str:
-    return _NOT_XML.sub("\ufffd", text)
+_ELEMENTS = {
+    Event.LEAF: "leaf",
+    Event.SPECIATION: "speciation",
+    Event.DUPLICATION: "duplication",
+    Event.TRANSFER: "branchingOut",
+}
 
 
 def _name(text: str) -> str:
-    return f"<name>{escape(_legal(text))}</name>"
+    return f"<name>{content(text)}</name>"
+
+
+def _open_clade(name: str, events: str) -> str:
+    return f"<clade>{_name(name)}<eventsRec>{events}</eventsRec>"
 
 
 class RecPhyloXml:
     """A file has one species tree, so losses are written out against the whole of it."""
 
     def __init__(self, species: SpeciesTree) -> None:
-        self.species = species.tree
-        self.parents = species.tree.parents()
-        self.node_of = {name: node for node, name in enumerate(species.tree.names)}
-        self.locations = [quoteattr(_legal(name)) for name in species.tree.names]
+        self._species = species.tree
+        self._lineages = Lineages(species)
+        self._locations = [attribute(name) for name in species.tree.names]
 
     def header(self) -> str:
         parts = []
-        stack = [self.species.root]
+        stack = [self._species.root]
         while stack:
             if (node := stack.pop()) < 0:
                 parts.append("</clade>")
             else:
-                parts.append("<clade>" + _name(self.species.names[node]))
-                stack += [-1, *reversed(self.species.children[node])]
+                parts.append("<clade>" + _name(self._species.names[node]))
+                stack += [-1, *reversed(self._species.children[node])]
         return (
             '<?xml version="1.0" encoding="UTF-8"?>\n<recPhylo xmlns="http://www.recg.org">\n'
             f'<spTree><phylogeny rooted="true">{"".join(parts)}</phylogeny></spTree>\n'
         )
 
-    def _open(self, name: str, event: str, species: int, extra: str = "") -> str:
-        location = f"speciesLocation={self.locations[species]}{extra}"
-        return f"<clade>{_name(name)}<eventsRec><{event} {location}/></eventsRec>"
+    def _event(self, element: str, branch: int, attributes: str = "") -> str:
+        return f"<{element} speciesLocation={self._locations[branch]}{attributes}/>"
 
-    def _losses(self, species: int, surviving: list[int]) -> Iterator[str]:
-        for child in self.species.children[species]:
-            if child not in surviving:
-                yield self._open("loss", "loss", child) + "</clade>"
+    def _events_at(self, history: History, node: int, branch: int) -> str:
+        attributes = ""
+        if history.events[node] is Event.LEAF:
+            attributes = f" geneName={attribute(history.tree.names[node])}"
+        elif (confidence := history.confidence(node)) is not None:
+            attributes = f' confidence="{confidence:g}"'
+        event = self._event(_ELEMENTS[history.events[node]], branch, attributes)
+        if node in history.transferred:
+            return f"<transferBack destinationSpecies={self._locations[branch]}/>{event}"
+        return event
 
-    def _towards(self, ancestor: int, species: int) -> int:
-        while self.parents[species] != ancestor:
-            species = self.parents[species]
-        return species
-
-    def family(self, name: str, tree: Tree) -> str:
-        """A gene tree whose nodes have `S` and `D` tags."""
-        species = [self.node_of[tags["S"]] for tags in tree.tags]
+    def family(self, name: str, history: History | Tree) -> str:
+        history = history_from_tags(history) if isinstance(history, Tree) else history
+        tree, paths = history.tree, self._lineages.paths(history)
         parts: list[str] = []
-        stack = [(tree.root, species[tree.root])]  # a gene node, and the branch its lineage is in
+        stack: list[int | str] = [tree.root]
         while stack:
-            node, here = stack.pop()
-            if node < 0:
-                parts.append("</clade>")
+            node = stack.pop()
+            if isinstance(node, str):
+                parts.append(node)
                 continue
-            stack.append((-1, -1))
-            label, children = f"n{len(parts)}", tree.children[node]
-            if here == species[node] and not children:
-                gene = f" geneName={quoteattr(_legal(tree.names[node]))}"
-                parts.append(self._open(tree.names[node], "leaf", here, gene))
-            elif here == species[node] and says_yes(tree.tags[node], "D"):
-                parts.append(self._open(label, "duplication", here))
-                stack += [(child, here) for child in reversed(children)]
-            else:
-                lineages = children if here == species[node] else (node,)
-                onward = [(gene, self._towards(here, species[gene])) for gene in lineages]
-                parts.append(self._open(label, "speciation", here))
-                parts.extend(self._losses(here, [branch for _, branch in onward]))
-                stack += reversed(onward)
+            path, children = paths[node], tree.children[node]
+            for branch, onward in pairwise(path):
+                parts.append(_open_clade(f"n{len(parts)}", self._event("speciation", branch)))
+                for lost in self._lineages.beside(onward):
+                    parts.append(_open_clade("loss", self._event("loss", lost)) + "</clade>")
+            label = f"n{len(parts)}" if children else tree.names[node]
+            parts.append(_open_clade(label, self._events_at(history, node, path[-1])))
+            stack += ["</clade>"] * len(path)
+            stack += reversed(children)
         return (
             '<recGeneTree><phylogeny xmlns="http://www.recgenetreexml.org" rooted="true">'
             f"{_name(name)}{''.join(parts)}</phylogeny></recGeneTree>\n"

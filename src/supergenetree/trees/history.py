@@ -3,7 +3,13 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from supergenetree.errors import InputError
+from supergenetree.trees.reconcile import Reconciliation, says_yes
+from supergenetree.trees.species import SpeciesIndex
 from supergenetree.trees.tree import Tree
+
+CONFIDENCE_TAG = "CONF"
+_EVENT_TAGS = {"S", "D", "DD", "H", CONFIDENCE_TAG}
 
 
 class Event(StrEnum):
@@ -28,3 +34,67 @@ class History:
     events: tuple[Event, ...]
     transferred: frozenset[int] = frozenset()
     confidences: tuple[float | None, ...] = ()
+
+    def confidence(self, node: int) -> float | None:
+        return self.confidences[node] if self.confidences else None
+
+
+def history_of(tree: Tree, reconciliation: Reconciliation, index: SpeciesIndex) -> History:
+    """The history of a tree that was reconciled with duplications and losses alone."""
+    events = (
+        (Event.DUPLICATION if duplication else Event.SPECIATION) if children else Event.LEAF
+        for children, duplication in zip(tree.children, reconciliation.is_duplication, strict=True)
+    )
+    species = (index.tree.names[node] for node in reconciliation.species)
+    return History(tree, tuple(species), tuple(events))
+
+
+def _transfer_tag(donor: str, recipient: str) -> str:
+    return f"Y@{donor}@{recipient}"
+
+
+def tagged_tree(history: History) -> Tree:
+    """The tree with its history as NHX tags. Tags that say nothing of events are kept.
+
+    `S` is the species, `D=Y` or `D=N` is on every inner node, and `CONF` is the event's confidence.
+    `H=Y@donor@recipient` is on the transfer's own node, where GeneRax puts it. (Notung puts it on
+    the transferred child.)
+    """
+    tree = history.tree.copy()
+    for node, children in enumerate(tree.children):
+        tags = {"S": history.species[node]}
+        if children:
+            tags["D"] = "Y" if history.events[node] is Event.DUPLICATION else "N"
+            for child in history.transferred.intersection(children):
+                tags["H"] = _transfer_tag(history.species[node], history.species[child])
+            if (confidence := history.confidence(node)) is not None:
+                tags[CONFIDENCE_TAG] = f"{confidence:g}"
+        others = {key: value for key, value in tree.tags[node].items() if key not in _EVENT_TAGS}
+        tree.tags[node] = tags | others
+    return tree
+
+
+def history_from_tags(tree: Tree) -> History:
+    """The inverse of `tagged_tree`. It also reads the `S` and `D` tags of a corrected tree."""
+    species: list[str] = []
+    events: list[Event] = []
+    transferred: set[int] = set()
+    for node, (children, tags) in enumerate(zip(tree.children, tree.tags, strict=True)):
+        if "S" not in tags or len(children) not in (0, 2):
+            raise InputError(f"{tree.describe(node)} needs an S= tag, and two children or none")
+        species.append(tags["S"])
+        if not children:
+            events.append(Event.LEAF)
+        elif tags.get("H", "").startswith("Y"):
+            arrived = [c for c in children if tags["H"] == _transfer_tag(tags["S"], species[c])]
+            if len(arrived) != 1:
+                raise InputError(
+                    f"H={tags['H']} does not single out a child of {tree.describe(node)}"
+                )
+            transferred.update(arrived)
+            events.append(Event.TRANSFER)
+        else:
+            events.append(Event.DUPLICATION if says_yes(tags, "D") else Event.SPECIATION)
+    texts = [tags.get(CONFIDENCE_TAG) for tags in tree.tags]
+    confidences = tuple(float(text) if text else None for text in texts) if any(texts) else ()
+    return History(tree, tuple(species), tuple(events), frozenset(transferred), confidences)

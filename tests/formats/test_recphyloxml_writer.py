@@ -1,0 +1,54 @@
+"""recPhyloXML that we write, read back by the format's own rules."""
+
+from collections import Counter
+
+import pytest
+from lxml import etree
+from oracles.histories import evolved, random_species
+
+from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
+from supergenetree.trees.history import Event
+
+
+def document_of(species, history):
+    writer = RecPhyloXml(species)
+    return etree.fromstring((writer.header() + writer.family("<f&\0>", history) + FOOTER).encode())
+
+
+def assert_lineages_follow_the_species_tree(document):
+    below = {
+        clade.findtext("{*}name"): sorted(c.findtext("{*}name") for c in clade.findall("{*}clade"))
+        for clade in document.find("{*}spTree").iter("{*}clade")
+    }
+    assert {len(children) for children in below.values()} == {0, 2}
+    for clade in document.find("{*}recGeneTree").iter("{*}clade"):
+        *arrivals, event = clade.find("{*}eventsRec")
+        here = event.get("speciesLocation")
+        assert [arrival.get("destinationSpecies") for arrival in arrivals] in ([], [here])
+        places = [c[1][0].get("speciesLocation", "away") for c in clade.findall("{*}clade")]
+        expected = {
+            "speciation": below[here],
+            "duplication": [here, here],
+            "branchingOut": ["away", here],
+        }
+        assert sorted(places) == expected.get(etree.QName(event).localname, [])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_event_and_loss_is_spelled_out(seed):
+    species = random_species(7, seed)
+    history, losses = evolved(species, seed)
+    document = document_of(species, history)
+    assert_lineages_follow_the_species_tree(document)
+
+    def found(element, key="speciesLocation"):
+        return Counter(event.get(key) for event in document.iter("{*}" + element))
+
+    assert found("loss") == losses
+    assert found("leaf", "geneName") == Counter(history.tree.leaf_names())
+    arrivals = Counter(history.species[node] for node in history.transferred)
+    assert found("transferBack", "destinationSpecies") == arrivals
+    for element, event in (("duplication", Event.DUPLICATION), ("branchingOut", Event.TRANSFER)):
+        nodes = [node for node, own in enumerate(history.events) if own == event]
+        assert found(element) == Counter(history.species[node] for node in nodes)
+        assert found(element, "confidence") == Counter(str(history.confidences[n]) for n in nodes)
