@@ -12,8 +12,9 @@ PROGRAMS = ("iqtree2", "iqtree3", "iqtree")
 def arguments(alignment: str, tree: str, model: Model, seed: int) -> list[str]:
     words = ["-s", alignment, "-te", tree, "-st", "AA" if model.is_protein else "DNA"]
     words += ["-m", str(model), "-seed", str(seed), "-pre", "fit"]
-    # Its default least branch length, 1e-6, is a hundred times PhyML's.
-    return [*words, "-wsl", "-keep-ident", "-nt", "1", "-blmin", "1e-8"]
+    # PhyML's bounds, for its own are narrower; and by default it gives up after 100 rounds.
+    words += ["-blmin", "1e-8", "-blmax", "100", "-amin", "0.01", "-nparam", "1000"]
+    return [*words, "-wsl", "-keep-ident", "-nt", "1"]
 
 
 def read_fit(folder: Path) -> tuple[float, Floats, str]:

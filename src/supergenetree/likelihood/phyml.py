@@ -16,6 +16,8 @@ def arguments(alignment: str, tree: str, model: Model, seed: int) -> list[str]:
     words += ["-m", model.phyml_matrix, "-c", str(model.rate_categories)]
     if model.is_protein:
         words += ["-f", "e" if model.empirical_frequencies else "m"]
+    if model.rate_categories > 1:
+        words += ["-a", "e"]  # the default in 2022, but not since 2025
     if model.invariant_sites:
         words += ["-v", "e"]
     words += ["-o", "lr", "-b", "0", "--r_seed", str(seed)]
