@@ -1,0 +1,38 @@
+"""Writing pairs of orthologues as a table, a family at a time."""
+
+from collections.abc import Callable
+from typing import TextIO
+
+from supergenetree.formats.output import cell
+from supergenetree.trees.history import History
+from supergenetree.trees.orthology import orthologue_blocks
+
+COLUMNS = ("family", "gene_a", "gene_b", "type", "support", "species_a", "species_b")
+
+
+def _field(value: object) -> str:
+    """A cell as `table_writer` would write it, which is too slow for millions of rows."""
+    text = cell(value)
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+
+
+def orthologue_writer(file: TextIO, least_support: float = 0) -> Callable[[str, History], int]:
+    """Write the header, and return a function that writes a family and counts its rows.
+
+    It holds one gene's rows at a time. A family of n genes has at most n(n - 1)/2 rows.
+    """
+    file.write("\t".join(COLUMNS) + "\n")
+
+    def write(family: str, history: History) -> int:
+        genes, species = list(map(_field, history.tree.names)), list(map(_field, history.species))
+        name, rows = _field(family), 0
+        for block in orthologue_blocks(history, least_support):
+            partners = [(genes[leaf], species[leaf]) for leaf in block.second]
+            relation = f"\t{block.type}\t{_field(block.support)}\t"
+            for leaf in block.first:
+                start, middle = f"{name}\t{genes[leaf]}\t", f"{relation}{species[leaf]}\t"
+                file.write("".join([f"{start}{gene}{middle}{own}\n" for gene, own in partners]))
+            rows += len(block.first) * len(block.second)
+        return rows
+
+    return write

@@ -1,0 +1,149 @@
+"""The table of orthologues and OrthoXML, read back by other readers."""
+
+import csv
+import io
+import os
+from collections import Counter
+from itertools import combinations, product
+
+import pytest
+from lxml import etree
+from oracles.histories import evolved, meetings, random_species
+
+from supergenetree.formats.newick import parse, to_newick
+from supergenetree.formats.orthologues import orthologue_writer
+from supergenetree.formats.orthoxml import orthoxml_writer
+from supergenetree.trees.history import history_from_tags, history_of
+from supergenetree.trees.orthology import orthologue_pairs
+from supergenetree.trees.reconcile import reconcile
+
+ODD = "('=a\"<&'[&&NHX:S=s0],(b[&&NHX:S=s1],c[&&NHX:S=s1])[&&NHX:S=s1:D=Y])[&&NHX:S=node1:D=N];"
+
+
+def table(families, least_support=0):
+    file = io.StringIO()
+    write = orthologue_writer(file, least_support)
+    counted = sum(write(name, history) for name, history in families.items())
+    rows = list(csv.DictReader(io.StringIO(file.getvalue()), delimiter="\t"))
+    assert counted == len(rows)
+    return [tuple(row.values()) for row in rows]
+
+
+def orthoxml(species, families):
+    file = io.StringIO()
+    with orthoxml_writer(file, species) as write:
+        for name, history in families.items():
+            write(name, history)
+    return file.getvalue()
+
+
+def forest(seed, **rates):
+    species = random_species(6, seed)
+    return species, {f"f{n}": evolved(species, 10 * seed + n, **rates)[0] for n in range(3)}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_table_has_a_row_for_each_pair(seed):
+    _, families = forest(seed)
+    expected = [
+        (name, p.gene_a, p.gene_b, p.type, str(p.support), p.gene_a[-2:], p.gene_b[-2:])
+        for name, history in families.items()
+        for p in orthologue_pairs(history, 70)
+    ]
+    assert table(families, 70) == expected != []
+
+
+def test_names_stay_text():
+    families = {"a\tb\0": history_from_tags(parse(ODD))}
+    assert table(families)[0] == ("a b\0", "'=a\"<&", "b", "one-to-many", "", "s0", "s1")
+    document = etree.fromstring(orthoxml(random_species(2), families).encode())
+    assert [gene.get("protId") for gene in document.iter("{*}gene")] == ['=a"<&', "b", "c"]
+    assert document.find(".//{*}property[@name='family']").get("value") == "a\tb\ufffd"
+
+
+def meets_without_transfer(history, first, second, node):
+    cut_off = [history.tree.postorder(top) for top in history.transferred]
+    return not any(node not in clade and (first in clade or second in clade) for clade in cut_off)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_groups_imply_the_orthologues_that_no_transfer_separates(seed):
+    species, families = forest(seed)
+    document = etree.fromstring(orthoxml(species, families).encode())
+    genes = {gene.get("id"): gene.get("protId") for gene in document.iter("{*}gene")}
+    assert sorted(genes.values()) == sorted(
+        gene for history in families.values() for gene in history.tree.leaf_names()
+    )
+    for listed in document.iter("{*}species"):
+        assert {gene.get("protId")[-2:] for gene in listed.iter("{*}gene")} == {listed.get("name")}
+
+    found = []
+    for top in document.find("{*}groups"):
+        family = top.find("{*}property[@name='family']").get("value")
+        for group in top.iter("{*}orthologGroup"):
+            level, support = group.find("{*}property"), group.find("{*}score")
+            facts = family, level.get("value"), float(support.get("value"))
+            parts = [[genes[ref.get("id")] for ref in part.iter("{*}geneRef")] for part in group]
+            for sides in combinations(parts, 2):
+                found += [(*facts, *sorted(pair)) for pair in product(*sides)]
+    expected = [
+        (name, h.species[node], h.confidences[node], *sorted((h.tree.names[a], h.tree.names[b])))
+        for name, h in families.items()
+        for a, b, node in meetings(h)
+        if h.events[node] == "speciation" and meets_without_transfer(h, a, b, node)
+    ]
+    assert sorted(found) == sorted(expected)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_pyham_loads_the_groups(seed, tmp_path):
+    pyham = pytest.importorskip("pyham")
+    species, families = forest(seed)
+    path = tmp_path / "groups.orthoxml"
+    path.write_text(orthoxml(species, families))
+    expected = sorted(
+        sorted(ref.get("id") for ref in top.iter("{*}geneRef"))
+        for top in etree.parse(path).find("{*}groups")
+    )
+    for tree in (to_newick(species.tree), None):  # without one, it reads the file's own taxonomy
+        ham = pyham.Ham(tree, str(path), use_internal_name=True)
+        groups = [hog.get_all_descendant_genes() for hog in ham.get_list_top_level_hogs()]
+        assert sorted(sorted(gene.unique_id for gene in genes) for genes in groups) == expected
+        assert len(ham.get_list_extant_genes()) == sum(
+            len(h.tree.leaves()) for h in families.values()
+        )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pyham_finds_the_ancestral_genes_that_there_were(seed):
+    pyham = pytest.importorskip("pyham")
+    species, families = forest(seed, loss=0, duplication=0.25)
+    ham = pyham.Ham(
+        None, orthoxml(species, families), orthoXML_as_string=True, use_internal_name=True
+    )
+    found = {genome.name: len(genome.genes) for genome in ham.get_list_ancestral_genomes()}
+    assert found == Counter(
+        place
+        for history in families.values()
+        for place, event in zip(history.species, history.events, strict=True)
+        if event == "speciation"
+    )
+
+
+@pytest.mark.skipif("ORTHOXML_XSD" not in os.environ, reason="ORTHOXML_XSD is not set")
+def test_orthoxml_follows_its_schema():
+    schema = etree.XMLSchema(etree.parse(os.environ["ORTHOXML_XSD"]))
+    for seed in range(10):
+        schema.assertValid(etree.fromstring(orthoxml(*forest(seed)).encode()))
+
+
+def test_a_ladder_of_duplications_is_one_group_of_paralogues():
+    names = [f"g{number}" for number in range(3000)]
+    tree = parse("(" * 3000 + names[0] + "".join(f",{name})" for name in names[1:]) + ",other);")
+    index = (species := random_species(2)).index()
+    history = history_of(
+        tree, reconcile(tree, dict.fromkeys(names, "s0") | {"other": "s1"}, index), index
+    )
+    document = etree.fromstring(orthoxml(species, {"deep": history}).encode())
+    assert [len(group) for group in document.iter("{*}paralogGroup")] == [3000]
+    assert len(table({"deep": history})) == 3000
