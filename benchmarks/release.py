@@ -9,14 +9,15 @@ import tempfile
 import time
 from pathlib import Path
 
-import yaml
 from generating import SPECIES, SPECIES_TREE, balanced
 from measuring import measured
 
-from supergenetree.stages.matching import split_alignments
-from supergenetree.stages.selection import split_families
+from supergenetree.stages.config import checked, completed
+from supergenetree.stages.split import split_families
+from supergenetree.stages.split_alignments import split_alignments
 
-CONFIG = Path(__file__).resolve().parents[1] / "config/config.yaml"
+CHECKOUT = Path(__file__).resolve().parents[1]
+DEFAULTS = CHECKOUT / "config/config.yaml", CHECKOUT / "workflow/schemas/config.schema.yaml"
 BATCHES = 256
 SITES = 600
 
@@ -47,7 +48,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--families", type=int, default=20_000)
     largest = parser.parse_args().families
-    config = yaml.safe_load(CONFIG.read_text()) | {"max_leaves": None, "max_subtrees": None}
+    config = checked(completed({"max_leaves": None, "max_subtrees": None}, *DEFAULTS))
     print("families\tgenes\ttrees_s\ttrees_mb\talignments_s\talignments_mb\tplanning_s")
     for families in (largest // 10, largest):
         with tempfile.TemporaryDirectory() as name:
@@ -56,7 +57,8 @@ def main() -> None:
             batches, outputs = ([folder / f"{k}{n}.gz" for n in range(BATCHES)] for k in "bo")
             inputs = folder / "t.gz", folder / "s.nw"
             trees = measured(split_families, *inputs, config, batches, folder / "rest.gz")[1:]
-            alignments = measured(split_alignments, folder / "a.gz", None, batches, outputs)[1:]
+            dealt = batches, folder / "rest.gz", outputs
+            alignments = measured(split_alignments, folder / "a.gz", None, *dealt)[1:]
             plan = [sys.executable, "-m", "supergenetree", "run", "--dry-run", "--config"]
             plan += ["trees=t.gz", "alignments=a.gz", "species_tree=s.nw"]
             started = time.perf_counter()

@@ -1,8 +1,7 @@
-# python.post-deploy.sh adds the package and its pinned dependencies.
+# This holds no Python, so scripts run in Snakemake's own, with the package that is installed there.
+# A copy of the package in here would outlive an upgrade.
 channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python =3.12
-  - pip
-  - cxx-compiler
+  - bash

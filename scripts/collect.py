@@ -1,9 +1,12 @@
-from supergenetree.stages.collecting import collect
+from pathlib import Path
+
+from supergenetree.stages.collect import Outputs, collect
 from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     collect(
-        snakemake.input.batches,
-        dict(snakemake.output.items()),
-        dict(zip(snakemake.params.methods, snakemake.output.trees, strict=True)),
+        list(map(Path, snakemake.input.batches)),
+        Path(snakemake.input.unselected),
+        Outputs(**{key: Path(path) for key, path in snakemake.output.items() if key != "trees"}),
+        dict(zip(snakemake.params.methods, map(Path, snakemake.output.trees), strict=True)),
     )

@@ -1,12 +1,13 @@
 from pathlib import Path
 
-from supergenetree.stages.correcting import correct_batch
+from supergenetree.stages.config import CorrectSettings
+from supergenetree.stages.correct import correct_batch
 from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     correct_batch(
         Path(snakemake.input.batch),
         Path(snakemake.input.species_tree),
-        snakemake.params.settings,
+        CorrectSettings.of(snakemake.params.settings),
         Path(snakemake.output[0]),
     )

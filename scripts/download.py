@@ -5,5 +5,5 @@ from supergenetree.ensembl.settings import EnsemblSettings
 from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
-    settings = EnsemblSettings(**snakemake.config["ensembl"])
+    settings = EnsemblSettings(**snakemake.params.settings)
     fetch(settings, snakemake.wildcards.kind, Path(snakemake.output[0]))

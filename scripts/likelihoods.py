@@ -1,12 +1,13 @@
 from pathlib import Path
 
+from supergenetree.stages.config import LikelihoodSettings
 from supergenetree.stages.job import logged
-from supergenetree.stages.scoring import score_batch
+from supergenetree.stages.likelihoods import score_batch
 
 with logged(snakemake.log[0]):
     score_batch(
         Path(snakemake.input.batch),
         Path(snakemake.input.alignments),
-        snakemake.params.settings,
+        LikelihoodSettings.of(snakemake.params.settings),
         Path(snakemake.output[0]),
     )

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from supergenetree.stages.job import logged
-from supergenetree.stages.provenance import record_run
+from supergenetree.stages.record_run import record_run
 
 with logged(snakemake.log[0]):
     inputs = dict(snakemake.input.items())

@@ -1,12 +1,13 @@
 from pathlib import Path
 
+from supergenetree.stages.config import VetSettings
 from supergenetree.stages.job import logged
-from supergenetree.stages.vetting import vet_batch
+from supergenetree.stages.vet import vet_batch
 
 with logged(snakemake.log[0]):
     vet_batch(
         Path(snakemake.input.batch),
         Path(snakemake.input.likelihoods) if snakemake.input.likelihoods else None,
-        snakemake.params.settings,
+        VetSettings.of(snakemake.params.settings),
         Path(snakemake.output[0]),
     )

@@ -53,6 +53,13 @@ def default_config(**changes):
     return yaml.safe_load((CHECKOUT / "config/config.yaml").read_text()) | changes
 
 
+def settings_from(**changes):
+    from supergenetree.stages.config import checked, completed
+
+    files = CHECKOUT / "config/config.yaml", CHECKOUT / "workflow/schemas/config.schema.yaml"
+    return checked(completed(changes, *files))
+
+
 def evolve(tree, sites=300, seed=0, rate=0.08, alphabet="ACGT"):
     """Sequences that follow a nested-tuple tree, with the same rate on every branch."""
     rng = random.Random(seed)

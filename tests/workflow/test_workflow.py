@@ -34,7 +34,7 @@ def test_every_family_is_accounted_for(finished):
         **{name: name for name in ("accepted", "filtered", "vetoed")},
         "malformed": "failed",
         "missing": "failed",
-        "tie": "accepted",
+        "tie": "rerooted",
     }
     counts = {row["category"]: int(row["families"]) for row in rows(results / "summary.tsv")}
     assert [counts[key] for key in ("input", "analysed", "filtered", "failed")] == [7, 4, 1, 2]
@@ -65,7 +65,7 @@ def test_the_vetted_forest(finished):
     trees = {tree.FAMILY: tree for tree in (ete3.Tree(line, format=1) for line in lines[1:])}
     assert list(trees) == ["accepted", "filtered", "missing", "tie", "vetoed"]
     assert [(tree.D, tree.VETTED) for tree in trees.values()] == [
-        *(("N", "Y"), ("N", "N"), ("Y", "N"), ("N", "Y"), ("Y", "Y"))
+        *(("N", "Y"), ("N", "N"), ("Y", "N"), ("N", "N"), ("Y", "Y"))
     ]
     assert all(0.01 < leaf.dist < 0.2 for leaf in trees["accepted"])
     assert sorted(node.B for node in trees["tie"].traverse() if "B" in node.features) == [

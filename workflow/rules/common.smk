@@ -1,10 +1,13 @@
 import re
 import sys
+from dataclasses import replace
+from pathlib import Path
 
 from supergenetree.errors import InputError, RunError
+from supergenetree.likelihood.model import Model
 from supergenetree.stages import config as settings
 from supergenetree.stages.job import lock, make_python_safe_for_shell
-from supergenetree.likelihood.model import Model
+from supergenetree.stages.work import code_digest, outdate_other_code
 
 
 def stop(error):
@@ -12,19 +15,29 @@ def stop(error):
     sys.exit(2)
 
 
+# The defaults are merged here, since Snakemake skips `configfile:` in a module that has a config.
 try:
-    config.update(
-        settings.checked(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml"))
+    DOCUMENT = settings.completed(
+        config,
+        Path(workflow.source_path("../../config/config.yaml")),
+        Path(workflow.source_path("../schemas/config.schema.yaml")),
     )
-    BATCHES = settings.batch_names(config)
+    CONFIG = settings.checked(DOCUMENT)
+    BATCHES = CONFIG.batch_names()
+    if CONFIG.source == settings.Source.ENSEMBL:
+        from supergenetree.ensembl.releases import cache_name
+
+        DOWNLOADS = f"resources/ensembl/{cache_name(CONFIG.ensembl)}"
 except InputError as error:
     stop(error)
 
 make_python_safe_for_shell()
 
-NAME = config["name"]
+NAME = CONFIG.name
 SIMULATION = f"{NAME}-simulation"
-SOURCE = settings.source_of(config)
+CODE = code_digest()
+CODE_STAMP = "results/{run}/work/code.txt"
+UNSELECTED = "results/{run}/work/unselected.jsonl.gz"
 FIGURES = [
     "cost_reduction",
     "running_time",
@@ -37,6 +50,13 @@ FINAL_FILES = [
     "results/{run}/corrected.recphylo.xml",
     "results/{run}/report.html",
 ]
+TARGETS = expand(FINAL_FILES, run=NAME)
+CAPTIONS = {
+    figure: Path(workflow.source_path(f"../report/{figure}.rst")).read_text() for figure in FIGURES
+}
+
+for run_name in (NAME, SIMULATION):
+    outdate_other_code(Path(CODE_STAMP.format(run=run_name)), CODE)
 
 
 wildcard_constraints:
@@ -52,7 +72,7 @@ onstart:
 
 
 def is_simulated(run):
-    return run == SIMULATION or SOURCE == "demo"
+    return run == SIMULATION or CONFIG.source == settings.Source.DEMO
 
 
 def input_files(run):
@@ -60,21 +80,17 @@ def input_files(run):
     files = {}
     if is_simulated(run):
         files = {role: path.format(run=run) for role, path in SIMULATED_FILES.items()}
-    elif SOURCE == "ensembl":
-        from supergenetree.ensembl.releases import cache_name
-        from supergenetree.ensembl.settings import EnsemblSettings
-
-        sequences = "aa" if Model.parse(config["model"]).is_protein else "cds"
-        folder = f"resources/ensembl/{cache_name(EnsemblSettings(**config['ensembl']))}"
+    elif CONFIG.source == settings.Source.ENSEMBL:
+        sequences = "aa" if Model.parse(CONFIG.model).is_protein else "cds"
         files = {
-            "trees": f"{folder}/nhx.emf.gz",
-            "alignments": f"{folder}/{sequences}.fasta.gz",
-            "species_tree": f"{folder}/species_tree.nw",
+            "trees": f"{DOWNLOADS}/nhx.emf.gz",
+            "alignments": f"{DOWNLOADS}/{sequences}.fasta.gz",
+            "species_tree": f"{DOWNLOADS}/species_tree.nw",
         }
     if run == NAME:
         roles = ("trees", "alignments", "species_tree", "species_map")
-        files |= {role: config[role] for role in roles if config[role]}
-    if config["alignments"] == "none":
+        files |= {role: DOCUMENT[role] for role in roles if DOCUMENT[role]}
+    if CONFIG.alignments == "none":
         files["alignments"] = "none"
     return {role: path for role, path in files.items() if path != "none"}
 
@@ -92,14 +108,14 @@ def given(role):
 
 def fingerprints(*roles):
     return lambda wildcards: [
-        settings.fingerprint(config[role]) for role in roles if wildcards.run == NAME
+        settings.fingerprint(DOCUMENT[role]) for role in roles if wildcards.run == NAME
     ]
 
 
 def stage_settings(stage):
     def of_run(wildcards):
         own = {"species_from": "auto", "species_map": None} if wildcards.run != NAME else {}
-        return settings.for_stage(config | own, stage)
+        return stage.params(replace(CONFIG, **own))
 
     return of_run
 
@@ -111,7 +127,7 @@ def likelihoods_if_any(wildcards):
 
 
 def simulation_settings(wildcards):
-    return config["simulation"] | (config["demo"] if wildcards.run == NAME else {})
+    return DOCUMENT["simulation"] | (DOCUMENT["demo"] if wildcards.run == NAME else {})
 
 
 def title(wildcards):
@@ -122,9 +138,6 @@ def title(wildcards):
 
 def batch_files(stage):
     return [f"results/{{run}}/work/{stage}/{batch}.jsonl.gz" for batch in BATCHES]
-
-
-ALL_FAMILIES = [*batch_files("vetted"), "results/{run}/work/unselected.jsonl.gz"]
 
 
 def growing(amount):

@@ -1,12 +1,28 @@
+rule stamp:
+    """Note which code the work is of, so that an upgrade redoes it."""
+    output:
+        CODE_STAMP,
+    log:
+        "results/{run}/logs/stamp.log",
+    localrule: True
+    conda:
+        "../../envs/python.yaml"
+    params:
+        digest=CODE,
+    shell:
+        "echo {params.digest} > {output:q} 2> {log:q}"
+
+
 rule split:
     """Read the trees, select the sample and deal it into batches."""
     input:
         trees=given("trees"),
         species_tree=given("species_tree"),
         species_map=given("species_map"),
+        code=CODE_STAMP,
     output:
         batches=batch_files("selected"),
-        unselected="results/{run}/work/unselected.jsonl.gz",
+        unselected=UNSELECTED,
     log:
         "results/{run}/logs/split.log",
     conda:
@@ -16,8 +32,8 @@ rule split:
         mem_mb=growing(1500),
         runtime=growing(30),
     params:
-        settings=stage_settings("split"),
-        batches=len(BATCHES),
+        settings=stage_settings(settings.SplitSettings),
+        batches=BATCHES,
         fingerprints=fingerprints("trees", "species_tree", "species_map"),
     script:
         "../../scripts/split.py"
@@ -36,9 +52,9 @@ rule correct:
         "../../envs/python.yaml"
     threads: 1
     resources:
-        mem_mb=growing(config["memory_limit"] + 1000),
+        mem_mb=growing(CONFIG.memory_limit + 1000),
         runtime=growing(60),
     params:
-        settings=stage_settings("correct"),
+        settings=stage_settings(settings.CorrectSettings),
     script:
         "../../scripts/correct.py"

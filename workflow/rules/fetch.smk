@@ -14,5 +14,8 @@ rule download:
     resources:
         mem_mb=growing(500),
         runtime=growing(240),
+    params:
+        # Snakemake ignores changes in a function of `output`, so nothing is fetched again.
+        settings=lambda wildcards, output: DOCUMENT["ensembl"],
     script:
         "../../scripts/download.py"

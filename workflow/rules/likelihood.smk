@@ -3,6 +3,7 @@ rule split_alignments:
     input:
         alignments=given("alignments"),
         batches=batch_files("selected"),
+        unselected=UNSELECTED,
     output:
         batch_files("alignments"),
     log:
@@ -14,7 +15,7 @@ rule split_alignments:
         mem_mb=growing(2000),
         runtime=growing(60),
     params:
-        encoding=config["encoding"],
+        encoding=CONFIG.encoding,
         fingerprints=fingerprints("alignments"),
     script:
         "../../scripts/split_alignments.py"
@@ -30,19 +31,19 @@ rule likelihoods:
     log:
         "results/{run}/logs/likelihoods/{batch}.log",
     conda:
-        f"../../envs/{config['engine']}.yaml"
+        f"../../envs/{'python' if CONFIG.engine == 'builtin' else CONFIG.engine}.yaml"
     threads: 1
     resources:
-        mem_mb=growing(4000),
+        mem_mb=growing(CONFIG.memory_limit + 2500),
         runtime=growing(480),
     params:
-        settings=stage_settings("likelihoods"),
+        settings=stage_settings(settings.LikelihoodSettings),
     script:
         "../../scripts/likelihoods.py"
 
 
 rule vet:
-    """Test each correction against the original, and choose the tree to keep."""
+    """Test each correction against the others and the original, and choose the tree to keep."""
     input:
         batch="results/{run}/work/corrected/{batch}.jsonl.gz",
         likelihoods=likelihoods_if_any,
@@ -57,6 +58,6 @@ rule vet:
         mem_mb=growing(1000),
         runtime=growing(60),
     params:
-        settings=stage_settings("vet"),
+        settings=stage_settings(settings.VetSettings),
     script:
         "../../scripts/vet.py"

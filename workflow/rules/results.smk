@@ -1,7 +1,8 @@
 rule collect:
     """Gather the batches into tables and tree files."""
     input:
-        batches=ALL_FAMILIES,
+        batches=batch_files("vetted"),
+        unselected=UNSELECTED,
     output:
         families=report(
             "results/{run}/families.tsv", caption="../report/families.rst", category="Tables"
@@ -12,7 +13,7 @@ rule collect:
         choices="results/{run}/choices.tsv",
         failed="results/{run}/failed.tsv",
         forest="results/{run}/corrected.nhx",
-        trees=expand("results/{{run}}/trees/{method}.nw", method=config["methods"]),
+        trees=expand("results/{{run}}/trees/{method}.nw", method=list(CONFIG.methods)),
         programs="results/{run}/work/programs.json",
     log:
         "results/{run}/logs/collect.log",
@@ -23,7 +24,7 @@ rule collect:
         mem_mb=growing(2000),
         runtime=growing(30),
     params:
-        methods=config["methods"],
+        methods=list(CONFIG.methods),
     script:
         "../../scripts/collect.py"
 
@@ -31,7 +32,8 @@ rule collect:
 rule export:
     """Write the vetted forest as recPhyloXML, and the gene pairs that it changed."""
     input:
-        batches=ALL_FAMILIES,
+        batches=batch_files("vetted"),
+        unselected=UNSELECTED,
         species_tree=given("species_tree"),
     output:
         xml="results/{run}/corrected.recphylo.xml",
@@ -45,7 +47,7 @@ rule export:
         mem_mb=growing(2000),
         runtime=growing(60),
     params:
-        encoding=config["encoding"],
+        encoding=CONFIG.encoding,
     script:
         "../../scripts/export.py"
 
@@ -67,7 +69,7 @@ rule table1:
         mem_mb=growing(1000),
         runtime=growing(10),
     params:
-        methods=config["methods"],
+        methods=list(CONFIG.methods),
         title=title,
     script:
         "../../scripts/table1.py"
@@ -117,7 +119,7 @@ rule record_run:
         mem_mb=growing(500),
         runtime=growing(30),
     params:
-        config=config,
+        config=DOCUMENT,
     script:
         "../../scripts/record_run.py"
 
@@ -125,7 +127,8 @@ rule record_run:
 rule report_page:
     """Write the self-contained report."""
     input:
-        batches=ALL_FAMILIES,
+        batches=batch_files("vetted"),
+        unselected=UNSELECTED,
         figures=expand("results/{{run}}/figures/{figure}.svg", figure=FIGURES),
         families="results/{run}/families.tsv",
         summary="results/{run}/summary.tsv",
@@ -142,9 +145,6 @@ rule report_page:
         runtime=growing(30),
     params:
         title=title,
-        captions={
-            figure: Path(workflow.basedir, f"workflow/report/{figure}.rst").read_text()
-            for figure in FIGURES
-        },
+        captions=list(CAPTIONS.values()),
     script:
         "../../scripts/report_page.py"

@@ -1,5 +1,7 @@
 rule simulate:
     """Simulate families in the format of Ensembl's dumps, for the demo or the simulation."""
+    input:
+        code=CODE_STAMP,
     output:
         **SIMULATED_FILES,
         truth="results/{run}/simulated/true_trees.nhx",

@@ -1,6 +1,6 @@
-"""Judging corrected trees against the original, a pair at a time."""
+"""Judging a family's topologies against each other, a pair at a time."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -38,22 +38,23 @@ class Judge:
             before, after, False, after > before, before < self.alpha, after < self.alpha
         )
 
-    def verdicts(self, matrix: Floats, corrected: Iterable[int]) -> dict[int, Verdict]:
-        """The verdict on each of these rows. Row 0 is the original's topology."""
+    def pairs(self, matrix: Floats) -> Callable[[int, int], Verdict]:
+        """The verdict on any two rows of site log-likelihoods, as before and after."""
         totals = matrix.sum(axis=1)
         replicates = cache(lambda: Replicates(matrix, self.seed, self.replicates))
-        verdicts = {}
-        for row in sorted(set(corrected)):
-            if row == 0 or abs(totals[row] - totals[0]) < self.tie_tolerance:
-                verdicts[row] = Verdict()
-                continue
+
+        @cache
+        def verdict(before: int, after: int) -> Verdict:
+            if abs(totals[after] - totals[before]) < self.tie_tolerance:
+                return Verdict()
             if self.program == "consel":
-                pair = matrix[[0, row]]
+                pair = matrix[[before, after]]
                 tests = consel.run_consel(pair, self.seed, self.replicates, _CONSEL_SECONDS)
             else:
-                tests = compare(matrix, replicates(), [0, row])
-            verdicts[row] = self._verdict(tests[0].au, tests[1].au)
-        return verdicts
+                tests = compare(matrix, replicates(), [before, after])
+            return self._verdict(tests[0].au, tests[1].au)
+
+        return verdict
 
 
 def choose_program(setting: str) -> str:

@@ -13,7 +13,7 @@ Summary = dict[str, Any]
 
 _AU_SHARES = ("better_au", "original_rejected", "corrected_rejected")
 _FLAGS = ("optimal", "modified", "tie", *_AU_SHARES)
-_TEXTS = ("family", "method", "stopped_by", "notes", "engine", "au_program")
+_TEXTS = ("family", "method", "stopped_by", "notes", "engine", "au_program", "change")
 _Z = 1.959964  # for 95% intervals
 
 _PUBLISHED_COLUMNS = (
@@ -40,6 +40,9 @@ DEFINITIONS = {
     "within the tie tolerance. They are neither better nor rejected.",
     "Better AU": "the corrected tree has the higher AU value of the pair.",
     "Rejected": "that tree's AU value is below the significance level.",
+    "Root only": "modified families whose unrooted tree is the same. No likelihood can judge them.",
+    "Better AU, new topology": "the better AU share among the tested families whose unrooted tree "
+    "changes.",
     "Brackets": "95% Wilson intervals.",
 }
 
@@ -85,7 +88,10 @@ def _summary(method: str, rows: pd.DataFrame) -> Summary:
     for name in _AU_SHARES:
         summary |= _share(name, int(tested[name].sum()), len(tested))
     summary["au_program"] = " ".join(sorted(set(tested["au_program"])))
-    return summary | {f"published_{key}": value for key, value in published(method).items()}
+    summary |= {f"published_{key}": value for key, value in published(method).items()}
+    new = tested[tested["change"] == "topology"]
+    summary |= {"root_only": int((rows["change"] == "root").sum()), "topology_tested": len(new)}
+    return summary | _share("topology_better_au", int(new["better_au"].sum()), len(new))
 
 
 def published(method: str) -> Summary:

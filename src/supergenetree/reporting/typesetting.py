@@ -10,6 +10,7 @@ from supergenetree.reporting.table1 import DEFINITIONS, Summary, read_families, 
 HEADINGS = (
     *("Method", "Families", "Proven", "Modified", "Time (ms)", "Reduction", "Tested", "Ties"),
     *("Better AU", "Original rejected", "Corrected rejected"),
+    *("Root only", "Better AU, new topology"),
 )
 PUBLISHED_TITLE = "Published by Lafond et al. for their sample of Ensembl 84 (not computed here)"
 _ABSENT = "-"
@@ -45,6 +46,8 @@ def _cells(summary: Summary, prefix: str) -> list[str]:
         number("tested"),
         number("ties"),
         *map(share, ("better_au", "original_rejected", "corrected_rejected")),
+        number("root_only"),
+        share("topology_better_au"),
     ]
 
 

@@ -11,7 +11,7 @@ from supergenetree.solvers.problem import Problem, Solution
 from supergenetree.solvers.result import Result, checked_tree
 from supergenetree.solvers.sgt import solve_sgt
 from supergenetree.solvers.trs import solve_trs
-from supergenetree.trees.compare import with_labels_of
+from supergenetree.trees.annotations import with_annotations_of
 
 
 def _solve(problem: Problem, method: str, options: Options) -> Solution:
@@ -37,7 +37,7 @@ def correct_family(family: Prepared, method: str, options: Options) -> Result:
     root = min(problem.original, solution.root, key=forest.cost)
     genes = {leaf: original.names[leaf] for leaf in original.leaves()}
     tree, events = checked_tree(forest, root, genes, family.species_of, family.index, weights)
-    tree = with_labels_of(tree, original)
+    tree = with_annotations_of(tree, original)
     if root == problem.original:
         tree.lengths = original.lengths[:]
     return Result(

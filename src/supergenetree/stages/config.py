@@ -1,37 +1,154 @@
-"""The workflow's configuration: checking it, and what each stage takes from it."""
+"""The workflow's configuration: checking it, and what each stage takes from it.
+
+A stage sees only its own keys, so Snakemake reruns it just when one of them changes.
+config/config.yaml has the defaults, and config/README.md describes them.
+"""
 
 import difflib
 import hashlib
 from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
+import msgspec
+
+from supergenetree.ensembl.settings import EnsemblSettings
 from supergenetree.errors import InputError
 from supergenetree.formats.families import Reading
 from supergenetree.formats.text import files_at, is_compressed
 from supergenetree.likelihood.model import Model
+from supergenetree.simulation.settings import SimulationSettings
 from supergenetree.solvers.limits import Limits
 from supergenetree.solvers.options import Options
 from supergenetree.trees.weights import Weights
 
-Config = Mapping[str, Any]
-
-_READING = ("species_from", "species_map", "unknown_species", "encoding")
-_COSTS = ("prune_species_tree", "duplication_cost", "loss_cost")
-_CUTTING = ("root", "trust", "min_support", "labels")
-# A stage sees only its own keys, so Snakemake reruns it only when one of them changes.
-_STAGE_KEYS = {
-    "split": (*_READING, *_COSTS, *_CUTTING, "max_leaves", "max_subtrees"),
-    "correct": (*_COSTS, "encoding", "methods", "ties", "work_limit", "time_limit", "memory_limit"),
-    "likelihoods": ("engine", "model", "seed", "likelihood_time_limit"),
-    "vet": ("au_program", "au_replicates", "alpha", "tie_tolerance", "seed"),
-}
+_Document = Mapping[str, Any]  # as YAML gives it
 _BYTES_PER_BATCH = 60_000
 _BATCHES_OF_A_RELEASE = 256
 _WORDS = {"true": True, "false": False, "null": None, "none": None}
 
 
-def _typed(value: Any, schema: Config) -> Any:
+class Source(StrEnum):
+    LOCAL = "local"
+    ENSEMBL = "ensembl"
+    DEMO = "demo"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Snakemake can compare only plain values between runs, so settings travel as `params`."""
+
+    @classmethod
+    def params(cls, config: "Config") -> dict[str, object]:
+        return {key.name: msgspec.to_builtins(getattr(config, key.name)) for key in fields(cls)}
+
+    @classmethod
+    def of(cls, params: Mapping[str, object]) -> Self:
+        return msgspec.convert(params, cls)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CostSettings(Settings):
+    encoding: str | None
+    prune_species_tree: bool
+    duplication_cost: float
+    loss_cost: float
+
+    def weights(self) -> Weights:
+        return Weights(self.duplication_cost, self.loss_cost)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SplitSettings(CostSettings):
+    species_from: str
+    species_map: str | None
+    unknown_species: str
+    root: bool
+    trust: str
+    min_support: float
+    labels: str
+    max_leaves: int | None
+    max_subtrees: int | None
+
+    def reading(self) -> Reading:
+        return Reading(
+            species_from=self.species_from,
+            species_map=self.species_map,
+            unknown_species=self.unknown_species,
+            encoding=self.encoding,
+        )
+
+    def cutting(self) -> Options:
+        return Options(
+            trust=self.trust,
+            min_support=self.min_support,
+            labels=self.labels,
+            root=self.root,
+            prune_species_tree=self.prune_species_tree,
+            weights=self.weights(),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class CorrectSettings(CostSettings):
+    methods: tuple[str, ...]
+    ties: str
+    work_limit: float | None
+    time_limit: float | None
+    memory_limit: float
+
+    def solving(self) -> Options:
+        limits = Limits(self.work_limit, self.time_limit, self.memory_limit)
+        return Options(ties=self.ties, weights=self.weights(), limits=limits)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LikelihoodSettings(Settings):
+    engine: str
+    model: str
+    seed: int
+    likelihood_time_limit: float
+    memory_limit: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class VetSettings(Settings):
+    au_program: str
+    au_replicates: int
+    alpha: float
+    tie_tolerance: float
+    seed: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings):
+    name: str
+    trees: str | None
+    alignments: str | None  # "none" turns likelihoods off
+    species_tree: str | None
+    batches: int | str
+    ensembl: EnsemblSettings | None
+    simulation: SimulationSettings
+
+    @property
+    def source(self) -> Source:
+        return Source.LOCAL if self.trees else Source.ENSEMBL if self.ensembl else Source.DEMO
+
+    def batch_names(self) -> list[str]:
+        """Their number follows from the input's size, never from the machine."""
+        count = _BATCHES_OF_A_RELEASE if self.ensembl else 4
+        if isinstance(self.batches, int):
+            count = self.batches
+        elif self.trees:
+            files = files_at(Path(self.trees))
+            size = sum(file.stat().st_size * (4 if is_compressed(file) else 1) for file in files)
+            count = min(max(4, size // _BYTES_PER_BATCH), _BATCHES_OF_A_RELEASE)
+        return [f"{number:03}" for number in range(1, count + 1)]
+
+
+def _typed(value: Any, schema: _Document) -> Any:
     """`--config` passes much as text, and takes a name such as 84 for a number."""
     kinds = schema.get("type", [])
     if isinstance(value, dict):
@@ -49,14 +166,22 @@ def _typed(value: Any, schema: Config) -> Any:
     return str(value) if kinds == "string" and type(value) is int else value
 
 
-def checked(config: Config, schema_file: Path) -> dict[str, Any]:
-    """The configuration with its values typed, or an InputError that names the first bad key."""
+def _over(defaults: _Document, given: _Document) -> dict[str, Any]:
+    merged = {**defaults, **given}
+    for key, value in given.items():
+        if isinstance(value, Mapping) and isinstance(defaults.get(key), Mapping):
+            merged[key] = {**defaults[key], **value}
+    return merged
+
+
+def completed(given: _Document, defaults_file: Path, schema_file: Path) -> dict[str, Any]:
+    """The user's keys over the defaults, typed; or an InputError that names the first bad key."""
     import jsonschema
     import yaml
 
-    schema = yaml.safe_load(schema_file.read_text())
-    typed: dict[str, Any] = _typed(dict(config), schema)
-    for error in jsonschema.Draft202012Validator(schema).iter_errors(typed):
+    defaults, schema = (yaml.safe_load(f.read_text("utf-8")) for f in (defaults_file, schema_file))
+    document: dict[str, Any] = _typed(_over(defaults, given), schema)
+    for error in jsonschema.Draft202012Validator(schema).iter_errors(document):
         place = ".".join(map(str, ["config", *error.path]))
         if error.validator != "additionalProperties":
             raise InputError(f"{place}: {error.message}")
@@ -64,55 +189,28 @@ def checked(config: Config, schema_file: Path) -> dict[str, Any]:
         key = next(str(key) for key in error.instance if key not in known)
         near = "".join(f"; did you mean {n}?" for n in difflib.get_close_matches(key, known, 1))
         raise InputError(f"{place}: there is no key {key}{near}")
-    if typed["trees"] and not typed["species_tree"]:
+    return document
+
+
+def checked(document: _Document) -> Config:
+    """The configuration of a completed document, if its keys agree and its files exist."""
+    ensembl = document["ensembl"] if document["ensembl"]["release"] else None
+    try:
+        config = msgspec.convert({**document, "ensembl": ensembl}, Config, strict=False)
+    except msgspec.ValidationError as error:
+        raise InputError(f"config: {error}") from error
+    if config.trees and not config.species_tree:
         raise InputError("config: trees needs a species_tree")
-    if source_of(typed) == "demo" and (typed["species_tree"] or has_own_alignments(typed)):
+    has_alignments = config.alignments not in (None, "none")
+    if config.source == Source.DEMO and (config.species_tree or has_alignments):
         raise InputError("config: species_tree and alignments need trees")
     for key in ("trees", "alignments", "species_tree", "species_map"):
-        if typed[key] not in (None, "none") and not Path(typed[key]).exists():
-            raise InputError(f"config.{key}: {typed[key]} does not exist")
-    options_from(typed)
-    Model.parse(typed["model"])
-    return typed
-
-
-def source_of(config: Config) -> str:
-    """Where the families come from: "local", "ensembl" or "demo"."""
-    return "local" if config["trees"] else "ensembl" if config["ensembl"]["release"] else "demo"
-
-
-def has_own_alignments(config: Config) -> bool:
-    return config["alignments"] not in (None, "none")
-
-
-def for_stage(config: Config, stage: str) -> dict[str, Any]:
-    return {key: config[key] for key in _STAGE_KEYS[stage]}
-
-
-def options_from(config: Config) -> Options:
-    plain = (*_CUTTING, "prune_species_tree", "ties")
-    limits = ("work_limit", "time_limit", "memory_limit")
-    return Options(
-        weights=Weights(config["duplication_cost"], config["loss_cost"]),
-        limits=Limits(*(config[key] for key in limits if key in config)),
-        **{key: config[key] for key in plain if key in config},
-    )
-
-
-def reading_from(config: Config) -> Reading:
-    return Reading(**{key: config[key] for key in _READING})
-
-
-def batch_names(config: Config) -> list[str]:
-    """Their number follows from the input's size, never from the machine."""
-    count = config["batches"]
-    if count == "auto" and source_of(config) == "local":
-        files = files_at(Path(config["trees"]))
-        size = sum(file.stat().st_size * (4 if is_compressed(file) else 1) for file in files)
-        count = min(max(4, size // _BYTES_PER_BATCH), _BATCHES_OF_A_RELEASE)
-    elif count == "auto":
-        count = _BATCHES_OF_A_RELEASE if source_of(config) == "ensembl" else 4
-    return [f"{number:03}" for number in range(1, count + 1)]
+        if (path := getattr(config, key)) not in (None, "none") and not Path(path).exists():
+            raise InputError(f"config.{key}: {path} does not exist")
+    config.cutting()
+    config.solving()
+    Model.parse(config.model)
+    return config
 
 
 def fingerprint(path: str | None) -> str:

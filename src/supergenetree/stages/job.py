@@ -42,6 +42,15 @@ def logged(path: str) -> Iterator[None]:
         raise
 
 
+def reason_for(error: Exception, place: str = "") -> str:
+    """Why a family failed, as one line. No error in one family may cost the others."""
+    reason = str(error)
+    if not isinstance(error, InputError | RunError):
+        logging.getLogger(__name__).info("an unexpected error", exc_info=error)
+        reason = f"unexpected {type(error).__name__}: {error}; please report this input"
+    return str(InputError(f"{place}: {reason}" if place else reason))
+
+
 def make_python_safe_for_shell() -> None:
     """Snakemake puts its interpreter's path in commands unquoted, so name it through PATH."""
     if shlex.quote(sys.executable) != sys.executable:

@@ -48,17 +48,6 @@ def normalised_distance(first: Tree, second: Tree, *, rooted: bool) -> float:
     return distance(first, second) / most if most > 0 else 0.0
 
 
-def with_labels_of(tree: Tree, source: Tree) -> Tree:
-    """`tree` with the supports and names that `source` has for the same clades."""
-    known = {key: node for node, key in enumerate(clade_keys(source))}
-    result = tree.copy()
-    for node, key in enumerate(clade_keys(tree)):
-        if key in known:
-            result.names[node] = source.names[known[key]]
-            result.supports[node] = source.supports[known[key]]
-    return result
-
-
 def with_lengths_of(tree: Tree, fitted: Tree) -> Tree:
     """`tree` with the branch lengths of `fitted`, the same unrooted tree on some of its genes.
 

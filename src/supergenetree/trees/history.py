@@ -69,6 +69,8 @@ def tagged_tree(history: History) -> Tree:
                 tags["H"] = _transfer_tag(history.species[node], history.species[child])
             if (confidence := history.confidence(node)) is not None:
                 tags[CONFIDENCE_TAG] = f"{confidence:g}"
+            if history.events[node] is Event.DUPLICATION and "DD" in tree.tags[node]:
+                tags["DD"] = tree.tags[node]["DD"]  # Ensembl's doubt of it
         others = {key: value for key, value in tree.tags[node].items() if key not in _EVENT_TAGS}
         tree.tags[node] = tags | others
     return tree

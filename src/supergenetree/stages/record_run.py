@@ -7,21 +7,24 @@ from collections.abc import Mapping
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from supergenetree import __version__
 from supergenetree.formats.output import write_text
 from supergenetree.formats.text import files_at
-from supergenetree.stages.config import Config
 
 _PACKAGES = ("snakemake", "numpy", "biopython", "pandas", "matplotlib", "asymmetree")
 
 
-def checksum(path: Path, algorithm: str = "sha256") -> str:
+def checksum(path: Path) -> str:
     with path.open("rb") as file:
-        return hashlib.file_digest(file, algorithm).hexdigest()
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def record_run(config: Config, inputs: Mapping[str, str], programs: Path, output: Path) -> None:
+def record_run(
+    config: Mapping[str, Any], inputs: Mapping[str, str], programs: Path, output: Path
+) -> None:
+    """`config` is the document, as a user could give it again."""
     versions = {"supergenetree": __version__, "python": platform.python_version()}
     for package in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):

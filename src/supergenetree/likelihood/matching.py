@@ -1,0 +1,207 @@
+"""Finding each family's alignment, by its file's name or by its genes' ids.
+
+Many data sets use the same ids in every family, so ids that several families have prove nothing.
+A family takes an alignment on those alone only if the input has no other sequences under them.
+"""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from pathlib import Path
+
+from supergenetree.errors import InputError, some
+from supergenetree.formats.alignments import Block, Sequences, read_blocks
+from supergenetree.formats.emf import as_in_tree
+from supergenetree.trees.tree import Tree
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """A family of the input. `pruned` are the genes that were taken out of its tree."""
+
+    number: int
+    name: str
+    tree: Tree
+    pruned: tuple[str, ...] = ()
+    wanted: bool = True  # the others are given so that nobody takes their alignments
+
+
+class Evidence(IntEnum):
+    SHARED_IDS = 0
+    OWN_IDS = 1  # an id that only this family has, or just its set of ids
+    NAME = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    """What one alignment holds of a family."""
+
+    number: int
+    place: str
+    evidence: Evidence
+    exact: bool = False  # it has no other rows
+    sequences: dict[str, str] = field(default_factory=dict)
+    problem: str = ""
+
+    @property
+    def rank(self) -> tuple[int, int, bool]:
+        return self.evidence, len(self.sequences), self.exact
+
+
+def _spellings(member: Member) -> list[dict[str, str]]:
+    """The ways in which an alignment may name the genes, the surest last: from id to gene."""
+    tree = member.tree
+    accessions = {tree.names[leaf]: tree.tags[leaf].get("AC") for leaf in tree.leaves()}
+    genes = [*accessions, *member.pruned]
+    ways = [{gene: gene for gene in genes}]
+    if any(accessions.values()):
+        ways.insert(0, {accessions.get(gene) or gene: gene for gene in genes})
+    if any("__" in gene for gene in genes):
+        ways.insert(0, {gene.rpartition("__")[0] or gene: gene for gene in genes})
+    return [way for way in ways if len(way) == len(genes)]
+
+
+def _plain(name: str) -> str:
+    """`one.fasta`, `one.raxml` and `one_tree` are trees that programs made from `one`."""
+    for ending in (".raxml", "_tree", ".fasta", ".fas", ".fa", ".phy", ".aln", ".txt"):
+        name = name.removesuffix(ending)
+    return name
+
+
+class Matcher:
+    """Its time is linear in the input: an id goes to all its families at most twice."""
+
+    def __init__(self, members: Iterable[Member]) -> None:
+        self._owners: dict[str, tuple[int, str] | dict[int, str]] = {}  # family numbers and genes
+        self._by_ids: dict[int, list[int]] = defaultdict(list)  # by the hash of a set of ids
+        self._by_name: dict[str, list[int]] = defaultdict(list)
+        self._by_plain_name: dict[str, list[int]] = defaultdict(list)
+        self._wanted: dict[int, tuple[int, frozenset[str]]] = {}  # size, and pruned genes
+        self._versions: dict[str, set[int]] = defaultdict(set)  # of a shared id's sequence
+        self._best: dict[int, tuple[tuple[int, int, bool], int]] = {}  # and how many have had it
+        for member in members:
+            self._add(member)
+
+    def _add(self, member: Member) -> None:
+        number, ways = member.number, _spellings(member)
+        self._by_name[member.name].append(number)
+        self._by_plain_name[_plain(member.name)].append(number)
+        for ids in {hash(frozenset(way)) for way in ways}:
+            self._by_ids[ids].append(number)
+        genes = {key: gene for way in ways for key, gene in way.items()}
+        for key, gene in genes.items():
+            owners = self._owners.get(key)
+            if isinstance(owners, dict):
+                owners[number] = gene
+            else:
+                self._owners[key] = dict((owners, (number, gene))) if owners else (number, gene)
+        if member.wanted:
+            self._wanted[number] = len(set(genes.values())), frozenset(member.pruned)
+
+    def _id(self, header: str) -> str:
+        if (header := header.strip()) in self._owners or not header:
+            return header
+        word = header.split(maxsplit=1)[0]
+        return word if word in self._owners else as_in_tree(word)
+
+    def _named(self, block: Block) -> list[int]:
+        named = self._by_name.get(block.name) or self._by_plain_name.get(_plain(block.name), [])
+        return named if block.name and len(named) == 1 else []
+
+    def _rows_of(self, number: int, rows: Sequences) -> Sequences:
+        found = []
+        for key, residues in rows:
+            owners = self._owners.get(key, {})
+            if isinstance(owners, dict) and number in owners:
+                found.append((owners[number], residues))
+            elif isinstance(owners, tuple) and owners[0] == number:
+                found.append((owners[1], residues))
+        return found
+
+    def _claims(self, block: Block, rows: Sequences) -> Iterator[tuple[int, Evidence, Sequences]]:
+        for number in self._named(block):
+            if found := self._rows_of(number, rows):
+                yield number, Evidence.NAME, found
+                return
+        exact = self._by_ids.get(hash(frozenset(key for key, _ in rows)), [])
+        sure: dict[int, Sequences] = {exact[0]: []} if len(exact) == 1 else {}
+        shared = []
+        for key, residues in rows:
+            if isinstance(owners := self._owners.get(key), tuple):
+                sure.setdefault(owners[0], []).append((owners[1], residues))
+            elif owners:
+                shared.append((owners, self._versions[key], residues))
+        unsure: dict[int, Sequences] = defaultdict(list)
+        for owners, versions, residues in shared:
+            for number in owners.keys() & sure.keys():
+                sure[number].append((owners[number], residues))
+            if len(versions) < 2 and hash(residues) not in versions:
+                versions.add(hash(residues))
+                for number in owners.keys() - sure.keys():
+                    unsure[number].append((owners[number], residues))
+        yield from ((number, Evidence.OWN_IDS, found) for number, found in sure.items())
+        if not (block.name and exact):  # a file of a folder is not for several families
+            yield from ((number, Evidence.SHARED_IDS, found) for number, found in unsure.items())
+
+    def _matches(self, block: Block) -> Iterator[Match]:
+        place = block.place.encode(errors="replace").decode()
+        try:
+            rows = [(self._id(header), residues) for header, residues in block.parse()]
+        except InputError as error:
+            _log.warning("%s: %s", place, error)
+            for number in self._named(block):
+                if number in self._wanted:
+                    yield Match(number, place, Evidence.NAME, problem=str(error))
+            return
+        for number, evidence, found in self._claims(block, rows):
+            if number in self._wanted:
+                size, pruned = self._wanted[number]
+                kept = {gene: residues for gene, residues in found if gene not in pruned}
+                repeated = [
+                    gene for gene, residues in found if kept.get(gene, residues) != residues
+                ]
+                problem = f"{some(repeated)} has two different sequences" if repeated else ""
+                yield Match(number, place, evidence, len(rows) == size, kept, problem)
+
+    def read(self, path: Path, encoding: str | None = None) -> Iterator[Match]:
+        """The matches that `best_match` may need, as the alignments are read."""
+        for block in read_blocks(path, encoding):
+            for match in self._matches(block):
+                best, count = self._best.get(match.number, (match.rank, 0))
+                if match.rank > best or (match.rank == best and count < 2):
+                    self._best[match.number] = match.rank, count + 1 if match.rank == best else 1
+                    yield match
+                elif best[0] == Evidence.SHARED_IDS:
+                    yield Match(match.number, match.place, match.evidence)  # a rival
+        _log.debug("%d of %d families have an alignment", len(self._best), len(self._wanted))
+
+
+def by_family(matches: Iterable[Match]) -> dict[int, list[Match]]:
+    """The matches by family number; none for a number that has none."""
+    grouped = defaultdict(list)
+    for match in matches:
+        grouped[match.number].append(match)
+    return grouped
+
+
+def best_match(tree: Tree, matches: Sequence[Match]) -> Match:
+    """The one alignment that is this family's, with a sequence for each of the tree's genes."""
+    if not matches:
+        raise InputError("no alignment was found for it, by its name or by its genes' ids")
+    best = max(matches, key=lambda match: match.rank)
+    for other in matches:
+        rival = other.rank == best.rank or best.evidence == Evidence.SHARED_IDS
+        if rival and other.sequences != best.sequences:
+            raise InputError(
+                f"its genes are in two alignments: {best.place}, and {other.place}; "
+                "give a folder with a file named for each family"
+            )
+    if best.problem:
+        raise InputError(f"{best.place}: {best.problem}")
+    if missing := [gene for gene in tree.leaf_names() if gene not in best.sequences]:
+        raise InputError(f"{best.place}: there is no sequence for {some(missing)}")
+    return best

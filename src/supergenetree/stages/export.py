@@ -1,0 +1,62 @@
+"""The vetted forest for other tools: recPhyloXML, and the gene pairs whose relation changed."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from supergenetree.formats.output import table_writer, writing
+from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
+from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.likelihood.choice import ORIGINAL
+from supergenetree.stages.records import Vetted
+from supergenetree.stages.work import all_in_order
+from supergenetree.trees.history import tagged_tree
+from supergenetree.trees.orthology import changed_pairs
+
+_log = logging.getLogger(__name__)
+_RELATIONS = ("paralogues", "orthologues")
+MOST_PAIRS = 100_000  # of one family; it takes 448 genes to have more
+
+
+class PairRow(NamedTuple):
+    family: str
+    gene_1: str
+    gene_2: str
+    before: str
+    after: str
+    complete: bool
+
+
+def pair_rows(vetted: Vetted) -> Iterator[PairRow]:
+    name = vetted.family.name
+    changed = changed_pairs(tagged_tree(vetted.family.original), tagged_tree(vetted.kept))
+    pairs = list(islice(changed, MOST_PAIRS + 1))
+    if not (complete := len(pairs) <= MOST_PAIRS):
+        _log.warning("family %s: only its first %d changed pairs are listed", name, MOST_PAIRS)
+    for first, second, after in pairs[:MOST_PAIRS]:
+        yield PairRow(name, first, second, _RELATIONS[not after], _RELATIONS[after], complete)
+
+
+def export(
+    batches: Sequence[Path],
+    unselected: Path,
+    species_file: Path,
+    encoding: str | None,
+    xml: Path,
+    pairs: Path,
+) -> None:
+    document = RecPhyloXml(read_species_tree(species_file, encoding))
+    with writing(xml) as xml_file, writing(pairs) as pairs_file:
+        write_pair = table_writer(pairs_file, PairRow._fields)
+        xml_file.write(document.header())
+        for record in all_in_order(batches, unselected):
+            if not record.family:
+                continue
+            kept = record.kept if isinstance(record, Vetted) else record.family.original
+            xml_file.write(document.family(record.family.name, kept))
+            if isinstance(record, Vetted) and record.choice.method != ORIGINAL:
+                for row in pair_rows(record):
+                    write_pair(row._asdict())
+        xml_file.write(FOOTER)

@@ -1,0 +1,121 @@
+"""Reading the input once, selecting the sample, and dealing it into balanced batches."""
+
+import heapq
+import logging
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from supergenetree.errors import InputError
+from supergenetree.formats.families import FamilyReader, SkippedFamilyError
+from supergenetree.formats.record import Record
+from supergenetree.formats.tree_files import read_records, read_species_tree
+from supergenetree.likelihood.choice import Outcome
+from supergenetree.solvers.prepare import prepare
+from supergenetree.stages.config import SplitSettings
+from supergenetree.stages.job import reason_for
+from supergenetree.stages.records import Reconciled, Unselected
+from supergenetree.stages.work import to_line, write_lines
+from supergenetree.trees.history import history_of
+
+_log = logging.getLogger(__name__)
+
+
+def expected_seconds(leaves: int, subtrees: int) -> float:
+    """A rough guide: PhyML's time grows faster than the genes, the search's until its limit."""
+    return float(0.08 * leaves**1.5 + min(20, 0.001 * 2 ** min(subtrees, 20)))
+
+
+def deal(work: Sequence[float], batches: int) -> list[list[int]]:
+    """Give each item, the largest first, to the batch that has least so far."""
+    dealt: list[list[int]] = [[] for _ in range(batches)]
+    loads = [(0.0, batch) for batch in range(batches)]
+    for item in sorted(range(len(work)), key=lambda item: -work[item]):
+        load, batch = loads[0]
+        dealt[batch].append(item)
+        heapq.heapreplace(loads, (load + work[item], batch))
+    return [sorted(items) for items in dealt]
+
+
+class _Selector:
+    def __init__(self, species_file: Path, settings: SplitSettings) -> None:
+        self.settings, self.options = settings, settings.cutting()
+        self.species = read_species_tree(species_file, settings.encoding)
+        marks = settings.trust == "marked"
+        self.reader = FamilyReader(self.species, settings.reading(), marks)
+
+    def _filter(self, leaves: int, subtrees: int) -> str:
+        if subtrees == 1:
+            by_events = self.settings.trust == "speciations"
+            return "the root is not a duplication" if by_events else "the whole tree is trusted"
+        if (most := self.settings.max_leaves) is not None and leaves > most:
+            return f"more than {most} genes"
+        if (most := self.settings.max_subtrees) is not None and subtrees > most:
+            return f"more than {most} subtrees"
+        return ""
+
+    def select(self, number: int, record: Record) -> Reconciled | Unselected:
+        name, tree = record.name, None
+        try:
+            tree = record.parse()
+            ready = prepare(self.reader.family(name, tree), self.species, self.options)
+        except SkippedFamilyError as error:
+            reason = "an unknown species"
+            return Unselected(number, name, Outcome.FILTERED, reason, (str(error),), None, tree)
+        except Exception as error:
+            reason = reason_for(error, record.source)
+            return Unselected(number, name, Outcome.FAILED, reason, unreconciled=tree)
+        original = history_of(ready.tree, ready.events, ready.index)
+        pruned = tuple(gene for gene in tree.leaf_names() if gene not in ready.species_of)
+        family = Reconciled(number, name, original, tuple(ready.roots), pruned, ready.notes)
+        if reason := self._filter(len(ready.species_of), len(ready.roots)):
+            return Unselected(number, name, Outcome.FILTERED, reason, family.notes, family)
+        return family
+
+    def line(self, number: int, record: Record) -> tuple[Reconciled | Unselected, bytes]:
+        family = self.select(number, record)
+        try:
+            return family, to_line(family)
+        except UnicodeEncodeError:
+            name = record.name.encode(errors="replace").decode()
+            reason = reason_for(InputError("a name is not valid Unicode"), record.source)
+            family = Unselected(number, name, Outcome.FAILED, reason)
+            return family, to_line(family)
+
+
+def split_families(
+    trees: Path,
+    species_file: Path,
+    settings: SplitSettings,
+    batches: Sequence[Path],
+    unselected: Path,
+) -> None:
+    selector = _Selector(species_file, settings)
+    places: list[tuple[int, int]] = []  # in the spool
+    work: list[float] = []
+
+    def others() -> Iterator[bytes]:
+        number, failures = 0, []
+        for number, record in enumerate(read_records(trees, settings.encoding), 1):
+            family, line = selector.line(number, record)
+            if isinstance(family, Reconciled):
+                places.append((spool.tell(), spool.write(line)))
+                work.append(expected_seconds(len(family.original.tree.leaves()), len(family.roots)))
+                continue
+            if family.outcome == Outcome.FAILED:
+                failures.append(f"family {family.name}: {family.reason}")
+                _log.info("%s", failures[-1])
+            yield line
+        if failures and len(failures) == number:
+            raise InputError(f"no family could be read; the first is {failures[0]}")
+        _log.info("%d of %d families are selected", len(work), number)
+
+    def spooled(item: int) -> bytes:
+        spool.seek(places[item][0])
+        return spool.read(places[item][1])
+
+    unselected.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryFile(dir=unselected.parent) as spool:
+        write_lines(unselected, others())
+        for path, items in zip(batches, deal(work, len(batches)), strict=True):
+            write_lines(path, map(spooled, items))

@@ -1,0 +1,51 @@
+"""Reading the alignments once, and handing each family's sequences to its batch."""
+
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from supergenetree.formats.output import staged
+from supergenetree.likelihood.matching import Match, Matcher, Member, by_family
+from supergenetree.stages.records import Reconciled, Unselected
+from supergenetree.stages.work import read_records, to_line
+
+
+def _gzip_member(line: bytes) -> bytes:
+    """Coding only runs, such as gaps, is several times faster than searching for repeats."""
+    packer = zlib.compressobj(1, wbits=31, strategy=zlib.Z_RLE)
+    return packer.compress(line) + packer.flush()
+
+
+def deal_matches(
+    matches: Iterable[Match], output_of: Mapping[int, Path], outputs: Sequence[Path]
+) -> None:
+    """Write each match to the one of `outputs` that is its family's."""
+    with ExitStack() as stack:
+        files = {p: stack.enter_context(stack.enter_context(staged(p)).open("wb")) for p in outputs}
+        for match in matches:
+            files[output_of[match.number]].write(_gzip_member(to_line(match)))
+
+
+def read_matches(path: Path) -> dict[int, list[Match]]:
+    return by_family(read_records(Match, path))
+
+
+def split_alignments(
+    alignments: Path,
+    encoding: str | None,
+    batches: Sequence[Path],
+    unselected: Path,
+    outputs: Sequence[Path],
+) -> None:
+    output_of = {}
+
+    def members() -> Iterator[Member]:
+        for batch, output in zip(batches, outputs, strict=True):
+            for family in read_records(Reconciled, batch):
+                output_of[family.number] = output
+                yield family.member()
+        yield from (other.member() for other in read_records(Unselected, unselected))
+
+    matcher = Matcher(members())
+    deal_matches(matcher.read(alignments, encoding), output_of, outputs)

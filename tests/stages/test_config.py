@@ -1,0 +1,36 @@
+"""Checking and typing the configuration."""
+
+import pytest
+from support import CHECKOUT, default_config, settings_from
+
+from supergenetree import InputError
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"max_leafs": 3}, "no key max_leafs; did you mean max_leaves"),
+        ({"name": "../up"}, "config.name"),
+        ({"trees": "absent", "species_tree": "absent"}, "absent does not exist"),
+        ({"trees": "."}, "needs a species_tree"),
+        ({"alignments": "."}, "need trees"),
+        ({"alpha": "high"}, "config.alpha"),
+        ({"model": "best"}, "is not one of"),
+    ],
+)
+def test_a_bad_config_names_its_key(changes, cause):
+    with pytest.raises(InputError, match=cause):
+        settings_from(**changes)
+
+
+def test_command_line_values_are_typed_by_the_schema():
+    given = {"name": 84, "root": "true", "max_leaves": "null", "methods": "sgt,trs", "batches": "3"}
+    config = settings_from(**given)
+    assert [getattr(config, key) for key in given] == ["84", True, None, ("sgt", "trs"), 3]
+
+
+def test_every_config_key_is_documented():
+    manual = (CHECKOUT / "config/README.md").read_text()
+    for key, value in default_config().items():
+        for name in [f"{key}.{inner}" for inner in value] if isinstance(value, dict) else [key]:
+            assert f"`{name}`" in manual
