@@ -61,7 +61,7 @@ def _shape(labelled: Labelled) -> Tree:
 def _event(labelled: Labelled, node: int) -> Event:
     if isinstance(labelled, History):
         return labelled.events[node]
-    if says_yes(labelled.tags[node], "H"):
+    if labelled.tags[node].get("H", "").startswith("Y"):
         return Event.TRANSFER
     return Event.DUPLICATION if says_yes(labelled.tags[node], "D") else Event.SPECIATION
 

@@ -1,4 +1,4 @@
-"""A starting tree from sequences: neighbour joining, with bootstrap supports."""
+"""Starting trees from sequences, by neighbour joining."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -54,3 +54,47 @@ def infer_tree(sequences: Mapping[str, str]) -> Tree:
         if tree.children[node]:
             tree.supports[node] = str(100 * seen[key] // _BOOTSTRAPS)
     return _rooted_at_midpoint(tree)
+
+
+def _gapped_distances(rows: Sequence[str]) -> NDArray[np.float32]:
+    """Jukes-Cantor distances on the sites that each pair shares, for any alphabet."""
+    columns = np.array([np.frombuffer(row.encode(), np.uint8) for row in rows])
+
+    def shared(marked: NDArray[np.bool_]) -> NDArray[np.float32]:
+        numbers = marked.astype(np.float32)
+        return numbers @ numbers.T
+
+    letters = set(np.unique(columns).tolist()) - {ord("-")}
+    same = sum(shared(columns == letter) for letter in sorted(letters))
+    both = shared(columns != ord("-"))
+    limit = 1 - 1 / max(4, len(letters))
+    differing = np.minimum(1 - same / np.maximum(both, 1), limit - 0.01)
+    distances = np.asarray(-limit * np.log1p(-differing / limit), np.float32)
+    distances[both == 0] = distances[both > 0].mean()
+    return distances
+
+
+def quick_tree(sequences: Mapping[str, str]) -> Tree:
+    """A binary tree with an arbitrary root and no supports, for thousands of genes with gaps.
+
+    Biopython's neighbour joining, which `infer_tree` uses, loops over all pairs in Python.
+    """
+    distances = _gapped_distances(list(sequences.values()))
+    tree = Tree()
+    tops = [tree.add(name=gene) for gene in sequences]
+    for count in range(len(tops), 1, -1):
+        left = distances[:count, :count]
+        means = left.sum(axis=1) / max(1, count - 2)
+        scores = left - means[:, None] - means
+        np.fill_diagonal(scores, np.inf)
+        first, second = sorted(divmod(int(scores.argmin()), count))
+        apart, lead = float(left[first, second]), float(means[first] - means[second])
+        tree.lengths[tops[first]] = round(max(0.0, apart + lead) / 2, 6)
+        tree.lengths[tops[second]] = round(max(0.0, apart - lead) / 2, 6)
+        tops[first] = tree.add((tops[first], tops[second]))
+        left[first] = left[:, first] = (left[first] + left[second] - apart) / 2
+        # The last row takes the place of the one that is spent.
+        tops[second] = tops[count - 1]
+        left[second] = left[:, second] = left[count - 1].copy()
+        left[second, second] = 0
+    return tree

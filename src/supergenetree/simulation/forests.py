@@ -1,0 +1,51 @@
+"""Forests with known histories, under any scenario and of any size."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from random import Random
+from statistics import NormalDist
+
+import numpy as np
+
+from supergenetree.simulation.histories import dated_species, history_of_size, history_within
+from supergenetree.simulation.scenario import Scenario
+from supergenetree.simulation.sequences import alignment_on
+from supergenetree.trees.history import History
+
+_LOG_SIZES = NormalDist(3.1, 1.4)  # a median of 22 genes
+_SMALLEST, _LARGEST = 4, 1500
+
+
+@dataclass(frozen=True, slots=True)
+class TrueFamily:
+    """Genes are named `ID__species`, and the history's lengths are in substitutions at a site."""
+
+    name: str
+    history: History
+    alignment: Mapping[str, str]
+
+
+class Forest:
+    """A species tree, and families on it that depend only on the seed and their own numbers."""
+
+    def __init__(self, scenario: Scenario, seed: int | str) -> None:
+        self.scenario, self.seed = scenario, seed
+        self.species = dated_species(scenario, Random(f"{seed} species"))
+
+    def family(self, number: int, size: int | range) -> TrueFamily:
+        """With a size in a range at the scenario's rates, or at rates that suit an exact size."""
+        name, rng = f"f{number:05}", Random(f"{self.seed} {number}")
+        if isinstance(size, range):
+            history = history_within(name, self.scenario, self.species, size, rng)
+        else:
+            history = history_of_size(name, self.scenario, self.species, size, rng)
+        sites = np.random.default_rng(rng.getrandbits(128))
+        return TrueFamily(name, history, alignment_on(history.tree, self.scenario, sites))
+
+
+def release_sizes(families: int, seed: int | str) -> list[int]:
+    """Sizes with a long tail, as in a release: the quantiles of a lognormal, shuffled."""
+    logs = [_LOG_SIZES.inv_cdf((rank + 0.5) / families) for rank in range(families)]
+    sizes: list[int] = np.exp(logs).round().clip(_SMALLEST, _LARGEST).astype(int).tolist()
+    Random(f"{seed} sizes").shuffle(sizes)
+    return sizes

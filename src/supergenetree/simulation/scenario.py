@@ -1,0 +1,51 @@
+"""How a forest of simulated families evolves."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Scenario:
+    """Time is in heights of the species tree. A spread is the deviation of a rate's logarithm.
+
+    crowding: with k species, one splits at the rate k ** crowding: 1 is Yule's tree, and 2 the
+        coalescent, with many recent species.
+    stem: the time from a family's origin to its first speciation.
+    duplications, losses, transfers: the rates for each gene.
+    recent_duplications: multiplies the duplication rate on the branches of living species.
+    event_spread: of each event's rate, between branches of the species tree.
+    replacing: the share of transfers that take the place of a gene of the recipient.
+    missing: the share of living genes that are never seen.
+    divergence: substitutions at a site, in the median family.
+    family_spread: of the substitution rate, between families.
+    species_spread: of that rate, between species whose ancestor is at the root. It is inherited.
+    gene_spread: of that rate, from one branch of a gene tree to the next. It is not inherited.
+    fast_copies: the share of duplications after which one copy, with all its descendants, evolves
+        faster, by a factor within `speedup`.
+    gamma_shape: of the rates of sites.
+    gaps: the share of columns that one clade has gained or lost.
+    fragments: the share of genes of which only a stretch is known.
+    """
+
+    species: int = 20
+    crowding: float = 1
+    stem: float = 0.3
+    duplications: float = 0.5
+    losses: float = 0.4
+    transfers: float = 0
+    recent_duplications: float = 1
+    event_spread: float = 0
+    replacing: float = 0
+    missing: float = 0
+
+    divergence: float = 0.3
+    family_spread: float = 0.3
+    species_spread: float = 0
+    gene_spread: float = 0
+    fast_copies: float = 0
+    speedup: tuple[float, float] = (2, 6)
+
+    sites: int = 300
+    protein: bool = False
+    gamma_shape: float = 1
+    gaps: float = 0
+    fragments: float = 0
