@@ -1,0 +1,146 @@
+"""Write simulated families with their true trees, in the layout of known_sets.py.
+
+sets      a set for each scenario, with families of 8 to 100 genes: to choose and to test defaults
+release   families with a long tail of sizes, up to 1,500 genes, and rooted start trees
+family    one family of a given size
+"""
+
+import argparse
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from known_sets import species_of
+
+from supergenetree import Tree, to_newick
+from supergenetree.formats.newick import parse
+from supergenetree.formats.output import write_text
+from supergenetree.simulation.accuracy import rerooted
+from supergenetree.simulation.forests import Forest, release_sizes
+from supergenetree.simulation.inference import quick_tree
+from supergenetree.simulation.scenario import Scenario
+from supergenetree.trees.history import tagged_tree
+from supergenetree.trees.species import SpeciesTree
+
+_MILD = Scenario(species_spread=0.25, gene_spread=0.15)
+_UNEVEN = Scenario(species_spread=0.7, gene_spread=0.4, event_spread=0.7)
+SCENARIOS = {
+    "low-rates": Scenario(species=25, crowding=2, duplications=0.3, losses=0.2, divergence=0.5),
+    "high-rates": replace(_MILD, species=12, duplications=1.8, losses=1.5, sites=250),
+    "recent": Scenario(species=10, duplications=0.8, losses=0.6, recent_duplications=4, sites=200),
+    "shallow": replace(_MILD, species=15, duplications=0.7, divergence=0.05, sites=500),
+    "deep-short": replace(_MILD, species=40, duplications=0.3, losses=0.5, divergence=1, sites=100),
+    "uneven": replace(_UNEVEN, species=16, duplications=0.8, losses=0.6, gaps=0.2),
+    "fast-copies": replace(_UNEVEN, species=10, duplications=1.2, losses=0.5, fast_copies=0.5),
+    "missing": replace(
+        _MILD, species=30, losses=0.7, event_spread=0.7, missing=0.35, gaps=0.4, fragments=0.15
+    ),
+    "rare-transfers": replace(_MILD, species=20, transfers=0.1, sites=400),
+    "some-transfers": Scenario(
+        species=8, stem=0.1, duplications=1.5, losses=1, transfers=0.5, divergence=0.2
+    ),
+    "many-transfers": replace(
+        _UNEVEN, species=24, duplications=0.2, losses=0.6, transfers=1, replacing=0.4
+    ),
+    "protein": replace(
+        _MILD, protein=True, transfers=0.3, fast_copies=0.1, divergence=0.6, sites=150, gaps=0.1
+    ),
+}
+RELEASE = replace(
+    _MILD, species=64, losses=0.3, missing=0.08, fast_copies=0.1, gaps=0.4, fragments=0.05
+)
+
+
+def _fasta(alignment: Mapping[str, str]) -> str:
+    return "".join(f">{gene}\n{row}\n" for gene, row in alignment.items())
+
+
+def fasttree(alignment: Mapping[str, str], protein: bool) -> Tree:
+    """An unrooted tree by approximate maximum likelihood, with supports from 0 to 100."""
+    command = ["FastTree", "-quiet", *(["-lg"] if protein else ["-nt", "-gtr"])]
+    done = subprocess.run(
+        command, input=_fasta(alignment), capture_output=True, text=True, check=True
+    )
+    tree = parse(done.stdout)
+    tree.supports = [text and str(round(100 * float(text))) for text in tree.supports]
+    return tree
+
+
+def write_set(
+    folder: Path,
+    forest: Forest,
+    sizes: Iterable[int | range],
+    infer: Callable[[Mapping[str, str]], Tree],
+) -> None:
+    if folder.exists():
+        sys.exit(f"{folder} exists already")
+    for number, size in enumerate(sizes):
+        family = forest.family(number, size)
+        truth = to_newick(tagged_tree(family.history), tags=True)
+        write_text(folder / f"fasta/{family.name}.fa", _fasta(family.alignment))
+        write_text(folder / f"trees/{family.name}.nw", to_newick(infer(family.alignment)) + "\n")
+        write_text(folder / f"true/{family.name}.nw", truth + "\n")
+    # This comes last, since it is what marks a folder as a set.
+    write_text(folder / "species.nw", to_newick(forest.species.tree) + "\n")
+
+
+def write_scenario(name: str, arguments: argparse.Namespace) -> None:
+    scenario = SCENARIOS[name]
+
+    def infer(alignment: Mapping[str, str]) -> Tree:
+        if arguments.start == "fasttree":
+            return fasttree(alignment, scenario.protein)
+        return quick_tree(alignment)
+
+    forest = Forest(scenario, f"{arguments.seed} {name}")
+    write_set(arguments.folder / name, forest, [range(8, 101)] * arguments.families, infer)
+
+
+def write_sized(sizes: Iterable[int], arguments: argparse.Namespace) -> None:
+    scenario = replace(RELEASE, sites=arguments.sites, protein=arguments.protein)
+    if arguments.no_gaps:
+        scenario = replace(scenario, gaps=0, fragments=0)
+    forest = Forest(scenario, arguments.seed)
+    species = SpeciesTree(forest.species.tree)
+
+    def infer(alignment: Mapping[str, str]) -> Tree:
+        return rerooted(quick_tree(alignment), species_of(alignment), species)
+
+    write_set(arguments.folder, forest, sizes, infer)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    kinds = parser.add_subparsers(dest="kind", required=True)
+    sets, release, family = map(kinds.add_parser, ("sets", "release", "family"))
+    for kind in (sets, release, family):
+        kind.add_argument("folder", type=Path)
+        kind.add_argument("--seed", type=int, default=1)
+    for kind, sites in ((release, 600), (family, 1000)):
+        kind.add_argument("--sites", type=int, default=sites)
+        kind.add_argument("--protein", action="store_true")
+        kind.add_argument("--no-gaps", action="store_true")
+    sets.add_argument("--families", type=int, default=30)
+    sets.add_argument("--sets", nargs="+", choices=SCENARIOS, default=SCENARIOS)
+    sets.add_argument("--start", choices=("fasttree", "joining"), default="fasttree")
+    release.add_argument("--families", type=int, default=2000)
+    family.add_argument("--genes", type=int, default=1000)
+    arguments = parser.parse_args()
+    if arguments.kind == "release":
+        write_sized(release_sizes(arguments.families, arguments.seed), arguments)
+    elif arguments.kind == "family":
+        write_sized([arguments.genes], arguments)
+    elif arguments.start == "fasttree" and not shutil.which("FastTree"):
+        sys.exit("FastTree is not on the PATH; --start joining does without it")
+    else:
+        for name in arguments.sets:
+            write_scenario(name, arguments)
+
+
+if __name__ == "__main__":
+    main()
