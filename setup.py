@@ -1,4 +1,4 @@
-"""Compiles the solver kernel and bundles the workflow. The rest is in pyproject.toml."""
+"""Compiles the kernels and bundles the workflow. The rest is in pyproject.toml."""
 
 import shutil
 from pathlib import Path
@@ -7,7 +7,9 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_py import build_py
 
-KERNEL = Path("src/supergenetree/solvers/kernel")
+PACKAGE = Path("src/supergenetree")
+SOLVERS = PACKAGE / "solvers/kernel"
+HEADERS = sorted(PACKAGE.glob("*/kernel/*.hpp"))
 WORKFLOW_FOLDERS = ("config", "envs", "profiles", "scripts", "workflow")
 
 
@@ -25,17 +27,28 @@ class BuildWithWorkflow(build_py):
         shutil.copy("Snakefile", bundled)
 
 
+def extension(source: Path, *flags: str) -> Extension:
+    """A Cython module, with the C++ files that lie beside it."""
+    return Extension(
+        ".".join(source.with_suffix("").parts[1:]),
+        [str(source), *map(str, source.parent.glob("*.cpp"))],
+        language="c++",
+        depends=list(map(str, HEADERS)) if source.suffix == ".pyx" else [],
+        include_dirs=sorted({str(header.parent) for header in HEADERS}),
+        extra_compile_args=["-g0", "-std=c++17", *flags],
+    )
+
+
 setup(
     cmdclass={"build_py": BuildWithWorkflow},
     ext_modules=cythonize(
         [
-            Extension(
-                f"supergenetree.solvers.kernel.{source.stem}",
-                [str(source)],
-                language="c++",
-                extra_compile_args=["-O2", "-g0"],
-            )
-            for source in sorted(KERNEL.glob("[a-z]*.py"))
+            *(extension(source, "-O2") for source in sorted(SOLVERS.glob("[a-z]*.py"))),
+            # The vector path is chosen at run time, so nothing here may name a processor.
+            *(
+                extension(source, "-O3", "-ffp-contract=fast", "-Wno-psabi", "-Wno-sign-compare")
+                for source in sorted(PACKAGE.glob("*/kernel/*.pyx"))
+            ),
         ],
         build_dir="build",
         include_path=["src"],

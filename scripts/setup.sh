@@ -52,9 +52,10 @@ os.stat(sysconfig.get_path("include") + "/Python.h")' 2>/dev/null
 
 # Whatever an installation depends on, so that a pull or a move brings a new one.
 installed_state() {
-    local kernel=$checkout/src/supergenetree/solvers/kernel
+    local package=$checkout/src/supergenetree
     { echo "$checkout"; cat "$checkout"/{pyproject.toml,requirements.txt,setup.py} \
-        "$kernel"/*.{py,pxd}; ls "$kernel"/*.so 2>/dev/null || true; } | cksum
+        "$package"/*/kernel/*.{py,pxd,pyx,hpp,cpp}
+      ls "$package"/*/kernel/*.so 2>/dev/null || true; } | cksum
 }
 
 # Takes "dev" to add the tools for tests and checks.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from supergenetree.formats.sitelh import Floats
-from supergenetree.likelihood.model import Model
+from supergenetree.likelihood.model import Model, Rates
 from supergenetree.trees.tree import Tree
 
 
@@ -15,6 +15,7 @@ class Fit:
 
     sites: Floats
     tree: Tree
+    rates: Rates | None = None
 
     @property
     def lnl(self) -> float:

@@ -1,4 +1,4 @@
-"""Substitution models, named as IQ-TREE names them, that mean the same to both engines."""
+"""Substitution models, named as IQ-TREE names them, that mean the same to every engine."""
 
 import re
 from dataclasses import dataclass
@@ -55,3 +55,18 @@ class Model:
     def __str__(self) -> str:
         gamma = f"+G{self.rate_categories}" * (self.rate_categories > 1)
         return self.matrix + "+F" * self.empirical_frequencies + "+I" * self.invariant_sites + gamma
+
+
+@dataclass(frozen=True, slots=True)
+class Rates:
+    """What is fitted of a model.
+
+    exchanges: the free rates, relative to G-T: kappa for K80 and HKY; A-G and C-T for TN; A-C,
+        A-G, A-T, C-G and C-T for GTR; none for the others.
+    shape: of the gamma distribution of rates.
+    invariant: the share of invariant sites.
+    """
+
+    exchanges: tuple[float, ...] = ()
+    shape: float = 1.0
+    invariant: float = 0.0

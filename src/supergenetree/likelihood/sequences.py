@@ -1,4 +1,4 @@
-"""Cleaning an alignment, once and in the same way for both engines."""
+"""Cleaning an alignment, once and in the same way for every engine."""
 
 import re
 from collections import Counter
@@ -9,20 +9,43 @@ import numpy as np
 from supergenetree.errors import InputError, some
 from supergenetree.likelihood.model import Model
 
-# Whatever says nothing of a residue becomes a gap, which both engines read as "any".
+# Whatever says nothing of a residue becomes a gap, which every engine reads as "any".
 _NUCLEOTIDES = str.maketrans("U*?.~!NX", "T-------", " \t")
 _AMINO_ACIDS = str.maketrans("*?.~!XUOJBZ", "-----------", " \t")
 _NOT_NUCLEOTIDE = re.compile(r"[^ACGTRYSWKMBDHV-]")
 _NOT_AMINO_ACID = re.compile(r"[^ACDEFGHIKLMNPQRSTVWY-]")
-_ONLY_IN_PROTEIN = "EFILPQ"
+AUTO = "auto"
+_DEFAULT_MODELS = {False: "HKY+G4", True: "LG+G4"}
+
+
+def _letters(sequences: Mapping[str, str]) -> tuple[int, int, int]:
+    """How many letters say something, how many are nucleotides, and how many cannot be."""
+    text = "".join(sequences.values()).encode(errors="replace").translate(None, b"-").upper()
+    counts = np.bincount(np.frombuffer(text, np.uint8), minlength=256)
+    letters, nucleotides, others = (
+        int(counts[list(kind)].sum()) for kind in (b"ABCDEFGHIJKLMOPQRSTUVWYZ", b"ACGTU", b"EFILPQ")
+    )
+    return letters, nucleotides, others
+
+
+def check_model(setting: str) -> None:
+    if setting.lower() != AUTO:
+        Model.parse(setting)
+
+
+def model_for(setting: str, sequences: Mapping[str, str]) -> Model:
+    """The model that a setting names; for `auto`, the default for this kind of sequence."""
+    if setting.lower() != AUTO:
+        return Model.parse(setting)
+    letters, _, others = _letters(sequences)
+    return Model.parse(_DEFAULT_MODELS[others > 0.02 * letters])
 
 
 def _check_kind(sequences: Mapping[str, str], model: Model) -> None:
-    text = "".join(sequences.values()).upper()
-    letters = sum(map(text.count, "ABCDEFGHIJKLMOPQRSTUVWYZ"))
-    if model.is_protein and letters >= 20 and sum(map(text.count, "ACGTU")) > 0.95 * letters:
+    letters, nucleotides, others = _letters(sequences)
+    if model.is_protein and letters >= 20 and nucleotides > 0.95 * letters:
         raise InputError(f"the sequences are nucleotides, but {model} is a protein model")
-    if not model.is_protein and sum(map(text.count, _ONLY_IN_PROTEIN)) > 0.02 * letters:
+    if not model.is_protein and others > 0.02 * letters:
         raise InputError(
             f"the sequences are protein, but {model} is a nucleotide model; "
             "set a protein model, such as LG+G4"

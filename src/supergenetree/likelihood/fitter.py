@@ -1,0 +1,139 @@
+"""A tree on an alignment in the compiled core, and the fitting of its lengths and rates."""
+
+import math
+
+import numpy as np
+
+from supergenetree.errors import InputError
+from supergenetree.formats.sitelh import Floats
+from supergenetree.likelihood import substitution
+from supergenetree.likelihood.ascent import Ascent
+from supergenetree.likelihood.kernel.core import PATHS, Core
+from supergenetree.likelihood.model import Model, Rates
+from supergenetree.likelihood.patterns import Patterns
+from supergenetree.trees.tree import Tree
+
+_LEAST = Rates((1e-3,), 0.02, 1e-6)
+_MOST = Rates((1e3,), 1000.0, 0.99)
+_MOST_ROUNDS = 200
+
+
+def memory_needed(genes: int, patterns: int, model: Model) -> int:
+    """In bytes, at most: three messages a gene, the residues, and a matrix for each branch."""
+    states = 20 if model.is_protein else 4
+    message = patterns * model.rate_categories * (states + 1)
+    return 4 * (genes + 1) * (3 * message + 3 * patterns + 2 * model.rate_categories * states**2)
+
+
+class Fitter:
+    """Holds a rooted binary tree, whose root makes no difference to the likelihood."""
+
+    def __init__(
+        self, patterns: Patterns, model: Model, memory_mb: float, path: str = PATHS[0]
+    ) -> None:
+        genes, count = patterns.residues.shape
+        if (needed := memory_needed(genes, count, model) / 2**20) > memory_mb:
+            raise InputError(
+                f"the likelihood of {genes} genes and {count} site patterns needs "
+                f"{math.ceil(needed)} MB, and the memory limit is {memory_mb:g}"
+            )
+        self.patterns, self.model = patterns, model
+        states = len(patterns.states)
+        self.core = Core(patterns.residues, patterns.weights, states, model.rate_categories, path)
+        self._frequencies = substitution.frequencies(model, patterns)
+        self._ascent = Ascent(self._point(_LEAST, -math.inf), self._point(_MOST, math.inf))
+        self.set_rates(substitution.first_guess(model))
+
+    def set_rates(self, rates: Rates) -> None:
+        self.rates = rates
+        exchanges = substitution.exchanges(self.model, rates)
+        self.core.set_model(exchanges, self._frequencies, rates.shape, rates.invariant)
+
+    def set_tree(self, tree: Tree, *, with_lengths: bool = False) -> None:
+        """A rooted binary tree on the genes. Lengths that it lacks are guessed."""
+        tip_of = {gene: tip for tip, gene in enumerate(self.patterns.genes)}
+        nodes: list[int] = []
+        forks: list[tuple[int, int, int]] = []
+        for name, children in zip(tree.names, tree.children, strict=True):
+            nodes.append(len(tip_of) + len(forks) if children else tip_of[name])
+            if children:
+                left, right = children
+                forks.append((nodes[-1], nodes[left], nodes[right]))
+        if len(set(nodes)) != len(nodes) or len(forks) != len(tip_of) - 1:
+            raise ValueError("the tree and the alignment have different genes")
+        self.core.rewire(forks, nodes[-1])
+        self.core.guess_lengths()
+        if with_lengths:
+            lengths = self.core.lengths
+            for node, length in zip(nodes, tree.lengths, strict=True):
+                lengths[node] = lengths[node] if length is None else length
+            self.core.set_lengths(lengths)
+
+    def tree_and_nodes(self) -> tuple[Tree, list[int]]:
+        """The tree with its lengths, and the core's number for each of its nodes."""
+        children = {node: (left, right) for node, left, right in self.core.forks}
+        order, stack = [], [self.core.root]
+        while stack:
+            order.append(stack.pop())
+            stack += children.get(order[-1], ())
+        order.reverse()
+        place = {node: number for number, node in enumerate(order)}
+        lengths, genes = self.core.lengths, self.patterns.genes
+        tree = Tree()
+        for node in order:
+            below = tuple(place[child] for child in children.get(node, ()))
+            tree.add(below, "" if below else genes[node], lengths[node])
+        tree.lengths[-1] = None
+        return tree, order
+
+    def sites(self) -> Floats:
+        return self.core.pattern_values()[self.patterns.pattern_of_site]
+
+    def _point(self, rates: Rates, log_scale: float) -> Floats:
+        """The free rates on scales without ends, and then the scale of the whole tree."""
+        free = len(substitution.first_guess(self.model).exchanges)
+        values = [math.log(rate) for rate in (rates.exchanges * free)[:free]]
+        if self.model.rate_categories > 1:
+            values.append(math.log(rates.shape))
+        if self.model.invariant_sites:
+            share = max(rates.invariant, _LEAST.invariant)
+            values.append(math.log(share / (1 - share)))
+        return np.array([*values, log_scale])
+
+    def _move_to(self, point: Floats, lengths: list[float]) -> None:
+        *values, scale = np.exp(point).tolist()
+        odds = values.pop() if self.model.invariant_sites else 0.0
+        shape = values.pop() if self.model.rate_categories > 1 else 1.0
+        self.set_rates(Rates(tuple(values), shape, odds / (1 + odds)))
+        self.core.set_lengths(lengths, scale)
+
+    def step_rates(self, tolerance: float) -> float:
+        """Improve the rates, and return the gain. The tree's scale goes with them.
+
+        The gamma shape and the lengths pull on each other, so apart they would creep.
+        """
+        lengths = self.core.lengths
+
+        def total(point: Floats) -> float:
+            self._move_to(point, lengths)
+            return self.core.total_once()
+
+        before = self.core.total()
+        point, after = self._ascent.step(total, self._point(self.rates, 0), before, tolerance)
+        self._move_to(point, lengths)
+        return after - before
+
+    def fit_lengths(self, tolerance: float) -> float:
+        """Go round the branches until a round gains less than `tolerance`. Returns the gain."""
+        gains = [math.inf]
+        while gains[-1] >= tolerance and len(gains) < _MOST_ROUNDS:
+            gains.append(self.core.sweep(max(tolerance, 0.01)))
+        return sum(gains[1:])
+
+    def fit(self, tolerance: float) -> None:
+        """Fit lengths and rates in turn, until a round gains less than `tolerance`."""
+        self.core.sweep(1.0)
+        for _ in range(_MOST_ROUNDS):
+            gain = self.step_rates(tolerance / 4)
+            if gain + self.fit_lengths(max(tolerance / 2, gain / 4)) < tolerance:
+                break

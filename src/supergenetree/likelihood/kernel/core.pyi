@@ -1,0 +1,50 @@
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+LANES: int
+PATHS: tuple[str, ...]  # the vector paths that this processor can run, the fastest first
+
+class Core:
+    """A tree's likelihood, kept up to date as it is edited. The tips are the first nodes.
+
+    It needs a tree, lengths and a model before it is asked anything.
+    """
+
+    def __init__(
+        self,
+        residues: NDArray[np.uint32],
+        weights: NDArray[np.float32],
+        states: int,
+        categories: int,
+        path: str = ...,
+    ) -> None: ...
+    def rewire(self, forks: Iterable[tuple[int, int, int]], root: int) -> None:
+        """Give inner nodes, each named before its two children, those children."""
+    @property
+    def forks(self) -> list[tuple[int, int, int]]: ...
+    @property
+    def root(self) -> int: ...
+    @property
+    def lengths(self) -> list[float]: ...
+    @property
+    def steps(self) -> int:
+        """A repeatable count of the work done."""
+    def set_lengths(self, lengths: Sequence[float], scale: float = 1) -> None: ...
+    def guess_lengths(self) -> None: ...
+    def set_model(
+        self,
+        exchanges: Sequence[float],
+        frequencies: Sequence[float],
+        shape: float,
+        invariant: float,
+    ) -> None: ...
+    def total(self) -> float: ...
+    def total_once(self) -> float:
+        """The total, keeping nothing: the faster way when the model is about to change."""
+    def pattern_values(self) -> NDArray[np.float64]: ...
+    def fit_branch(self, node: int, tolerance: float) -> float:
+        """Fit the branch above a node, and return the gain in log-likelihood."""
+    def sweep(self, tolerance: float) -> float:
+        """Fit each branch once, and return the gain in log-likelihood."""

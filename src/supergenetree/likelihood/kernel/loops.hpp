@@ -1,0 +1,66 @@
+// The loops over site patterns, and the layout of what they read and write.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace sgt {
+
+// Patterns lie across the lanes of a vector. A block is one vector's worth of them.
+constexpr int kLanes = 8;
+
+// What one end of a branch tells the other: the probability of the residues behind it, given each
+// state at the far end. A block holds, for each rate category, a vector for each state and one of
+// binary exponents. Categories are scaled apart, as they can differ by more than a float's range.
+// A block with only gaps behind it would be all ones, so it is not `known` and takes no room.
+struct Message {
+    float* values;
+    uint8_t* known;
+};
+
+// All that lies behind one end of a branch: two messages, or a sequence.
+struct Side {
+    Message first, second;
+    const uint32_t* tip;  // for each pattern, a bit for each state that it may be; or null
+};
+
+// What the loops need to know of the alignment and the model.
+struct Layout {
+    int blocks, categories;
+    const float* weights;      // how many sites have each pattern
+    const float* invariant;    // each pattern's probability as an invariant site
+    const float* ones;         // a block of a message that is not known
+    const float* frequencies;  // of each state, times the probability of a category
+    const float* basis;        // the eigenvectors that decay, as rows
+    const double* decays;      // their eigenvalues, times the rate of each category
+    const double* products;    // for each of them, its term of the transition matrix
+};
+
+// A branch's likelihood as a function of its length, in the model's eigenbasis.
+struct Table {
+    float* values;
+    int blocks;
+    double offset;  // the logarithm of what scaling took out
+};
+
+// A log-likelihood and its first two derivatives by a branch's length.
+struct Curve {
+    double value, slope, bend;
+};
+
+struct Loops {
+    // The transition matrix of each category over a length.
+    void (*transitions)(const Layout&, double length, float* matrices);
+    // Carry a side across a branch. With `wanted`, only for the blocks that it flags.
+    void (*send)(const Layout&, const Side&, const float* matrices, const uint8_t* wanted, Message);
+    // The log-likelihood where a side meets a message; with `patterns`, each one's too.
+    double (*meet)(const Layout&, const Side&, Message, double* patterns);
+    // Unless `whole`, leave out the blocks on which the length has no bearing.
+    void (*tabulate)(const Layout&, const Side&, const Side&, bool whole, Table&);
+    Curve (*curve)(const Layout&, const Table&, double length);
+};
+
+// The loops for 4 or 20 states, by "avx2" or "baseline"; null if this processor lacks the path.
+const Loops* loops_for(int states, const std::string& path);
+
+}  // namespace sgt

@@ -1,0 +1,290 @@
+// Felsenstein's pruning on a tree that changes.
+//
+// Each branch carries a message up and one down. They are computed when asked for, and kept until
+// something behind them changes, so a local edit costs only local work. A message that is kept
+// always has its inputs kept too, which lets dropping stop at the first one that is gone.
+#pragma once
+
+#include <array>
+#include <cstdlib>
+#include <memory>
+#include <new>
+
+#include "newton.hpp"
+#include "substitution.hpp"
+#include "topology.hpp"
+
+namespace sgt {
+
+class Pruning {
+public:
+    Topology tree;
+    const int states, patterns;
+    int64_t steps = 0;  // messages and tables made so far: a repeatable measure of work
+
+    // `residues` has a row of state bits for each tip. `count` patterns fill whole blocks.
+    Pruning(const Loops* loops, int tips, int count, int states, int categories,
+            const uint32_t* residues, const float* weights)
+        : tree(tips), states(states), patterns(count), loops_(*loops),
+          residues_(residues, residues + size_t(tips) * count), weights_(weights, weights + count),
+          shared_states_(count, any_state()), tip_known_(size_t(tips + 1) * (count / kLanes)),
+          messages_(2 * tree.size()), matrices_(size_t(tree.size() + 1) * categories * states * states),
+          matrix_lengths_(tree.size() + 1) {
+        layout_.blocks = count / kLanes;
+        layout_.categories = categories;
+        for (size_t place = 0; place < residues_.size(); place += count) {
+            for (int pattern = 0; pattern < count; pattern++) {
+                shared_states_[pattern] &= residues_[place + pattern];
+                tip_known_[(place + pattern) / kLanes] |= residues_[place + pattern] != any_state();
+            }
+        }
+        nothing_ = {nullptr, known_at_tip(tips)};
+        for (int row = 0; row < categories * (states + 1); row++)
+            ones_.insert(ones_.end(), kLanes, row % (states + 1) < states ? 1.f : 0.f);
+        table_.values = allocate(size_t(count) * (categories * (states - 1) + 2) * sizeof(float));
+    }
+
+    uint32_t any_state() const { return (1u << states) - 1; }
+    const uint32_t* residues(int tip) const { return &residues_[size_t(tip) * patterns]; }
+    const float* weights() const { return weights_.data(); }
+
+    void set_matrix(const std::vector<double>& exchanges, const std::vector<double>& frequencies) {
+        if (exchanges != exchanges_ || frequencies != frequencies_)
+            spectrum_ = Spectrum(exchanges_ = exchanges, frequencies_ = frequencies);
+    }
+
+    // To be called after `set_matrix`. `invariant` is the share of invariant sites.
+    void set_rates(double shape, double invariant) {
+        const double chance = (1 - invariant) / layout_.categories;
+        decays_.clear();
+        for (double rate : gamma_rates(shape, layout_.categories))
+            for (double value : spectrum_.values) decays_.push_back(value * rate / (1 - invariant));
+        decays_.resize(decays_.size() + 3);
+        chances_.clear(), basis_.clear();
+        for (double frequency : frequencies_) chances_.push_back(frequency * chance);
+        for (double entry : spectrum_.basis) basis_.push_back(entry * std::sqrt(chance));
+        invariant_.assign(patterns, 0);
+        for (int state = 0; invariant > 0 && state < states; state++)
+            for (int pattern = 0; pattern < patterns; pattern++)
+                invariant_[pattern] += (shared_states_[pattern] >> state & 1) * invariant * frequencies_[state];
+        layout_ = {layout_.blocks, layout_.categories, weights_.data(), invariant_.data(), ones_.data(),
+                   chances_.data(), basis_.data(), decays_.data(), spectrum_.products.data()};
+        std::fill(matrix_lengths_.begin(), matrix_lengths_.end(), -1);
+        drop_all();
+    }
+
+    void set_length(int node, double length) {
+        if (length == tree[node].length) return;
+        drop_up(node);
+        drop_down(node);
+        tree.nodes[node].length = length;
+    }
+
+    // Give inner nodes new children. Those left without a parent are cut off from the tree.
+    void rewire(const std::vector<Fork>& forks, int root) {
+        if (root != tree.root) touch(tree.root);
+        for (const Fork& fork : forks) touch(fork.node);
+        for (const Fork& fork : forks)
+            for (int child : {tree[fork.node].left, tree[fork.node].right})
+                if (child >= 0) tree.nodes[child].parent = -1;
+        for (const Fork& fork : forks) {
+            tree.nodes[fork.node].left = fork.left;
+            tree.nodes[fork.node].right = fork.right;
+            for (int child : {fork.left, fork.right})
+                if (child >= 0) tree.nodes[child].parent = fork.node;
+        }
+        tree.root = root;
+    }
+
+    // The log-likelihood, found at the branch above `node`; with `out`, each pattern's too.
+    double total_at(int node, double* out = nullptr) {
+        if (node == tree.root) node = tree[node].left;
+        Side outside = above(node);
+        return loops_.meet(layout_, outside, need(up(node)), out);
+    }
+
+    // The same, keeping no message: for trying out rates, in little enough memory to stay cached.
+    double total_once() {
+        drop_all();
+        for (int node : tree.postorder(tree.root)) {
+            if (node == tree.root) break;
+            need(up(node));
+            if (!tree.is_tip(node)) release(up(tree[node].left)), release(up(tree[node].right));
+        }
+        double total = total_at(tree.root);
+        drop_all();
+        return total;
+    }
+
+    // Fit one branch. Returns what the log-likelihood gained.
+    double fit_branch(int node, double tolerance) {
+        Side outside = above(node);
+        Peak peak = climb_between(below(node), outside, false, tree[node].length, tolerance);
+        set_length(node, peak.length);
+        return peak.gain;
+    }
+
+    // Fit every branch once, going round the tree. Returns what the log-likelihood gained.
+    double sweep(double tolerance) {
+        double gain = 0;
+        for (int node : tree.preorder(tree.root)) {
+            if (node == tree.root) continue;
+            gain += fit_branch(node, tolerance);
+            // Where a clade has only gaps, its branches have no use for what comes from above.
+            if (tree.is_tip(node)) continue;
+            std::vector<uint8_t> wanted(layout_.blocks);
+            Side inside = below(node);
+            for (int block = 0; block < layout_.blocks; block++)
+                wanted[block] = inside.first.known[block] | inside.second.known[block];
+            if (!messages_[down(node)].values) compute(down(node), wanted.data());
+        }
+        drop_down(tree[tree.root].left), drop_down(tree[tree.root].right);
+        return gain;
+    }
+
+    // The best length and the log-likelihood if a clade that is cut off were hung from the middle
+    // of the branch above `target`. The tree does not change.
+    Peak try_graft(int clade, int target, double tolerance) {
+        Side lower = below(target), upper = above(target), hung = below(clade);
+        const float* matrices = transitions(tree.size(), tree[target].length / 2);
+        Side joint = {acquire(), acquire(), nullptr};
+        loops_.send(layout_, lower, matrices, nullptr, joint.first);
+        loops_.send(layout_, upper, matrices, nullptr, joint.second);
+        steps += 2;
+        Peak peak = climb_between(hung, joint, true, tree[clade].length, tolerance);
+        spare_.insert(spare_.end(), {joint.first, joint.second});
+        return peak;
+    }
+
+private:
+    const Loops loops_;
+    Layout layout_;
+    std::vector<uint32_t> residues_;
+    std::vector<float> weights_, invariant_, ones_, chances_, basis_;
+    std::vector<uint32_t> shared_states_;
+    std::vector<uint8_t> tip_known_;
+    std::vector<double> exchanges_, frequencies_, decays_;
+    Spectrum spectrum_;
+    std::vector<Message> messages_, spare_;
+    std::vector<float> matrices_;
+    std::vector<double> matrix_lengths_;
+    std::vector<std::unique_ptr<void, void (*)(void*)>> memory_;
+    std::vector<int> to_compute_, to_drop_;
+    Message nothing_;
+    Table table_;
+
+    static int up(int node) { return 2 * node; }
+    static int down(int node) { return 2 * node + 1; }
+    uint8_t* known_at_tip(int tip) { return &tip_known_[size_t(tip) * layout_.blocks]; }
+
+    float* allocate(size_t bytes) {
+        memory_.emplace_back(std::aligned_alloc(64, (bytes + 63) / 64 * 64), std::free);
+        if (!memory_.back()) throw std::bad_alloc();
+        return static_cast<float*>(memory_.back().get());
+    }
+
+    // The room last given up is used first, for it is still in the cache.
+    Message acquire() {
+        if (spare_.empty()) {
+            size_t floats = size_t(patterns) * layout_.categories * (states + 1);
+            float* values = allocate(floats * sizeof(float) + layout_.blocks);
+            return {values, reinterpret_cast<uint8_t*>(values + floats)};
+        }
+        Message message = spare_.back();
+        spare_.pop_back();
+        return message;
+    }
+
+    bool release(int message) {
+        if (!messages_[message].values) return false;
+        spare_.push_back(messages_[message]);
+        messages_[message] = {};
+        return true;
+    }
+
+    void drop_all() {
+        for (size_t message = 0; message < messages_.size(); message++) release(message);
+    }
+
+    void drop_up(int node) {
+        for (; release(up(node)) && tree[node].parent >= 0; node = tree[node].parent)
+            drop_down(tree.sibling(node));
+    }
+
+    void drop_down(int top) {
+        for (to_drop_.push_back(top); !to_drop_.empty();) {
+            int node = to_drop_.back();
+            to_drop_.pop_back();
+            if (release(down(node))) to_drop_.insert(to_drop_.end(), {tree[node].left, tree[node].right});
+        }
+    }
+
+    // Drop every message that has this node behind it.
+    void touch(int node) {
+        drop_up(node);
+        if (tree[node].left >= 0) drop_down(tree[node].left), drop_down(tree[node].right);
+    }
+
+    const float* transitions(int slot, double length) {
+        float* matrices = &matrices_[size_t(slot) * layout_.categories * states * states];
+        if (matrix_lengths_[slot] != length) loops_.transitions(layout_, length, matrices);
+        matrix_lengths_[slot] = length;
+        return matrices;
+    }
+
+    // The messages that a message is made from; -1 for none.
+    std::array<int, 2> inputs(int message) const {
+        int node = message / 2, parent = tree[node].parent;
+        if (message == down(node)) {
+            if (parent < 0) return {-1, -1};
+            return {up(tree.sibling(node)), parent == tree.root ? -1 : down(parent)};
+        }
+        if (tree.is_tip(node)) return {-1, -1};
+        return {up(tree[node].left), up(tree[node].right)};
+    }
+
+    Side side_of(int message) {
+        int node = message / 2;
+        if (message == up(node) && tree.is_tip(node))
+            return {{nullptr, known_at_tip(node)}, nothing_, residues(node)};
+        auto [first, second] = inputs(message);
+        return {first < 0 ? nothing_ : messages_[first], second < 0 ? nothing_ : messages_[second], nullptr};
+    }
+
+    void compute(int message, const uint8_t* wanted) {
+        const float* matrices = transitions(message / 2, tree[message / 2].length);
+        messages_[message] = acquire();
+        loops_.send(layout_, side_of(message), matrices, wanted, messages_[message]);
+        steps++;
+    }
+
+    Message need(int wanted) {
+        for (to_compute_.push_back(wanted); !to_compute_.empty();) {
+            int message = to_compute_.back();
+            if (!messages_[message].values) {
+                for (int input : inputs(message))
+                    if (input >= 0 && !messages_[input].values) to_compute_.push_back(input);
+                if (to_compute_.back() != message) continue;
+                compute(message, nullptr);
+            }
+            to_compute_.pop_back();
+        }
+        return messages_[wanted];
+    }
+
+    Side ready_side(int message) {
+        for (int input : inputs(message))
+            if (input >= 0) need(input);
+        return side_of(message);
+    }
+    Side below(int node) { return ready_side(up(node)); }
+    Side above(int node) { return ready_side(down(node)); }
+
+    Peak climb_between(const Side& near, const Side& far, bool whole, double length, double tolerance) {
+        loops_.tabulate(layout_, near, far, whole, table_);
+        steps += 2;
+        return climb([&](double at) { return loops_.curve(layout_, table_, at); }, length, tolerance);
+    }
+};
+
+}  // namespace sgt
