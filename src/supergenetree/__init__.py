@@ -1,10 +1,11 @@
 """Gene tree correction by supertrees and reconciliation. The names below are the public API."""
 
-from supergenetree.api import au_test, build, correct, read_trees
+from supergenetree.api import au_test, build, correct, read_trees, score
 from supergenetree.errors import InputError
 from supergenetree.formats.families import Reading
 from supergenetree.formats.foreign import to_biopython, to_ete3
 from supergenetree.formats.newick import to_newick
+from supergenetree.likelihood.score import Score
 from supergenetree.solvers.limits import Limits
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.result import Result
@@ -19,12 +20,14 @@ __all__ = [
     "Options",
     "Reading",
     "Result",
+    "Score",
     "Tree",
     "Weights",
     "au_test",
     "build",
     "correct",
     "read_trees",
+    "score",
     "to_biopython",
     "to_ete3",
     "to_newick",

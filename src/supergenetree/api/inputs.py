@@ -14,14 +14,14 @@ from supergenetree.trees.tree import Tree
 TreeLike = Tree | str | PathLike[str] | Any  # Any stands for ete3 and Biopython trees
 
 
-def _is_file(source: object) -> bool:
+def is_file(source: object) -> bool:
     if isinstance(source, str):
         return not source.lstrip().startswith(tuple("([<{#")) and not source.rstrip().endswith(";")
     return isinstance(source, PathLike)
 
 
 def as_trees(source: TreeLike, encoding: str | None) -> Iterator[Tree]:
-    if isinstance(source, str | PathLike) and _is_file(source):
+    if isinstance(source, str | PathLike) and is_file(source):
         yield from (tree for _, tree in read_trees(source, encoding))
     elif isinstance(source, str):
         yield from (record.parse() for record in records_in(source.splitlines(keepends=True)))
@@ -37,7 +37,7 @@ def as_tree(source: TreeLike, encoding: str | None) -> Tree:
 
 
 def as_species_tree(source: TreeLike, encoding: str | None) -> SpeciesTree:
-    if isinstance(source, str | PathLike) and _is_file(source):
+    if isinstance(source, str | PathLike) and is_file(source):
         return read_species_tree(Path(source), encoding)
     return SpeciesTree(as_tree(source, encoding))
 

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from supergenetree import __version__
-from supergenetree.cli import au, build, correct, draw, run
+from supergenetree.cli import au, build, correct, draw, run, score
 from supergenetree.errors import InputError, RunError
 
-_COMMANDS = {"correct": correct, "build": build, "au": au, "draw": draw, "run": run}
+_COMMANDS = {"correct": correct, "build": build, "score": score, "au": au, "draw": draw, "run": run}
 _EXAMPLES = """examples:
   supergenetree correct trees.nw --species species.nw --method sgt
   supergenetree run --cores 2

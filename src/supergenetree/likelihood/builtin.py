@@ -16,7 +16,7 @@ from supergenetree.trees.tree import Tree
 _TOLERANCE = 0.02  # in log units, of a round of fitting
 
 
-def _standard(tree: Tree, genes: Mapping[str, str]) -> Tree:
+def standard_form(tree: Tree, genes: Mapping[str, str]) -> Tree:
     """The tree on the genes, binary, and written the same wherever its root was.
 
     A polytomy is opened by branches that start at length 0.
@@ -33,7 +33,7 @@ def _standard(tree: Tree, genes: Mapping[str, str]) -> Tree:
     return binary
 
 
-def _with_shared_lengths(tree: Tree, fitted: Tree) -> Tree:
+def with_shared_lengths(tree: Tree, fitted: Tree) -> Tree:
     """`tree` with the lengths of the branches that `fitted` has too, and no others."""
     lengths: dict[int, float] = {}
     for key, length in zip(branch_keys(fitted), fitted.lengths, strict=True):
@@ -64,11 +64,11 @@ class BuiltinEngine:
     def fit(
         self, tree: Tree, alignment: Mapping[str, str], model: Model, start: Fit | None = None
     ) -> Fit:
-        fitter, tree = self._fitter(alignment, model), _standard(tree, alignment)
+        fitter, tree = self._fitter(alignment, model), standard_form(tree, alignment)
         if start is None:
             fitter.set_tree(tree)
         else:
-            fitter.set_tree(_with_shared_lengths(tree, start.tree), with_lengths=True)
+            fitter.set_tree(with_shared_lengths(tree, start.tree), with_lengths=True)
             fitter.set_rates(start.rates or fitter.rates)
         fitter.fit(_TOLERANCE)
         return Fit(fitter.sites(), fitter.tree_and_nodes()[0], fitter.rates)
@@ -76,6 +76,6 @@ class BuiltinEngine:
     def evaluate(self, tree: Tree, alignment: Mapping[str, str], model: Model, rates: Rates) -> Fit:
         """The site values with these rates and the tree's own lengths, fitting nothing."""
         fitter = self._fitter(alignment, model)
-        fitter.set_tree(_standard(tree, alignment), with_lengths=True)
+        fitter.set_tree(standard_form(tree, alignment), with_lengths=True)
         fitter.set_rates(rates)
         return Fit(fitter.sites(), fitter.tree_and_nodes()[0], rates)

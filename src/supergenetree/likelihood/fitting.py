@@ -3,15 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from supergenetree.errors import InputError
+from supergenetree.likelihood.builtin import BuiltinEngine
 from supergenetree.likelihood.engine import Engine, Fit
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.outside import OutsideEngine
+from supergenetree.likelihood.programs import ProgramError
 from supergenetree.trees.compare import unrooted_topology
 from supergenetree.trees.tree import Tree
 
 ENGINES = ("builtin", "phyml", "iqtree")
 DEFAULT_SECONDS = 7200.0
 DEFAULT_MEMORY_MB = 1500.0
+_SHORT = 0.05  # log units below the built-in engine's fit, at which a program starts again
+_FAILED = 1.0  # and at which, even then, its fit cannot be used
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,7 +31,55 @@ def make_engine(
     name: str, seed: int = 1, seconds: float = DEFAULT_SECONDS, memory_mb: float = DEFAULT_MEMORY_MB
 ) -> Engine:
     """`seed` and `seconds` a tree are for outside programs, `memory_mb` for our own engine."""
-    return OutsideEngine(name, seed, seconds)
+    if name not in ENGINES:
+        raise InputError(f"the engine {name!r} is not one of {', '.join(ENGINES)}")
+    return BuiltinEngine(memory_mb) if name == "builtin" else OutsideEngine(name, seed, seconds)
+
+
+def _better(first: Fit, second: Fit) -> Fit:
+    return second if second.lnl > first.lnl else first
+
+
+@dataclass(frozen=True, slots=True)
+class _Family:
+    trees: Sequence[Tree]  # of distinct topologies
+    alignment: Mapping[str, str]
+    model: Model
+
+    def from_two_starts(self, engine: Engine) -> list[Fit]:
+        """Each tree from the engine's own start, and from the likeliest other tree's fit."""
+        fits = [engine.fit(tree, self.alignment, self.model) for tree in self.trees]
+        for place in sorted(range(len(fits)), key=lambda place: -fits[place].lnl):
+            if others := fits[:place] + fits[place + 1 :]:
+                start = max(others, key=lambda fit: fit.lnl)
+                second = engine.fit(self.trees[place], self.alignment, self.model, start)
+                fits[place] = _better(fits[place], second)
+        return fits
+
+    def checked_against(self, engine: Engine, guides: Sequence[Fit]) -> list[Fit]:
+        """A program starts again, from the guide, only where it fell short of the guide."""
+        fits = []
+        for tree, guide in zip(self.trees, guides, strict=True):
+            fit = engine.fit(tree, self.alignment, self.model)
+            if fit.lnl < guide.lnl - _SHORT:
+                fit = _better(fit, engine.fit(tree, self.alignment, self.model, guide))
+            if (missing := guide.lnl - fit.lnl) > _FAILED:
+                raise ProgramError(f"{engine.name} stopped {missing:.1f} log units short")
+            fits.append(fit)
+        return fits
+
+    def fitted(self, engine: Engine, builtin: Engine) -> tuple[list[Fit], str]:
+        """The fits, and why they are the built-in engine's if another was asked."""
+        if engine.name == builtin.name:
+            return self.from_two_starts(engine), ""
+        try:
+            guides = self.from_two_starts(builtin)
+        except InputError:  # too large for it, but perhaps not for the program
+            return self.from_two_starts(engine), ""
+        try:
+            return self.checked_against(engine, guides), ""
+        except ProgramError as error:
+            return guides, f"scored by the built-in engine, since {error}"
 
 
 def fit_family(
@@ -36,9 +89,15 @@ def fit_family(
     model: Model,
     memory_mb: float = DEFAULT_MEMORY_MB,
 ) -> FamilyFits:
-    """Fit each distinct unrooted topology that the trees have on a cleaned alignment's genes."""
+    """Fit each distinct unrooted topology that the trees have on a cleaned alignment's genes.
+
+    Any engine can stop at a local optimum, and a tree that is badly fitted is wrongly rejected.
+    So each has a second start. If a program fails on one tree, the built-in engine gives them all.
+    """
     topologies = [unrooted_topology(tree, alignment) for tree in trees]
     distinct = dict(zip(topologies, trees, strict=True))
     places = {topology: place for place, topology in enumerate(distinct)}
-    fits = tuple(engine.fit(tree, alignment, model) for tree in distinct.values())
-    return FamilyFits(fits, tuple(map(places.__getitem__, topologies)), engine.name)
+    builtin = BuiltinEngine(memory_mb)
+    fits, fallback = _Family(list(distinct.values()), alignment, model).fitted(engine, builtin)
+    used = builtin if fallback else engine
+    return FamilyFits(tuple(fits), tuple(map(places.__getitem__, topologies)), used.name, fallback)

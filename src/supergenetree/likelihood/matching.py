@@ -65,7 +65,7 @@ def _spellings(member: Member) -> list[dict[str, str]]:
     return [way for way in ways if len(way) == len(genes)]
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     """`one.fasta`, `one.raxml` and `one_tree` are trees that programs made from `one`."""
     for ending in (".raxml", "_tree", ".fasta", ".fas", ".fa", ".phy", ".aln", ".txt"):
         name = name.removesuffix(ending)
@@ -89,7 +89,7 @@ class Matcher:
     def _add(self, member: Member) -> None:
         number, ways = member.number, _spellings(member)
         self._by_name[member.name].append(number)
-        self._by_plain_name[_plain(member.name)].append(number)
+        self._by_plain_name[plain_name(member.name)].append(number)
         for ids in {hash(frozenset(way)) for way in ways}:
             self._by_ids[ids].append(number)
         genes = {key: gene for way in ways for key, gene in way.items()}
@@ -109,7 +109,7 @@ class Matcher:
         return word if word in self._owners else as_in_tree(word)
 
     def _named(self, block: Block) -> list[int]:
-        named = self._by_name.get(block.name) or self._by_plain_name.get(_plain(block.name), [])
+        named = self._by_name.get(block.name) or self._by_plain_name.get(plain_name(block.name), [])
         return named if block.name and len(named) == 1 else []
 
     def _rows_of(self, number: int, rows: Sequences) -> Sequences:

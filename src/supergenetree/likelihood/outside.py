@@ -6,22 +6,34 @@ from pathlib import Path
 
 from supergenetree.formats import newick
 from supergenetree.likelihood import iqtree, phyml
+from supergenetree.likelihood.builtin import standard_form, with_shared_lengths
 from supergenetree.likelihood.engine import Fit
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.programs import ProgramError, find_program, run_program, version_of
 from supergenetree.trees.compare import unrooted_topology
-from supergenetree.trees.edit import canonical, reroot, restrict, subtree
+from supergenetree.trees.edit import subtree
 from supergenetree.trees.tree import Tree
 
 _ENGINES = {"phyml": phyml, "iqtree": iqtree}
+_LEAST, _SHORT = 1e-8, 0.01  # branch lengths
 
 
-def _unrooted(tree: Tree, alias: Mapping[str, str]) -> Tree:
-    """The topology under generated names, written the same wherever its root was."""
-    tree = restrict(tree, alias)
-    tree.names = [alias.get(name, "") for name in tree.names]
-    tree = canonical(reroot(tree, min(tree.leaves(), key=tree.names.__getitem__)))
+def _unrooted(tree: Tree, alias: Mapping[str, str], start: Fit | None, first: float | None) -> Tree:
+    """The tree under generated names, with three branches at its top.
+
+    It has the lengths of `start`, or else `first` everywhere, and never those that it came with.
+    """
+    tree = standard_form(tree, alias)
+    if start:
+        lengths = with_shared_lengths(tree, start.tree).lengths
+        tree.lengths = [_SHORT if length is None else max(length, _LEAST) for length in lengths]
+    else:
+        tree.lengths = [first] * len(tree)
+    tree.names = [
+        "" if below else alias[name] for name, below in zip(tree.names, tree.children, strict=True)
+    ]
     leaf, rest = tree.children[tree.root]
+    tree.lengths[leaf] = tree.lengths[rest]
     return subtree(tree, tree.add((leaf, *tree.children[rest])))
 
 
@@ -31,8 +43,8 @@ class OutsideEngine:
         self._module = _ENGINES[name]
         self.program = find_program(
             self._module.PROGRAMS,
-            f"install {name} with apt or from bioconda, or run without likelihoods by setting "
-            "alignments=none",
+            f"install {name} with apt or from bioconda, or choose the builtin engine "
+            "(or, in the workflow, alignments=none)",
         )
 
     def version(self) -> str:
@@ -41,15 +53,17 @@ class OutsideEngine:
     def fit(
         self, tree: Tree, alignment: Mapping[str, str], model: Model, start: Fit | None = None
     ) -> Fit:
+        if len(alignment) < 3:
+            raise ProgramError(f"{self.name} needs three genes")
         alias = {gene: f"g{number:07}" for number, gene in enumerate(sorted(alignment))}
-        topology = _unrooted(tree, alias)
+        topology = _unrooted(tree, alias, start, self._module.FIRST_LENGTH)
         length = len(next(iter(alignment.values())))
         rows = "".join(f"{alias[gene]}  {alignment[gene]}\n" for gene in alias)
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             (folder / "a.phy").write_text(f"{len(alias)} {length}\n{rows}")
-            (folder / "t.nw").write_text(newick.to_newick(topology, lengths=False, labels=False))
-            arguments = self._module.arguments("a.phy", "t.nw", model, self.seed)
+            (folder / "t.nw").write_text(newick.to_newick(topology, labels=False))
+            arguments = self._module.arguments(alignment, model, start and start.rates, self.seed)
             run_program([self.program, *arguments], folder, self.seconds)
             try:
                 total, sites, text = self._module.read_fit(folder)

@@ -1,24 +1,32 @@
 """Site likelihoods of a fixed topology, from PhyML."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
 from supergenetree.formats.sitelh import Floats
-from supergenetree.likelihood.model import Model
+from supergenetree.likelihood.model import Model, Rates
 
 PROGRAMS = ("phyml",)
+# Since 2025 it crashes on a tree with no lengths. From longer ones it ends at poorer optima.
+FIRST_LENGTH: float | None = 0.01
 
 
-def arguments(alignment: str, tree: str, model: Model, seed: int) -> list[str]:
-    words = ["-i", alignment, "-u", tree, "-d", "aa" if model.is_protein else "nt"]
+def arguments(
+    alignment: Mapping[str, str], model: Model, start: Rates | None, seed: int
+) -> list[str]:
+    """For a.phy and t.nw. A value and then `e` sets where an estimate starts."""
+    words = ["-i", "a.phy", "-u", "t.nw", "-d", "aa" if model.is_protein else "nt"]
     words += ["-m", model.phyml_matrix, "-c", str(model.rate_categories)]
     if model.is_protein:
         words += ["-f", "e" if model.empirical_frequencies else "m"]
     if model.rate_categories > 1:
+        words += ["-a", f"{start.shape:.6f}"] if start else []
         words += ["-a", "e"]  # the default in 2022, but not since 2025
     if model.invariant_sites:
+        words += ["-v", f"{start.invariant:.6f}"] if start else []
         words += ["-v", "e"]
     words += ["-o", "lr", "-b", "0", "--r_seed", str(seed)]
     return [*words, "--print_site_lnl", "--no_memory_check", "--leave_duplicates"]
@@ -36,6 +44,6 @@ def read_fit(folder: Path) -> tuple[float, Floats, str]:
     rows = re.findall(r"^\d+\s+([\d.]+)(?:[eE]([-+]?\d+))?\s", _output(folder, "lk"), re.MULTILINE)
     digits = np.array([float(mantissa) for mantissa, _ in rows])
     if not digits.all():
-        raise ValueError("a site's probability underflowed to 0; use IQ-TREE for large families")
+        raise ValueError("a site's probability underflowed to 0")
     powers = np.array([int(exponent or 0) for _, exponent in rows])
     return total, np.log(digits) + powers * np.log(10), _output(folder, "tree")

@@ -1,0 +1,47 @@
+"""The likelihood of trees on their alignments."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from os import PathLike
+from pathlib import Path
+
+from supergenetree.api.inputs import TreeLike, as_trees, is_file
+from supergenetree.formats.record import Record
+from supergenetree.formats.tree_files import read_records
+from supergenetree.likelihood.score import Score
+
+
+def _records(trees: TreeLike | Iterable[TreeLike], encoding: str | None) -> Iterator[Record]:
+    if isinstance(trees, str | PathLike) and is_file(trees):
+        return read_records(Path(trees), encoding)
+    sources = trees if isinstance(trees, list | tuple | Iterator) else [trees]
+    parsed = (tree for source in sources for tree in as_trees(source, encoding))
+    return (Record(str(number), tree.copy) for number, tree in enumerate(parsed, 1))
+
+
+def score(
+    trees: TreeLike | Iterable[TreeLike],
+    alignments: str | PathLike[str] | Mapping[str, str],
+    *,
+    model: str = "auto",
+    engine: str = "builtin",
+    seed: int = 1,
+    time_limit: float = 7200,
+    memory_limit: float = 1500,
+    encoding: str | None = None,
+) -> list[Score]:
+    """Fit lengths and rates to each tree, by "builtin", "phyml" or "iqtree".
+
+    `trees` is one tree, a list of them, or a file or folder. `alignments` is a file or folder, or
+    one alignment as a mapping from gene to sequence. `time_limit` is an outside program's seconds
+    for a tree; `memory_limit` the built-in engine's megabytes. Bad input raises `InputError`.
+    """
+    from supergenetree.likelihood.scoring import Failure, Scorer, align  # NumPy is slow to import
+
+    scorer = Scorer.named(engine, model, seed, time_limit, memory_limit)
+    source = alignments if isinstance(alignments, Mapping) else Path(alignments)
+    scores = []
+    for answer in scorer.scores(align(list(_records(trees, encoding)), source, encoding)):
+        if isinstance(answer, Failure):
+            raise answer.error()
+        scores.append(answer)
+    return scores

@@ -1,0 +1,74 @@
+"""`supergenetree score`."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from supergenetree.cli import common
+from supergenetree.errors import InputError
+from supergenetree.formats.output import table_writer
+from supergenetree.formats.tree_files import read_records
+from supergenetree.likelihood.score import COLUMNS
+
+SUMMARY = "fit each tree on its alignment, and print its log-likelihood"
+EXAMPLES = """A tree that cannot be scored gets a row with the reason, and the status is then 2.
+
+examples:
+  supergenetree score trees/ --alignments alignments/
+  supergenetree score candidates.nw --alignments genes.fa --model GTR+G4 --sitelh x.sitelh
+  supergenetree au x.sitelh
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("trees", type=Path, metavar="TREES", help="a file or folder of trees, or - for stdin")
+    add("--alignments", type=Path, required=True, metavar="PATH", help="a file or folder")
+    add("--model", default="auto", metavar="M", help="default: auto, which is HKY+G4 or LG+G4")
+    add("--engine", default="builtin", metavar="NAME", help="builtin (default), phyml or iqtree")
+    add("--sitelh", type=Path, metavar="FILE", help="write site values, if there is one alignment")
+    add("--seed", type=int, default=1, help="for PhyML and IQ-TREE; default: 1")
+    add("--time-limit", type=float, default=7200, metavar="SECONDS", help="theirs, for a tree")
+    add("--memory-limit", type=float, default=1500, metavar="MB", help="default: 1500")
+    add("--encoding", metavar="NAME", help="of files that are not UTF-8 or UTF-16")
+
+
+def _check_output(output: Path, arguments: argparse.Namespace) -> None:
+    for source in (arguments.trees, arguments.alignments):
+        if (
+            output.is_file()
+            and source.exists()
+            and source.resolve() in (output.resolve(), output.resolve().parent)
+        ):
+            raise InputError(f"{output} is an input, and would be overwritten")
+    if output.is_dir():
+        raise InputError(f"{output} is a folder, not a file to write")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    import numpy as np
+
+    from supergenetree.formats.sitelh import write_sitelh
+    from supergenetree.likelihood.scoring import Failure, Scorer, align, require_one_alignment
+
+    limits = arguments.time_limit, arguments.memory_limit
+    scorer = Scorer.named(arguments.engine, arguments.model, arguments.seed, *limits)
+    records = list(read_records(arguments.trees, arguments.encoding))
+    trees = align(records, arguments.alignments, arguments.encoding)
+    if arguments.sitelh:
+        _check_output(arguments.sitelh, arguments)
+        require_one_alignment(trees)
+    write_row = table_writer(sys.stdout, COLUMNS)
+    failures, sites = [], []
+    for answer in common.with_progress(scorer.scores(trees)):
+        if isinstance(answer, Failure):
+            failures.append(answer)
+            write_row({"family": answer.record.name, "notes": answer.cause})
+        else:
+            write_row(answer.row())
+            sites += [answer.sites] if arguments.sitelh else []
+    if failures:
+        more = f" ({len(failures) - 1} more have their reasons in the table)"
+        raise InputError(f"{failures[0].error()}{more if failures[1:] else ''}")
+    if arguments.sitelh:
+        write_sitelh(arguments.sitelh, np.array(sites))
