@@ -8,7 +8,7 @@ species_tree: null
 species_map: null
 species_from: auto
 unknown_species: error
-root: false
+root: true
 encoding: null
 
 max_leaves: 200
@@ -27,7 +27,7 @@ time_limit: null
 memory_limit: 1500
 
 engine: phyml
-model: HKY+G4
+model: auto
 likelihood_time_limit: 7200
 au_program: auto
 au_replicates: 10000
@@ -35,6 +35,7 @@ alpha: 0.05
 tie_tolerance: 0.01
 
 batches: auto
+show_jobs: false
 
 ensembl:
   release: null

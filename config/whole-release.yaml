@@ -4,5 +4,5 @@ ensembl:
   release: 84
 max_leaves: null
 max_subtrees: null
-engine: iqtree
+engine: builtin
 batches: 400

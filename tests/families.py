@@ -42,6 +42,7 @@ def write_families(folder):
         "trees": "my trees",
         "alignments": "my aligned",
         "species_tree": "species tree.nw",
+        "engine": "builtin",
         "au_program": "builtin",
         "batches": 2,
     }

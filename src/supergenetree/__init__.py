@@ -1,6 +1,15 @@
 """Gene tree correction by supertrees and reconciliation. The names below are the public API."""
 
-from supergenetree.api import au_test, build, correct, read_trees, score
+from supergenetree.api import (
+    VettedResult,
+    Vetting,
+    au_test,
+    build,
+    correct,
+    correct_vetted,
+    read_trees,
+    score,
+)
 from supergenetree.errors import InputError
 from supergenetree.formats.families import Reading
 from supergenetree.formats.foreign import to_biopython, to_ete3
@@ -22,10 +31,13 @@ __all__ = [
     "Result",
     "Score",
     "Tree",
+    "VettedResult",
+    "Vetting",
     "Weights",
     "au_test",
     "build",
     "correct",
+    "correct_vetted",
     "read_trees",
     "score",
     "to_biopython",

@@ -31,29 +31,25 @@ def wrap_phyml(folder, lines):
 
 
 @needs("phyml")
-def test_a_crash_a_hang_or_no_output_costs_only_that_family(tmp_path):
+def test_after_a_crash_a_hang_or_no_output_the_builtin_engine_stands_in(tmp_path):
     config = write_families(tmp_path) | {"batches": 1, "likelihood_time_limit": 8}
     env = wrap_phyml(tmp_path, "case $call in 1) kill -SEGV $$;; 2) sleep 600;; 3) exit 0;; esac")
-    run_workflow(tmp_path, config, TABLE, env=env)
-    reasons = [row["reason"] for row in rows(tmp_path / "results/own/failed.tsv")]
-    assert [reason.split(":")[0] for reason in reasons if reason.startswith("phyml")] == [
-        "phyml ended with status -11",
-        "phyml was stopped after 8 s",
-        "phyml left no usable result",
-    ]
-    assert rows(tmp_path / TABLE)[0]["tested"] == "1"
+    said = run_workflow(tmp_path, config | {"engine": "phyml"}, TABLE, env=env)
+    table = rows(tmp_path / "results/own/families.tsv")
+    tested = [row for row in table if row["method"] == "sgt" and row["engine"]]
+    assert [row["engine"] for row in tested] == ["builtin"] * 3 + ["phyml"]
+    causes = "ended with status -11", "was stopped after 8 s", "left no usable result"
+    assert all(f"phyml {cause}" in row["notes"] for cause, row in zip(causes, tested, strict=False))
+    assert "3 scored by the built-in engine after another failed" in said
 
 
-def test_every_family_failing_stops_the_run(tmp_path):
+def test_a_failed_run_ends_with_its_cause_and_log(tmp_path):
     config = write_families(tmp_path) | {"batches": 1}
-    output = run_workflow(
-        tmp_path, config, TABLE, env=wrap_phyml(tmp_path, "exit 1"), succeeds=False
-    )
-    assert "no family could be tested" in output
     (tmp_path / config["species_tree"]).write_text("(yeti,dragon);")
-    output = run_workflow(tmp_path, config, TABLE, succeeds=False)
-    assert "no family could be read" in output
-    assert "Traceback" not in output
+    said = run_workflow(tmp_path, config, TABLE, succeeds=False).splitlines()
+    assert "the run failed in split: no family could be read" in said[-3]
+    assert said[-2].endswith("results/own/logs/split.log")
+    assert len(said) < 12
 
 
 def test_a_missing_program_stops_the_run(tmp_path):
@@ -62,13 +58,12 @@ def test_a_missing_program_stops_the_run(tmp_path):
         if program.name != "phyml":
             (tmp_path / "bin" / program.name).symlink_to(program)
     env = os.environ | {"PATH": str(tmp_path / "bin")}
-    config = write_families(tmp_path) | {"batches": 1}
+    config = write_families(tmp_path) | {"batches": 1, "engine": "phyml"}
     output = run_workflow(tmp_path, config, TABLE, env=env, succeeds=False)
     assert "phyml is not on PATH" in output
     assert "alignments=none" in output
 
 
-@needs("phyml")
 def test_a_run_killed_at_each_stage_ends_with_the_same_results(tmp_path):
     for name in ("calm", "killed"):
         (tmp_path / name).mkdir()

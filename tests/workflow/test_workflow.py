@@ -5,11 +5,15 @@ import hashlib
 import json
 import os
 import shutil
+import subprocess
+import sys
+import time
 
 import pytest
 from families import ODD_NAME, write_families
 from mirror import mirror
-from support import CHECKOUT, SPECIES, evolve, fasta, needs, rows, run_workflow
+from support import CHECKOUT, SPECIES, evolve, fasta, needs, rows, run_workflow, untimed
+from surface import RELEASED, columns, released
 
 from supergenetree import read_trees
 from supergenetree.simulation.families import write_release
@@ -18,11 +22,9 @@ from supergenetree.simulation.settings import SimulationSettings
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
-    if not shutil.which("phyml"):
-        pytest.skip("phyml is not on PATH")
     folder = tmp_path_factory.mktemp("a run")
     config = write_families(folder)
-    run_workflow(folder, config)
+    (folder / "said.txt").write_text(run_workflow(folder, config))
     return folder, config, folder / "results/own"
 
 
@@ -41,7 +43,25 @@ def test_every_family_is_accounted_for(finished):
     malformed, missing = rows(results / "failed.tsv")
     assert "malformed.txt: not valid Newick" in malformed["reason"]
     assert "missing.txt: there is no sequence for missingcn__chicken" in missing["reason"]
+    assert [counts[f"changed: {key}"] for key in ("a new topology", "only the root")] == [2, 1]
     assert not list(folder.rglob("pwned"))
+
+
+def test_a_run_ends_with_a_few_lines(finished):
+    said = (finished[0] / "said.txt").read_text().splitlines()
+    assert said[-2:] == [
+        "supergenetree: 7 families in: 3 changed (1 only at the root), 1 vetoed, 0 unchanged, "
+        "1 filtered, 2 failed",
+        "supergenetree: report: results/own/report.html",
+    ]
+    assert "supergenetree: 16 of 16 steps done" in said
+    assert len(said) < 20
+
+
+def test_the_released_files_and_columns_keep_their_places(finished):
+    for name, expected in released("files").items():
+        assert (finished[2] / name).exists(), name
+        assert columns(finished[2] / name)[: len(expected)] == expected, name
 
 
 def test_the_table(finished):
@@ -51,6 +71,8 @@ def test_the_table(finished):
         "families modified tested ties better_au_pct original_rejected_pct corrected_rejected_pct"
     )
     assert [table["MinSGT"][key] for key in keys.split()] == ["5", "5", "4", "1", "50", "50", "25"]
+    keys = "root_only topology_tested topology_better_au_pct"
+    assert [table["MinSGT"][key] for key in keys.split()] == ["1", "3", "66.7"]
     assert table["MinTRS"]["published_better_au_pct"] == "68.6"
     assert r"68.6\%" in (finished[2] / "table1.tex").read_text()
     assert "tie: 1 topologies" in "".join(
@@ -83,8 +105,9 @@ def test_the_run_is_recorded(finished):
     record = json.loads((results / "run.json").read_text())
     digest = hashlib.sha256((folder / "species tree.nw").read_bytes()).hexdigest()
     assert record["sha256"]["species_tree"] == {"species tree.nw": digest}
-    assert (record["config"]["model"], record["seeds"]["run"]) == ("HKY+G4", 1)
-    assert record["versions"]["phyml"].startswith("3.")
+    assert (record["config"]["model"], record["seeds"]["run"]) == ("auto", 1)
+    assert record["versions"]["builtin"] == record["versions"]["supergenetree"]
+    assert set(released("run.json")) <= set(record)
 
 
 @needs("chromium", "chromedriver")
@@ -105,6 +128,9 @@ def test_the_report_in_a_browser(finished, tmp_path):
             cells = browser.find_elements("css selector", f"#families td:nth-child({number})")
             return [cell.text for cell in cells]
 
+        browser.set_window_size(1200, 800)
+        frame = browser.find_element("css selector", ".wide:has(#results)")
+        assert frame.get_property("scrollWidth") <= frame.get_property("clientWidth")
         assert column(1)[0] == ODD_NAME
         heading = browser.find_elements("css selector", "#families th")[3]
         heading.click()
@@ -138,14 +164,40 @@ def test_a_change_reruns_only_what_depends_on_it(finished):
     with (folder / "my aligned/tie.txt").open("a") as file:
         file.write("\n")
     assert rules_to_run() == ["split_alignments", "likelihoods", "vet"]
+    (finished[2] / "work/code.txt").write_text("the digest of other code")
+    assert len(rules_to_run()) == 5
 
 
-def test_without_alignments_trees_are_marked_as_not_vetted(tmp_path):
+def test_as_a_module_and_without_alignments(tmp_path):
     config = write_families(tmp_path) | {"alignments": None, "batches": 1}
-    run_workflow(tmp_path, config, "results/own/table1.tsv")
-    choices = {row["family"]: row for row in rows(tmp_path / "results/own/choices.tsv")}
+    config |= {key: str(tmp_path / config[key]) for key in ("trees", "species_tree")}
+    (tmp_path / "Snakefile").write_text(
+        f"module trees:\n    snakefile: {str(CHECKOUT / 'workflow/Snakefile')!r}\n"
+        f"    config: {config!r}\n    prefix: 'mine'\n\nuse rule * from trees as trees_*\n"
+    )
+    command = [sys.executable, "-m", "snakemake", "--cores", "1", "mine/results/own/table1.tsv"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    results = tmp_path / "mine/results/own"
+    choices = {row["family"]: row for row in rows(results / "choices.tsv")}
     assert (choices["vetoed"]["outcome"], choices["vetoed"]["vetted"]) == ("not vetted", "false")
-    assert {row["tested"] for row in rows(tmp_path / "results/own/table1.tsv")} == {"0"}
+    assert {row["tested"] for row in rows(results / "table1.tsv")} == {"0"}
+
+
+def test_a_released_results_folder_is_redone_and_nothing_stale_is_left(tmp_path):
+    """Every file asked for is there and looks new, and Snakemake has no record of the old run."""
+    for name in ("genes.nw", "species.nw"):
+        shutil.copy(RELEASED / "run" / name, tmp_path)
+    results = tmp_path / "results/old"
+    shutil.copytree(RELEASED / "run/old", results)
+    later = (time.time(),) * 2
+    for file in results.rglob("*"):
+        os.utime(file, later)
+    before = [row for row in untimed(results / "families.tsv") if row["method"] == "trs"]
+    config = {"name": "old", "trees": "genes.nw", "species_tree": "species.nw"}
+    run_workflow(tmp_path, config | {"batches": 1, "methods": ["trs"]}, "results/old/choices.tsv")
+    assert untimed(results / "families.tsv") == [row | {"change": "topology"} for row in before]
+    assert [file.name for file in (results / "trees").iterdir()] == ["trs.nw"]
+    assert not list(results.rglob("002.*"))
 
 
 def test_a_run_that_selects_nothing_still_reports(tmp_path):
@@ -173,13 +225,14 @@ def test_the_papers_config_from_download_to_table(tmp_path):
         run_workflow(tmp_path, config, "results/ensembl84/table1.tsv", configs=[paper])
     table = rows(tmp_path / "results/ensembl84/table1.tsv")
     assert int(table[0]["tested"]) == int(table[0]["modified"]) > 0
+    programs = json.loads((tmp_path / "results/ensembl84/work/programs.json").read_text())
+    assert programs["phyml"].startswith("3.")
 
 
-@needs("iqtree2")
 def test_the_simulation_target(tmp_path):
     simulation = {"families": 10, "species": 6, "sites": 150, "root_duplications": 0.5}
     run_workflow(
-        tmp_path, {"simulation": simulation, "engine": "iqtree", "batches": 1}, "simulation"
+        tmp_path, {"simulation": simulation, "engine": "builtin", "batches": 1}, "simulation"
     )
     table = rows(tmp_path / "results/demo-simulation/accuracy.tsv")
     overall = [row for row in table if row["group"] == "all"]
@@ -205,14 +258,13 @@ def test_the_papers_table_on_real_primate_families(data, tmp_path):
     ]
 
 
-@needs("iqtree2")
 def test_real_families_with_a_file_each(data, tmp_path):
     config = {
         "trees": str(data / "primates-files/trees"),
         "alignments": str(data / "primates-files/alignments"),
         "species_map": str(data / "primates-files/species_codes.tsv"),
         "species_tree": str(data / "species/ensembl84.nw"),
-        "engine": "iqtree",
+        "engine": "builtin",
         "au_program": "builtin",
         "batches": 2,
     }
@@ -222,14 +274,13 @@ def test_real_families_with_a_file_each(data, tmp_path):
     assert int(rows(tmp_path / "results/demo/table1.tsv")[0]["tested"]) > 0
 
 
-@needs("iqtree2")
 def test_subtrees_by_support_with_protein_alignments(tmp_path):
     truth = ((("a__human", "b__chimp"), ("c__mouse", "d__rat")), "e__chicken")
     (tmp_path / "t.nw").write_text("((a__human,b__chimp)99,((c__mouse,e__chicken)40,d__rat)30);")
     (tmp_path / "a.fa").write_text(fasta(evolve(truth, alphabet="ACDEFGHIKLMNPQRSTVWY")))
     (tmp_path / "s.nw").write_text(SPECIES)
     config = {"trees": "t.nw", "alignments": "a.fa", "species_tree": "s.nw", "batches": 1}
-    config |= {"trust": "support", "engine": "iqtree", "model": "LG+G4"}
+    config |= {"trust": "support", "engine": "builtin", "model": "LG+G4"}
     run_workflow(tmp_path, config, "results/demo/families.tsv")
     table = rows(tmp_path / "results/demo/families.tsv")
     assert [row["subtrees"] for row in table] == ["4"] * 5

@@ -4,14 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from supergenetree.errors import InputError, RunError
-from supergenetree.likelihood.model import Model
 from supergenetree.stages import config as settings
+from supergenetree.stages.console import Console, say
 from supergenetree.stages.job import lock, make_python_safe_for_shell
 from supergenetree.stages.work import code_digest, outdate_other_code
 
 
 def stop(error):
-    print(f"supergenetree: error: {error}", file=sys.stderr)
+    say(f"error: {error}")
     sys.exit(2)
 
 
@@ -50,10 +50,16 @@ FINAL_FILES = [
     "results/{run}/corrected.recphylo.xml",
     "results/{run}/report.html",
 ]
+CONSOLE = Console(DOCUMENT.pop("show_jobs") or workflow.output_settings.verbose)
 TARGETS = expand(FINAL_FILES, run=NAME)
 CAPTIONS = {
     figure: Path(workflow.source_path(f"../report/{figure}.rst")).read_text() for figure in FIGURES
 }
+
+# A workflow that uses this one as a module keeps its own output, and a dry run lists its jobs.
+if workflow.modifier.is_main_snakefile() and not workflow.output_settings.dryrun:
+    if workflow.is_main_process:
+        CONSOLE.attach(workflow.logger_manager.logger)
 
 for run_name in (NAME, SIMULATION):
     outdate_other_code(Path(CODE_STAMP.format(run=run_name)), CODE)
@@ -69,6 +75,18 @@ onstart:
         lock(Path("results", NAME))
     except RunError as error:
         stop(error)
+    CONSOLE.start(NAME)
+
+
+onsuccess:
+    CONSOLE.succeeded(
+        [Path("results", NAME), Path("results", SIMULATION)],
+        {str(file) for job in workflow.dag.jobs for file in job.output},
+    )
+
+
+onerror:
+    CONSOLE.failed(log)
 
 
 def is_simulated(run):
@@ -81,7 +99,7 @@ def input_files(run):
     if is_simulated(run):
         files = {role: path.format(run=run) for role, path in SIMULATED_FILES.items()}
     elif CONFIG.source == settings.Source.ENSEMBL:
-        sequences = "aa" if Model.parse(CONFIG.model).is_protein else "cds"
+        sequences = "aa" if CONFIG.names_a_protein_model else "cds"
         files = {
             "trees": f"{DOWNLOADS}/nhx.emf.gz",
             "alignments": f"{DOWNLOADS}/{sequences}.fasta.gz",

@@ -34,8 +34,8 @@ properties:
   work_limit: {type: [number, "null"], minimum: 0, description: Units of work for one search}
   time_limit: {type: [number, "null"], minimum: 0, description: Seconds for one search}
   memory_limit: {type: number, exclusiveMinimum: 0, description: Megabytes for one search}
-  engine: {enum: [phyml, iqtree], description: The program for site likelihoods}
-  model: {type: string, description: "The substitution model, such as HKY+G4 or LG+F+G4"}
+  engine: {enum: [phyml, iqtree, builtin], description: The program for site likelihoods}
+  model: {type: string, description: "The substitution model, such as auto, HKY+G4 or LG+F+G4"}
   likelihood_time_limit: {type: number, exclusiveMinimum: 0, description: Seconds for one topology}
   au_program: {enum: [auto, consel, builtin], description: What runs the AU test}
   au_replicates: {type: integer, minimum: 100, maximum: 1000000, description: Replicates a scale}
@@ -47,6 +47,7 @@ properties:
     minimum: 1
     maximum: 500
     description: The number of jobs at each stage
+  show_jobs: {type: boolean, description: List each job as Snakemake does}
   ensembl:
     type: object
     additionalProperties: false

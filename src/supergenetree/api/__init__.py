@@ -4,5 +4,16 @@ from supergenetree.api.inputs import TreeLike, read_trees
 from supergenetree.api.scoring import score
 from supergenetree.api.solving import build, correct
 from supergenetree.api.topology_tests import au_test
+from supergenetree.api.vetting import VettedResult, Vetting, correct_vetted
 
-__all__ = ["TreeLike", "au_test", "build", "correct", "read_trees", "score"]
+__all__ = [
+    "TreeLike",
+    "VettedResult",
+    "Vetting",
+    "au_test",
+    "build",
+    "correct",
+    "correct_vetted",
+    "read_trees",
+    "score",
+]

@@ -1,12 +1,13 @@
 """Turning whatever a caller has into trees and species trees."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from supergenetree.errors import InputError, located
 from supergenetree.formats.foreign import from_foreign
+from supergenetree.formats.record import Record
 from supergenetree.formats.tree_files import read_records, read_species_tree, records_in
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
@@ -27,6 +28,14 @@ def as_trees(source: TreeLike, encoding: str | None) -> Iterator[Tree]:
         yield from (record.parse() for record in records_in(source.splitlines(keepends=True)))
     else:
         yield source if isinstance(source, Tree) else from_foreign(source)
+
+
+def as_records(trees: TreeLike | Iterable[TreeLike], encoding: str | None) -> Iterator[Record]:
+    if isinstance(trees, str | PathLike) and is_file(trees):
+        return read_records(Path(trees), encoding)
+    sources = trees if isinstance(trees, list | tuple | Iterator) else [trees]
+    parsed = (tree for source in sources for tree in as_trees(source, encoding))
+    return (Record(str(number), tree.copy, "the trees") for number, tree in enumerate(parsed, 1))
 
 
 def as_tree(source: TreeLike, encoding: str | None) -> Tree:

@@ -1,21 +1,11 @@
 """The likelihood of trees on their alignments."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
-from supergenetree.api.inputs import TreeLike, as_trees, is_file
-from supergenetree.formats.record import Record
-from supergenetree.formats.tree_files import read_records
+from supergenetree.api.inputs import TreeLike, as_records
 from supergenetree.likelihood.score import Score
-
-
-def _records(trees: TreeLike | Iterable[TreeLike], encoding: str | None) -> Iterator[Record]:
-    if isinstance(trees, str | PathLike) and is_file(trees):
-        return read_records(Path(trees), encoding)
-    sources = trees if isinstance(trees, list | tuple | Iterator) else [trees]
-    parsed = (tree for source in sources for tree in as_trees(source, encoding))
-    return (Record(str(number), tree.copy) for number, tree in enumerate(parsed, 1))
 
 
 def score(
@@ -40,7 +30,7 @@ def score(
     scorer = Scorer.named(engine, model, seed, time_limit, memory_limit)
     source = alignments if isinstance(alignments, Mapping) else Path(alignments)
     scores = []
-    for answer in scorer.scores(align(list(_records(trees, encoding)), source, encoding)):
+    for answer in scorer.scores(align(list(as_records(trees, encoding)), source, encoding)):
         if isinstance(answer, Failure):
             raise answer.error()
         scores.append(answer)

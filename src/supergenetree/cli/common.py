@@ -129,7 +129,8 @@ def reader_from(
 
 
 def refuse_overwriting_input(output: Path, arguments: argparse.Namespace) -> None:
-    for source in (arguments.trees, arguments.species, arguments.map):
+    alignments = getattr(arguments, "alignments", None)
+    for source in (arguments.trees, arguments.species, arguments.map, alignments):
         if source and output.is_file() and source.exists() and output.samefile(source):
             raise InputError(f"{output} is an input, and would be overwritten")
     if output.is_dir():
@@ -137,13 +138,15 @@ def refuse_overwriting_input(output: Path, arguments: argparse.Namespace) -> Non
 
 
 @contextmanager
-def table(arguments: argparse.Namespace) -> Iterator[Callable[[Row], None]]:
+def table(
+    arguments: argparse.Namespace, columns: Iterable[str] = COLUMNS
+) -> Iterator[Callable[[Row], None]]:
     if arguments.table is None:
         yield lambda _row: None
         return
     refuse_overwriting_input(arguments.table, arguments)
     with writing(arguments.table) as file:
-        yield table_writer(file, COLUMNS)
+        yield table_writer(file, list(columns))
 
 
 def warn_of(result: Result) -> None:

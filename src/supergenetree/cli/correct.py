@@ -1,18 +1,27 @@
 """`supergenetree correct`."""
 
 import argparse
+from collections import Counter
+from dataclasses import fields, replace
+from pathlib import Path
 
+from supergenetree.api.vetting import VETTING_COLUMNS, VettedResult, Vetting, vet_records
 from supergenetree.cli import common
-from supergenetree.errors import located
+from supergenetree.errors import InputError, located
 from supergenetree.formats.families import SkippedFamilyError
+from supergenetree.formats.newick import to_newick
+from supergenetree.formats.output import Row
 from supergenetree.formats.tree_files import read_records
+from supergenetree.likelihood.choice import Outcome
 from supergenetree.solvers.correction import correct_family
 from supergenetree.solvers.prepare import prepare
+from supergenetree.solvers.result import COLUMNS
 
 SUMMARY = "correct each gene tree of a file, and print a Newick line for each"
 EXAMPLES = """examples:
   supergenetree correct trees.nw --species species.nw --method sgt --table costs.tsv
   supergenetree correct trees/ --species species.nw --map codes.tsv --unknown-species prune
+  supergenetree correct trees/ --species species.nw --alignments fasta/ --table vetted.tsv
   supergenetree correct ml.treefile --species species.nw --root --min-support 95
 """
 
@@ -20,11 +29,27 @@ EXAMPLES = """examples:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_input(parser)
     common.add_correction(parser)
+    add = parser.add_argument_group("vetting by the sequences").add_argument
+    add(
+        "--alignments",
+        type=Path,
+        metavar="PATH",
+        help="a file or folder; the original is kept where the AU test rejects the correction",
+    )
+    add("--engine", choices=("builtin", "phyml", "iqtree"), help="default: builtin")
+    add("--model", metavar="M", help="such as GTR+G4; default: auto, HKY+G4 or LG+G4")
+    add("--alpha", type=float, metavar="X", help="a lower AU value rejects; default: 0.05")
+    add("--seed", type=int, metavar="N", help="default: 1")
     common.add_output(parser)
     common.add_costs_and_limits(parser)
 
 
-def run(arguments: argparse.Namespace) -> None:
+def _skipped(name: str, method: str, reason: SkippedFamilyError) -> Row:
+    common.log.warning("skipped %s", reason)
+    return {"family": name, "method": method, "notes": f"skipped {reason}"}
+
+
+def _correct(arguments: argparse.Namespace) -> None:
     options = common.options_from(arguments)
     species, reader = common.reader_from(arguments, options)
     with common.table(arguments) as write_row:
@@ -33,10 +58,51 @@ def run(arguments: argparse.Namespace) -> None:
                 with located(record.place):
                     family = prepare(reader.family(record.name, record.parse()), species, options)
             except SkippedFamilyError as reason:
-                common.log.warning("skipped %s", reason)
-                row = {"family": record.name, "method": arguments.method}
-                write_row(row | {"notes": f"skipped {reason}"})
+                write_row(_skipped(record.name, arguments.method, reason))
                 continue
             result = correct_family(family, arguments.method, options)
             common.print_result(result, arguments)
             write_row(result.row())
+
+
+def _print_vetted(result: VettedResult, nhx: bool) -> None:
+    common.warn_of(replace(result.proposed, notes=result.kept.notes))
+    if result.outcome in (Outcome.FAILED, Outcome.NOT_VETTED):
+        common.log.warning("family %s: %s", result.kept.family, result.reason)
+    tree = result.tree.copy()
+    tree.tag(tree.root, VETTED="Y" if result.vetted else "N")
+    print(to_newick(tree, tags=nhx))
+
+
+def _correct_and_vet(arguments: argparse.Namespace, vetting: Vetting) -> None:
+    options = common.options_from(arguments)
+    species, reader = common.reader_from(arguments, options)
+    records = read_records(arguments.trees, arguments.encoding)
+    settings = arguments.method, options, vetting, arguments.encoding
+    outcomes: Counter[Outcome] = Counter()
+    with common.table(arguments, (*COLUMNS, *VETTING_COLUMNS)) as write_row:
+        results = vet_records(records, species, reader, arguments.alignments, *settings)
+        for name, result in common.with_progress(results):
+            if isinstance(result, SkippedFamilyError):
+                write_row(_skipped(name, arguments.method, result))
+                continue
+            outcomes[result.outcome] += 1
+            _print_vetted(result, arguments.nhx)
+            write_row(result.row())
+    common.log.info(", ".join(f"{outcomes[one]} {one}" for one in Outcome if outcomes[one]))
+    if failed := outcomes[Outcome.FAILED]:
+        raise InputError(f"{failed} of the families could not be tested, and keep their originals")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    given = {
+        key.name: value
+        for key in fields(Vetting)
+        if (value := getattr(arguments, key.name)) is not None
+    }
+    if arguments.alignments:
+        _correct_and_vet(arguments, Vetting(**given))
+    elif given:
+        raise InputError(f"--{next(iter(given))} needs --alignments")
+    else:
+        _correct(arguments)

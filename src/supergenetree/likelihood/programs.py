@@ -17,7 +17,7 @@ _ENVIRONMENT = {"PHYMLMPI": "no", "OMP_NUM_THREADS": "1", "LC_ALL": "C"}
 _COMPLAINT = re.compile(r"\berr|warning|cannot|unknown|invalid", re.IGNORECASE)
 
 
-class ProgramError(Exception):
+class ProgramError(RunError):
     """A program failed on one family. The others go on."""
 
     def __init__(self, message: str, output: str = "") -> None:

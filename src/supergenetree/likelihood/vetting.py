@@ -10,8 +10,7 @@ from supergenetree.likelihood.choice import ORIGINAL, Candidate
 from supergenetree.likelihood.engine import Engine
 from supergenetree.likelihood.fitting import fit_family
 from supergenetree.likelihood.matching import Evidence, Match, best_match
-from supergenetree.likelihood.model import Model
-from supergenetree.likelihood.sequences import clean
+from supergenetree.likelihood.sequences import clean, model_for
 from supergenetree.likelihood.verdicts import Judge, Verdict
 from supergenetree.trees.tree import Tree
 
@@ -58,7 +57,7 @@ def score_trees(
         return Scores()
     match = best_match(original, matches)
     with located(match.place):
-        model = Model.parse(model_name)
+        model = model_for(model_name, match.sequences)
         alignment = clean(match.sequences, model)
         if not alignment:
             raise InputError("the alignment holds only gaps")

@@ -3,7 +3,25 @@
 import csv
 from pathlib import Path
 
+NEW_TOPOLOGY, ONLY_THE_ROOT = "a new topology", "only the root"
+FELL_BACK = "scored by the built-in engine after another failed"
+
 
 def read_counts(summary: Path) -> dict[str, int]:
     with summary.open(encoding="utf-8") as file:
         return {r["category"]: int(r["families"]) for r in csv.DictReader(file, delimiter="\t")}
+
+
+def closing_lines(results: Path, has_report: bool) -> list[str]:
+    counts = read_counts(results / "summary.tsv")
+    lines = [
+        f"{counts['input']:,} families in: {counts['changed']:,} changed "
+        f"({counts[f'changed: {ONLY_THE_ROOT}']:,} only at the root), "
+        f"{counts['analysed: vetoed']:,} vetoed, {counts['analysed: unchanged']:,} unchanged, "
+        f"{counts['filtered']:,} filtered, {counts['failed']:,} failed"
+    ]
+    if unvetted := counts["analysed: not vetted"]:
+        lines.append(f"{unvetted:,} of the changes are not vetted: see {results / 'choices.tsv'}")
+    if FELL_BACK in counts:
+        lines.append(f"{counts[FELL_BACK]:,} {FELL_BACK}")
+    return [*lines, f"report: {results / 'report.html'}" if has_report else f"results: {results}"]

@@ -11,6 +11,7 @@ from pathlib import Path
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import Row, table_writer, write_table, write_text, writing
 from supergenetree.likelihood.choice import Change, Outcome
+from supergenetree.reporting.summary import FELL_BACK, NEW_TOPOLOGY, ONLY_THE_ROOT
 from supergenetree.solvers.options import METHODS
 from supergenetree.stages.records import Failure, Stage, Unselected, Vetted
 from supergenetree.stages.rows import ChoiceRow, FamilyRow, choice_row, family_rows
@@ -20,8 +21,7 @@ from supergenetree.trees.history import tagged_tree
 from supergenetree.trees.tree import Tree
 
 _log = logging.getLogger(__name__)
-_CHANGES = {Change.TOPOLOGY: "a new topology", Change.ROOT: "only the root"}
-FELL_BACK = "scored by the built-in engine after another failed"
+_CHANGES = {Change.TOPOLOGY: NEW_TOPOLOGY, Change.ROOT: ONLY_THE_ROOT}
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ import difflib
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from datetime import date
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, Self
@@ -19,6 +20,7 @@ from supergenetree.errors import InputError
 from supergenetree.formats.families import Reading
 from supergenetree.formats.text import files_at, is_compressed
 from supergenetree.likelihood.model import Model
+from supergenetree.likelihood.sequences import AUTO, check_model
 from supergenetree.simulation.settings import SimulationSettings
 from supergenetree.solvers.limits import Limits
 from supergenetree.solvers.options import Options
@@ -27,7 +29,7 @@ from supergenetree.trees.weights import Weights
 _Document = Mapping[str, Any]  # as YAML gives it
 _BYTES_PER_BATCH = 60_000
 _BATCHES_OF_A_RELEASE = 256
-_WORDS = {"true": True, "false": False, "null": None, "none": None}
+_WORDS = {"true": True, "yes": True, "false": False, "no": False, "null": None, "none": None}
 
 
 class Source(StrEnum):
@@ -129,12 +131,17 @@ class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings):
     alignments: str | None  # "none" turns likelihoods off
     species_tree: str | None
     batches: int | str
+    show_jobs: bool
     ensembl: EnsemblSettings | None
     simulation: SimulationSettings
 
     @property
     def source(self) -> Source:
         return Source.LOCAL if self.trees else Source.ENSEMBL if self.ensembl else Source.DEMO
+
+    @property
+    def names_a_protein_model(self) -> bool:
+        return self.model.lower() != AUTO and Model.parse(self.model).is_protein
 
     def batch_names(self) -> list[str]:
         """Their number follows from the input's size, never from the machine."""
@@ -149,21 +156,29 @@ class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings):
 
 
 def _typed(value: Any, schema: _Document) -> Any:
-    """`--config` passes much as text, and takes a name such as 84 for a number."""
+    """`--config` passes much as text and takes a name such as 84 for a number; people vary case."""
     kinds = schema.get("type", [])
-    if isinstance(value, dict):
+    if isinstance(value, Mapping):
         known = schema.get("properties", {})
-        return {key: _typed(item, known.get(key, {})) for key, item in value.items()}
-    if isinstance(value, str) and "array" in kinds:
-        return value.split(",")
+        named = {str(key).strip().lower().replace("-", "_"): item for key, item in value.items()}
+        if len(named) < len(value):
+            raise InputError("config: a key is set twice, in two spellings")
+        return {key: _typed(item, known.get(key, {})) for key, item in named.items()}
+    if isinstance(value, str | list) and "array" in kinds:
+        items = value.split(",") if isinstance(value, str) else value
+        return [_typed(item, schema["items"]) for item in items]
+    if isinstance(value, str) and "enum" in schema:
+        return value.strip().lower()
     if isinstance(value, str) and ("string" not in kinds or "integer" in kinds) and kinds:
         for number in (int, float):
             try:
                 return number(value)
             except ValueError:
                 continue
-        return _WORDS.get(value.lower(), value)
-    return str(value) if kinds == "string" and type(value) is int else value
+        return _WORDS.get(value.strip().lower(), value)
+    if value is None and kinds == "object":
+        return {}
+    return str(value) if kinds == "string" and type(value) in (int, date) else value
 
 
 def _over(defaults: _Document, given: _Document) -> dict[str, Any]:
@@ -180,7 +195,7 @@ def completed(given: _Document, defaults_file: Path, schema_file: Path) -> dict[
     import yaml
 
     defaults, schema = (yaml.safe_load(f.read_text("utf-8")) for f in (defaults_file, schema_file))
-    document: dict[str, Any] = _typed(_over(defaults, given), schema)
+    document = _over(defaults, _typed(given, schema))
     for error in jsonschema.Draft202012Validator(schema).iter_errors(document):
         place = ".".join(map(str, ["config", *error.path]))
         if error.validator != "additionalProperties":
@@ -209,7 +224,7 @@ def checked(document: _Document) -> Config:
             raise InputError(f"config.{key}: {path} does not exist")
     config.cutting()
     config.solving()
-    Model.parse(config.model)
+    check_model(config.model)
     return config
 
 

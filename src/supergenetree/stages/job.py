@@ -6,7 +6,6 @@ import os
 import shlex
 import signal
 import sys
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -34,18 +33,18 @@ def logged(path: str) -> Iterator[None]:
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     try:
         yield
-    except (InputError, RunError) as error:
+    except (InputError, RunError, OSError) as error:
         log.error("error: %s", error)
         sys.exit(2)
-    except Exception:
-        log.info(traceback.format_exc())
-        raise
+    except Exception as error:
+        log.error("error: %s", reason_for(error))
+        sys.exit(1)
 
 
 def reason_for(error: Exception, place: str = "") -> str:
     """Why a family failed, as one line. No error in one family may cost the others."""
     reason = str(error)
-    if not isinstance(error, InputError | RunError):
+    if not isinstance(error, InputError | RunError | OSError):
         logging.getLogger(__name__).info("an unexpected error", exc_info=error)
         reason = f"unexpected {type(error).__name__}: {error}; please report this input"
     return str(InputError(f"{place}: {reason}" if place else reason))

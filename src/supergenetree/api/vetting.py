@@ -1,0 +1,203 @@
+"""Correcting trees, and keeping a correction only if the sequences do not reject it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from supergenetree.api.inputs import TreeLike, as_records, as_species_tree
+from supergenetree.errors import InputError, RunError, located
+from supergenetree.formats.families import FamilyReader, Reading, SkippedFamilyError
+from supergenetree.formats.record import Record
+from supergenetree.likelihood.choice import (
+    ORIGINAL,
+    Candidate,
+    Change,
+    Choice,
+    Outcome,
+    choose,
+    with_known_lengths,
+)
+from supergenetree.solvers.correction import correct_family
+from supergenetree.solvers.options import METHODS, Options
+from supergenetree.solvers.prepare import Prepared, prepare
+from supergenetree.solvers.result import Result
+from supergenetree.trees.annotations import with_annotations_of
+from supergenetree.trees.reconcile import annotated
+from supergenetree.trees.species import SpeciesTree
+from supergenetree.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from supergenetree.likelihood.engine import Engine
+    from supergenetree.likelihood.matching import Match
+
+VETTING_COLUMNS = (
+    *("outcome", "vetted", "reason", "change"),
+    *("lnl_before", "lnl_after", "au_before", "au_after", "engine"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vetting:
+    """How corrections are tested. A tree whose AU value is below `alpha` is rejected."""
+
+    engine: str = "builtin"
+    model: str = "auto"
+    alpha: float = 0.05
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if not 0 < self.alpha <= 0.5 or not 1 <= self.seed < 2**31:
+            raise InputError("alpha must be above 0 and at most 0.5, and the seed 1 or more")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class VettedResult:
+    """`kept` has the tree to use: that of `proposed`, or else the original.
+
+    The values `_after` are of the proposed tree, kept or not. AU values are None with no test.
+    """
+
+    kept: Result
+    proposed: Result
+    outcome: Outcome
+    reason: str
+    change: Change
+    lnl_before: float | None = None
+    lnl_after: float | None = None
+    au_before: float | None = None
+    au_after: float | None = None
+    engine: str = ""
+
+    @property
+    def tree(self) -> Tree:
+        return self.kept.tree
+
+    @property
+    def vetted(self) -> bool:
+        """Whether a test by the sequences decided between the two trees."""
+        return self.outcome.is_vetted
+
+    def row(self) -> dict[str, object]:
+        """The columns of `--table`."""
+        return {**self.kept.row(), **{key: getattr(self, key) for key in VETTING_COLUMNS}}
+
+
+def _with_original(proposed: Result, family: Prepared) -> Result:
+    return replace(
+        proposed,
+        tree=with_annotations_of(annotated(family.tree, family.events, family.index), family.tree),
+        cost_after=proposed.cost_before,
+        duplications=family.events.duplications,
+        losses=family.events.losses,
+    )
+
+
+def _vetted(
+    family: Prepared,
+    proposed: Result,
+    matches: Sequence["Match"],
+    engine: "Engine",
+    vetting: Vetting,
+    memory_mb: float,
+) -> VettedResult:
+    from supergenetree.likelihood.verdicts import Judge, Verdict
+    from supergenetree.likelihood.vetting import Scores, judged, score_trees
+
+    method, original, cheaper, candidates = proposed.method, family.tree, {}, []
+    if proposed.cost_after < proposed.cost_before:
+        cheaper[method], change = proposed.tree, Change.to_cheaper(original, proposed.tree)
+        candidates = [Candidate(method, METHODS[method], proposed.cost_after, change)]
+    try:
+        scores = score_trees(original, cheaper, matches, engine, vetting.model, memory_mb)
+        judge = Judge("builtin", vetting.seed, alpha=vetting.alpha)
+        candidates, verdicts = judged(candidates, scores, judge)
+        choice, verdict = choose(candidates, has_alignments=True), verdicts.get(method, Verdict())
+    except (InputError, RunError) as error:
+        scores, choice, verdict = (
+            Scores(),
+            Choice(Outcome.FAILED, f"not tested: {error}"),
+            Verdict(),
+        )
+    kept = _with_original(proposed, family) if choice.method == ORIGINAL else proposed
+    tree = with_known_lengths(kept.tree, choice, original, scores.fitted(choice.method))
+    return VettedResult(
+        kept=replace(kept, tree=tree, notes="; ".join(filter(None, (kept.notes, *scores.notes)))),
+        proposed=proposed,
+        outcome=choice.outcome,
+        reason=choice.reason,
+        change=choice.change,
+        lnl_before=scores.lnl(),
+        lnl_after=scores.lnl(method),
+        au_before=verdict.au_before,
+        au_after=verdict.au_after,
+        engine=scores.engine,
+    )
+
+
+def vet_records(
+    records: Iterable[Record],
+    species: SpeciesTree,
+    reader: FamilyReader,
+    alignments: Path,
+    method: str,
+    options: Options,
+    vetting: Vetting,
+    encoding: str | None,
+) -> Iterator[tuple[str, VettedResult | SkippedFamilyError]]:
+    """Each family's name and result. All trees are read first, since ids may repeat among them."""
+    from supergenetree.likelihood.fitting import make_engine  # NumPy is slow to import
+    from supergenetree.likelihood.matching import Matcher, Member, by_family
+    from supergenetree.likelihood.sequences import check_model
+
+    check_model(vetting.model)
+    memory_mb = options.limits.memory_mb
+    engine = make_engine(vetting.engine, vetting.seed, memory_mb=memory_mb)
+    members: list[Member] = []
+    families: list[Prepared | SkippedFamilyError] = []
+    for number, record in enumerate(records):
+        try:
+            with located(record.place):
+                tree = record.parse()
+                family = prepare(reader.family(record.name, tree), species, options)
+        except SkippedFamilyError as reason:
+            families.append(reason)
+            members.append(Member(number, record.name, tree, wanted=False))
+            continue
+        pruned = tuple(gene for gene in tree.leaf_names() if gene not in family.species_of)
+        families.append(family)
+        members.append(Member(number, record.name, family.tree, pruned))
+    matches = by_family(Matcher(members).read(alignments, encoding))
+    for member, ready in zip(members, families, strict=True):
+        if isinstance(ready, SkippedFamilyError):
+            yield member.name, ready
+            continue
+        with located(f"family {member.name}"):
+            proposed = correct_family(ready, method, options)
+        own = matches.pop(member.number, [])
+        yield member.name, _vetted(ready, proposed, own, engine, vetting, memory_mb)
+
+
+def correct_vetted(
+    trees: TreeLike | Iterable[TreeLike],
+    species_tree: TreeLike,
+    alignments: str | PathLike[str],
+    method: str = "sgt",
+    *,
+    options: Options | None = None,
+    reading: Reading | None = None,
+    vetting: Vetting | None = None,
+) -> list[VettedResult]:
+    """Correct a tree, or each of a list, file or folder, and test the correction on its alignment.
+
+    A family that cannot be tested keeps its original, with the outcome "failed" and the reason.
+    Families that `reading` skips are left out. Other bad input raises `InputError`.
+    """
+    options, reading = options or Options(), reading or Reading()
+    species = as_species_tree(species_tree, reading.encoding)
+    reader = FamilyReader(species, reading, marks=options.trust == "marked")
+    records = as_records(trees, reading.encoding)
+    settings = method, options, vetting or Vetting(), reading.encoding
+    results = vet_records(records, species, reader, Path(alignments), *settings)
+    return [result for _, result in results if isinstance(result, VettedResult)]

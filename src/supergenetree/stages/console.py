@@ -1,0 +1,79 @@
+"""What a run says on the terminal: its progress, and a few lines at its end."""
+
+import logging
+import re
+import sys
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from supergenetree.reporting.summary import closing_lines
+
+_PREAMBLE = ("workflow_started", "resources_info", "run_info")
+_SET_UP = re.compile(r"Building DAG|Using shell|Conda environments: ignored")
+_AFTER_A_FAILED_JOB = re.compile(
+    r"RuleException|Shutting down|Exiting because a job|Will exit after"
+    r"|(WorkflowError:\s+)?At least one job did not"
+)
+_CAUSE = re.compile(r"^\S+ \S+ error: (.*)", re.MULTILINE)  # as `job.logged` writes it
+
+
+def say(line: str) -> None:
+    print(f"supergenetree: {line}", file=sys.stderr, flush=True)
+
+
+class Console(logging.Filter):
+    """A filter for Snakemake's terminal handler. Its log file still gets everything."""
+
+    def __init__(self, show_jobs: bool) -> None:
+        super().__init__()
+        self.show_jobs, self.running, self.tenths = show_jobs, False, -1
+        self.failures: dict[str, tuple[str, str]] = {}  # by log: the rule, and Snakemake's words
+
+    def attach(self, logger: logging.Logger) -> None:
+        for handler in logger.handlers:
+            if handler.name == "DefaultStreamHandler":  # a logger plugin's is left alone
+                handler.addFilter(self)
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        fields = vars(record)
+        event = str(fields.get("event") or "")
+        if event == "job_error" and fields.get("log"):
+            words = fields.get("rule_msg") or "it was stopped, and its log has no cause"
+            self.failures[str(fields["log"][0])] = fields.get("rule_name", ""), words
+            return self.show_jobs
+        if self.show_jobs or event == "shellcmd":
+            return True
+        if event == "progress":
+            self._progress(fields["done"], fields["total"])
+        if record.levelno >= logging.WARNING:
+            return not _AFTER_A_FAILED_JOB.match(str(record.msg).lstrip())
+        return not (self.running or event in _PREAMBLE or _SET_UP.match(str(record.msg)))
+
+    def _progress(self, done: int, total: int) -> None:
+        line = f"{done} of {total} steps done"
+        if sys.stderr.isatty():
+            print(f"supergenetree: {line}", end="\r" if done < total else "\n", file=sys.stderr)
+        elif (tenths := 10 * done // total) > self.tenths:
+            self.tenths = tenths
+            say(line)
+
+    def start(self, name: str) -> None:
+        self.running = True
+        say(f"running {name}" + "; --config show_jobs=true lists each job" * (not self.show_jobs))
+
+    def succeeded(self, results: Sequence[Path], files: Collection[str]) -> None:
+        """`files` are those that the run made or found up to date."""
+        for folder in results:
+            if str(folder / "summary.tsv") in files:
+                for line in closing_lines(folder, str(folder / "report.html") in files):
+                    say(line)
+
+    def failed(self, run_logs: Sequence[str]) -> None:
+        told = set()
+        for log, (rule, words) in self.failures.items():
+            if rule not in told:
+                told.add(rule)
+                text = Path(log).read_text("utf-8", "replace") if Path(log).exists() else ""
+                say(f"the run failed in {rule}: {[words, *_CAUSE.findall(text)][-1]}")
+                say(f"its log: {log}")
+        say(f"finished work is kept for the next run; Snakemake's log: {', '.join(run_logs)}")
