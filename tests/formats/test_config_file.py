@@ -14,6 +14,7 @@ CLEAN = "# données\nname: mine\nensembl:\n  base_url: http://127.0.0.1:1/a=b\n"
         *(CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "cp1252")),
         CLEAN.replace("\n", "\t\r\n"),
         CLEAN.replace("  ", "\t"),
+        f"```yaml\n{CLEAN}```",
         CLEAN.replace(": ", ":"),
         CLEAN.replace(": ", " = "),
         CLEAN.replace(" ", "\xa0"),

@@ -15,6 +15,9 @@ from supergenetree import InputError
         ({"trees": "."}, "needs a species_tree"),
         ({"alignments": "."}, "need trees"),
         ({"alpha": "high"}, "config.alpha"),
+        ({"name": "my run"}, "with no space"),
+        ({"name": None}, "has no value"),
+        ({"batches": "many"}, "auto, or a number"),
         ({"model": "best"}, "is not one of"),
     ],
 )
@@ -27,6 +30,11 @@ def test_command_line_values_are_typed_by_the_schema():
     given = {"name": 84, "root": "true", "max_leaves": "null", "methods": "sgt,trs", "batches": "3"}
     config = settings_from(**given)
     assert [getattr(config, key) for key in given] == ["84", True, None, ("sgt", "trs"), 3]
+
+
+def test_keys_and_choices_are_taken_as_people_type_them():
+    config = settings_from(**{"Engine": "IQTree", "max-leaves": 9, "methods": "SGT, trs"})
+    assert (config.engine, config.max_leaves, config.methods) == ("iqtree", 9, ("sgt", "trs"))
 
 
 def test_every_config_key_is_documented():

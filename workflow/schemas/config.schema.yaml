@@ -3,7 +3,11 @@ description: The configuration of supergenetree. Its defaults are in config/conf
 type: object
 additionalProperties: false
 properties:
-  name: {type: string, pattern: '^\w[\w.-]*$', description: The folder under results/}
+  name:
+    type: string
+    pattern: '^\w[\w.-]*$'
+    title: a folder's name of letters, digits, dots, hyphens and underscores, with no space
+    description: The folder under results/
   seed: {type: integer, minimum: 1, maximum: 2147483647, description: For the engine and the AU test}
   trees: {type: [string, "null"], description: A file or folder of gene trees}
   alignments: {type: [string, "null"], description: "A file or folder of alignments, or none"}
@@ -12,6 +16,7 @@ properties:
   species_from:
     type: string
     pattern: ^(auto|SEQ|S|T|name|(prefix|suffix|pattern):.+)$
+    title: one of the ways that config/README.md lists
     description: Where a gene's species is written
   unknown_species: {enum: [error, prune, skip], description: For genes outside the species tree}
   root: {type: boolean, description: Root unrooted trees at least cost}
@@ -44,6 +49,7 @@ properties:
   batches:
     type: [integer, string]
     pattern: ^auto$
+    title: auto, or a number
     minimum: 1
     maximum: 500
     description: The number of jobs at each stage

@@ -16,6 +16,7 @@ _AFTER_KEY = re.compile(r"^( *\w+) *[:=][ \t\xa0]*", re.MULTILINE)
 _CURLY_QUOTED = re.compile(
     "(?<=[ \\[,])[\u201c\u2018]([^\u201d\u2019\n]*)[\u201d\u2019](?= *[\\],#\n])"
 )
+_FENCE = re.compile(r"^```\w*\s*$", re.MULTILINE)  # pasted from a manual
 _TRAILING = re.compile(r"[ \t\xa0\x1a]+(?=$|#)", re.MULTILINE)
 
 
@@ -33,6 +34,7 @@ class _Loader(yaml.SafeLoader):
 
 def _as_meant(text: str) -> str:
     """Tabs, no-break spaces, curly quotes and `key=value` have no other meaning in a config."""
+    text = _FENCE.sub("", text)
     text = _INDENT.sub(lambda found: found[0].replace("\xa0", " ").expandtabs(2), text + "\n")
     text = _TRAILING.sub(" ", _AFTER_KEY.sub(r"\1: ", textwrap.dedent(text)))
     return _CURLY_QUOTED.sub(lambda found: json.dumps(found[1], ensure_ascii=False), text)
@@ -51,6 +53,6 @@ def read_config(path: Path) -> dict[str, Any]:
                 place = f"line {mark.line + 1}: " if mark else ""
                 cause = getattr(error, "problem", error)
                 raise InputError(f"{place}not valid YAML: {cause}") from error
-        if not isinstance(document, dict | None):
+        if not isinstance(document, dict):
             raise InputError("a config needs lines such as `name: mine`")
-        return document or {}
+        return document

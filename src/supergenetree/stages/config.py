@@ -12,6 +12,7 @@ from datetime import date
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, Self
+from unicodedata import normalize
 
 import msgspec
 
@@ -168,7 +169,7 @@ def _typed(value: Any, schema: _Document) -> Any:
         items = value.split(",") if isinstance(value, str) else value
         return [_typed(item, schema["items"]) for item in items]
     if isinstance(value, str) and "enum" in schema:
-        return value.strip().lower()
+        return normalize("NFKC", value).strip(" .").lower()
     if isinstance(value, str) and ("string" not in kinds or "integer" in kinds) and kinds:
         for number in (int, float):
             try:
@@ -198,6 +199,10 @@ def completed(given: _Document, defaults_file: Path, schema_file: Path) -> dict[
     document = _over(defaults, _typed(given, schema))
     for error in jsonschema.Draft202012Validator(schema).iter_errors(document):
         place = ".".join(map(str, ["config", *error.path]))
+        if error.instance is None:
+            raise InputError(f"{place} has no value: give it one, or leave the key out")
+        if error.validator == "pattern":
+            raise InputError(f"{place}: {error.instance!r} is not {error.schema['title']}")
         if error.validator != "additionalProperties":
             raise InputError(f"{place}: {error.message}")
         known = error.schema["properties"]
