@@ -74,7 +74,7 @@ def test_an_unproven_tree_is_said_to_be(run, tmp_path):
     [
         (WRONG + "((a__human,b__mouse);", [], "trees.nw: family 2: not valid Newick"),
         ("(a__human,a__human);", [], "family 1: gene a__human is in the tree more than once"),
-        ("(a__human,b__mouse,c__rat);", [], "unrooted: root it at least cost with --root"),
+        ("(a__human,b__mouse,c__rat);", ["--no-root"], "the tree is unrooted"),
         ("(a__human,b__human)[&&NHX:D=N];", ["--labels", "tags"], "joins a__human and b__human"),
         (WRONG, ["--labels", "tags"], "no node has a D="),
         (WRONG, ["--trust", "support"], "no supports"),

@@ -55,8 +55,10 @@ def test_an_unknown_species_suggests_the_nearest_or_is_pruned():
 def test_a_species_polytomy_matters_only_if_pruning_leaves_it():
     species = "((a,b,c)Trio,d);"
     assert species_found("abd", species) == ["a", "b", "d"]
-    with pytest.raises(InputError, match="node Trio"):
-        species_found("abc", species)
+    assert correct("((a,b),d);", species).optimal
+    result = correct("((a,c),b);", species)
+    assert (result.cost_before, result.optimal) == (0, False)
+    assert "node Trio" in result.notes
 
 
 def test_accents_match_however_they_are_composed():

@@ -1,6 +1,7 @@
 """Correcting a tree, and building a supertree, by reconciliation cost alone."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from os import PathLike
 
 from supergenetree.api.inputs import TreeLike, as_species_tree, as_tree, as_trees
@@ -31,7 +32,8 @@ def correct(
     species = as_species_tree(species_tree, reading.encoding)
     reader = FamilyReader(species, reading, marks=options.trust == "marked")
     family = reader.family(name, as_tree(tree, reading.encoding))
-    return correct_family(prepare(family, species, options), method, options)
+    result = correct_family(prepare(family, species, options), method, options)
+    return replace(result, tree=family.as_written(result.tree))
 
 
 def build(

@@ -12,6 +12,7 @@ from supergenetree.errors import InputError
 from supergenetree.formats.families import UNKNOWN_SPECIES, FamilyReader, Reading
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import Row, table_writer, writing
+from supergenetree.formats.sources import resolve_source
 from supergenetree.formats.tree_files import read_species_tree
 from supergenetree.solvers.limits import DEFAULT_WORK, Limits
 from supergenetree.solvers.options import CHOICES, METHODS, Options
@@ -21,26 +22,42 @@ from supergenetree.trees.weights import Weights
 
 log = logging.getLogger("supergenetree")
 T = TypeVar("T")
+_TREES_HELP = (
+    "a file or folder of gene trees, - for stdin, an OrthoFinder results folder, "
+    "or a GeneRax families file"
+)
 
 
-def add_input(parser: argparse.ArgumentParser) -> None:
+def add_input(parser: argparse.ArgumentParser, trees_optional: bool = False) -> None:
     add = parser.add_argument_group("input").add_argument
-    add("trees", type=Path, metavar="TREES", help="a file or folder of gene trees, or - for stdin")
-    add("--species", type=Path, required=True, metavar="FILE", help="the species tree")
+    add(
+        "trees", type=Path, nargs="?" if trees_optional else None, metavar="TREES", help=_TREES_HELP
+    )
+    add("--species", type=Path, metavar="FILE", help="the species tree, unless TREES has it")
     add(
         "--species-from",
         default="auto",
         metavar="WAY",
         help="auto (default), SEQ, S, T, name, prefix:SEP, suffix:SEP or pattern:REGEX",
     )
-    add("--map", type=Path, metavar="FILE", help="table of genes, codes or taxon ids to species")
+    add(
+        "--map",
+        type=Path,
+        metavar="PATH",
+        help="table of genes, codes or taxon ids to species, or a folder of them",
+    )
     add(
         "--unknown-species",
         choices=UNKNOWN_SPECIES,
         default="error",
         help="stop (default), prune such genes, or skip their family",
     )
-    add("--root", action="store_true", help="root unrooted trees at least cost")
+    add(
+        "--root",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="root unrooted trees at least cost (default), or refuse them",
+    )
     add("--encoding", metavar="NAME", help="if neither UTF-8, UTF-16 nor Windows-1252")
 
 
@@ -118,6 +135,14 @@ def options_from(arguments: argparse.Namespace) -> Options:
 def reader_from(
     arguments: argparse.Namespace, options: Options
 ) -> tuple[SpeciesTree, FamilyReader]:
+    """Also fills in the paths that TREES brings with it, as OrthoFinder's results do."""
+    alignments = getattr(arguments, "alignments", None)
+    source = resolve_source(
+        arguments.trees, arguments.species, alignments, arguments.map, arguments.encoding
+    )
+    arguments.species, arguments.map = source.required_species_tree(), source.species_map
+    if hasattr(arguments, "alignments"):
+        arguments.trees, arguments.alignments = source.trees, source.alignments
     reading = Reading(
         species_from=arguments.species_from,
         species_map=arguments.map,
@@ -152,7 +177,7 @@ def table(
 def warn_of(result: Result) -> None:
     if result.notes:
         log.info("family %s: %s", result.family, result.notes)
-    if not result.optimal:
+    if result.stopped_by and not result.optimal:
         log.warning(
             "family %s: not proven optimal within the %s limit: cost %s, lower bound %s",
             *(result.family, result.stopped_by, result.cost_after, result.lower_bound),

@@ -22,7 +22,7 @@ EXAMPLES = """examples:
   supergenetree correct trees.nw --species species.nw --method sgt --table costs.tsv
   supergenetree correct trees/ --species species.nw --map codes.tsv --unknown-species prune
   supergenetree correct trees/ --species species.nw --alignments fasta/ --table vetted.tsv
-  supergenetree correct ml.treefile --species species.nw --root --min-support 95
+  supergenetree correct ml.treefile --species species.nw --min-support 95
 """
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from supergenetree.cli import common
 from supergenetree.errors import InputError
 from supergenetree.formats.output import table_writer
+from supergenetree.formats.sources import resolve_source
 from supergenetree.formats.tree_files import read_records
 from supergenetree.likelihood.score import COLUMNS
 
@@ -23,7 +24,7 @@ examples:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("trees", type=Path, metavar="TREES", help="a file or folder of trees, or - for stdin")
-    add("--alignments", type=Path, required=True, metavar="PATH", help="a file or folder")
+    add("--alignments", type=Path, metavar="PATH", help="a file or folder, unless TREES has them")
     add("--model", default="auto", metavar="M", help="default: auto, which is HKY+G4 or LG+G4")
     add("--engine", default="builtin", metavar="NAME", help="builtin (default), phyml or iqtree")
     add("--sitelh", type=Path, metavar="FILE", help="write site values, if there is one alignment")
@@ -53,6 +54,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     limits = arguments.time_limit, arguments.memory_limit
     scorer = Scorer.named(arguments.engine, arguments.model, arguments.seed, *limits)
+    source = resolve_source(arguments.trees, None, arguments.alignments, None, arguments.encoding)
+    arguments.alignments = source.required_alignments()
     records = list(read_records(arguments.trees, arguments.encoding))
     trees = align(records, arguments.alignments, arguments.encoding)
     if arguments.sitelh:

@@ -1,81 +1,49 @@
 """Finding the alignments in a file or folder: FASTA, PHYLIP, Clustal or NEXUS."""
 
-import io
-import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from Bio import AlignIO
-from Bio.Nexus import Nexus
-from Bio.SeqIO.FastaIO import SimpleFastaParser
-
 from supergenetree.errors import InputError, located
+from supergenetree.formats.clustal import parse_clustal
+from supergenetree.formats.fasta import parse_fasta
+from supergenetree.formats.generax import listed_families
+from supergenetree.formats.nexus_matrix import parse_nexus_matrix
+from supergenetree.formats.orthofinder import results_at
+from supergenetree.formats.phylip import parse_phylip
+from supergenetree.formats.recognition import Format, recognise
+from supergenetree.formats.record import Sequences
 from supergenetree.formats.text import files_at, first_line, read_lines, stem, whole
 
-Sequences = list[tuple[str, str]]  # header, residues
+__all__ = ["Block", "Sequences", "alignment_files", "read_blocks"]
 
-_PHYLIP = re.compile(r"(\d+)\s+(\d+)\b")
+_START = 500  # characters that show the format
+_PARSERS = {
+    Format.FASTA: parse_fasta,
+    Format.PHYLIP: parse_phylip,
+    Format.CLUSTAL: parse_clustal,
+    Format.NEXUS: parse_nexus_matrix,
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """One alignment as it was written. `name` is its file's, if that is one of a folder."""
+    """One alignment as it was written. `name` is its family's, if it has a file of its own."""
 
     name: str
     place: str
     parse: Callable[[], Sequences]
 
 
-def _relaxed_sequential(text: str, count: int, sites: int) -> Sequences:
-    """PHYLIP with long names and wrapped rows, the one variant that Biopython lacks."""
-    words = iter(text.partition("\n")[2].split())
-    sequences = []
-    for name in words:
-        residues = ""
-        while len(residues) < sites and (word := next(words, "")):
-            residues += word
-        sequences.append((name, residues))
-    fits = len(sequences) == count and all(len(residues) == sites for _, residues in sequences)
-    return sequences if fits else []
-
-
-def _through_biopython(text: str, kind: str) -> Sequences:
-    if kind == "nexus":  # AlignIO would rename some sequences
-        matrix = Nexus.Nexus(io.StringIO(text)).matrix or {}
-        return [(name, str(residues)) for name, residues in matrix.items()]
-    return [(record.id, str(record.seq)) for record in AlignIO.read(io.StringIO(text), kind)]
-
-
 def _parse(text: str) -> Sequences:
-    if text.startswith(">"):
-        return list(SimpleFastaParser(io.StringIO(text)))
-    sites = None
-    if found := _PHYLIP.match(text):
-        sites = int(found[2][:18])
-        text = f"{found[1]} {found[2]}\n" + text.partition("\n")[2]
-        kinds = ["phylip-relaxed", "phylip", "phylip-sequential"]
-    elif text[:6].upper() == "#NEXUS":
-        kinds = ["nexus"]
-    elif re.match(r"CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign", text):
-        kinds = ["clustal"]
-    else:
-        raise InputError("this is not a FASTA, PHYLIP, Clustal or NEXUS alignment")
-    cause = "its rows do not have the length that it declares"
-    for kind in kinds:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                sequences = _through_biopython(text, kind)
-        except Exception as error:  # Biopython raises errors of every type on bad input
-            cause = str(error)[:200] if kind == kinds[0] else cause
-            sequences = []
-        if sequences and (sites is None or all(len(row) == sites for _, row in sequences)):
-            return sequences
-        if found and (sequences := _relaxed_sequential(text, int(found[1][:18]), sites or 0)):
-            return sequences
-    raise InputError(f"not a valid {kinds[0].split('-')[0].upper()} alignment: {cause}")
+    kind, _ = recognise(text[:_START].splitlines(keepends=True))
+    if kind not in _PARSERS:
+        raise InputError(
+            f"this is not a FASTA, PHYLIP, Clustal or NEXUS alignment: it begins {text[:30]!r}"
+        )
+    with located(f"not a valid {kind} alignment"):
+        return _PARSERS[kind](text)
 
 
 def _texts(lines: Iterable[str]) -> Iterator[str]:
@@ -99,11 +67,27 @@ def _parse_file(file: Path, encoding: str | None) -> Sequences:
     return [row for text in _texts(read_lines(file, encoding)) for row in _parse(text)]
 
 
+def alignment_files(path: Path, encoding: str | None = None) -> list[tuple[str, Path]]:
+    """Each family's name and file, in a folder, OrthoFinder's results or a GeneRax families file.
+
+    There are none if `path` itself holds the alignments.
+    """
+    if families := listed_families(path, encoding):
+        files = [(family.name, family.alignment) for family in families if family.alignment]
+    elif results := results_at(path):
+        files = [(stem(file), file) for file in results.alignment_files()]
+    else:
+        return [(stem(file), file) for file in files_at(path)] if path.is_dir() else []
+    if not files:
+        raise InputError(f"{path}: no alignment was found")
+    return files
+
+
 def read_blocks(path: Path, encoding: str | None = None) -> Iterator[Block]:
-    """Each alignment of a file, where lines of `//` separate them, or of a folder; streamed."""
-    if path.is_dir():
-        for file in files_at(path):
-            yield Block(stem(file), str(file), partial(_parse_file, file, encoding))
+    """Each alignment at `path`, streamed. Within one file, lines of `//` separate them."""
+    if files := alignment_files(path, encoding):
+        for name, file in files:
+            yield Block(name, str(file), partial(_parse_file, file, encoding))
         return
     with located(str(path)):
         number = 0

@@ -7,15 +7,9 @@ from functools import partial
 
 from supergenetree.errors import InputError
 from supergenetree.formats import newick
+from supergenetree.formats.names import NEWICK_MARKS, as_in_tree
 from supergenetree.formats.record import Record, check_length, check_size
 from supergenetree.trees.tree import Tree
-
-_PUNCTUATION = re.compile("[,():;]")
-
-
-def as_in_tree(name: str) -> str:
-    """Ensembl drops Newick's punctuation from a leaf, but not from SEQ lines or FASTA headers."""
-    return _PUNCTUATION.sub("", name)
 
 
 def family_name(members: Iterable[str]) -> str:
@@ -27,7 +21,7 @@ def family_name(members: Iterable[str]) -> str:
 def _parse(text: str, species_of: Mapping[str, str]) -> Tree:
     if not text.strip():
         raise InputError("no tree follows the SEQ lines")
-    if odd := list(filter(_PUNCTUATION.search, species_of)):
+    if odd := list(filter(NEWICK_MARKS.search, species_of)):
         # Older dumps, such as TreeFam's, leave the punctuation in and do not quote it.
         names = "|".join(map(re.escape, sorted(odd, key=len, reverse=True)))
         text = re.sub(rf"(?<=[(,])({names})(?=[:,)\[])", lambda m: newick.quoted(m[1]), text)

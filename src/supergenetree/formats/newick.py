@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import islice
 
 from supergenetree.errors import InputError
 from supergenetree.formats.record import Record, branch_length, check_length, check_size
+from supergenetree.trees.edit import without_losses
 from supergenetree.trees.tree import Tags, Tree
 
 # A quote opens a label only at its start: 5'UTR is an ordinary name.
@@ -15,14 +17,23 @@ _LENGTH = r":\d{1,9}(?:\.\d++)?(?=[,)\[])"  # the usual kind, as one token for s
 _TOKEN = re.compile(rf"""{_LENGTH}|[(),:;]|{COMMENT}|{QUOTED}|[^\s(),:;\[\]'"][^(),:;\[\]]*+|\S""")
 _STATEMENT_PART = re.compile(rf"""(?:^|(?<=[\s(),=\]]))(?:{QUOTED})|[\[\];]""")
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
-_SUPPORT = re.compile(rf"{_NUMBER}(?:/{_NUMBER})*+", re.ASCII)
+_SUPPORT = re.compile(rf"/*+{_NUMBER}(?:/++{_NUMBER})*+/*+", re.ASCII)  # a figure may be missing
+_NODE_NUMBER = re.compile(r"(Node\d+)/(.+)")  # IQ-TREE's, before the supports
+# A name before a tree: "OG1: (", "OG1<tab>(", or a line of its own after ">".
+_HEADING = re.compile(
+    r"""\s*+(?:>(?P<line>[^\n(]*+)[^\n]*+|(?P<name>[^\n(),\[\]]*?[^\s(),\[\]:=])(?:\s*+[:=]|\s))"""
+    r"\s*+(?=\(|\[&[RUru]\])"
+)
+_LONGEST_HEADING = 1000
+_NOTUNG_LOSS = "*LOST"
+_NOTUNG_SPECIES = re.compile(r"\[&&NOTUNG-SPECIES-TREE\s*([^\]]*)\]")
 _LINE_BREAK = re.compile(r"\s*\n\s*")
 _NEEDS_QUOTES = re.compile(r"""[\s(),:;\[\]'"]""")
 _UNSAFE_IN_TAG = re.compile(r"[\s(),:;\[\]=]")
 _NHX_TAG = re.compile(r":([^:=]*+)=([^:]*+)")
 _NEXUS_TAG = re.compile(r",([^,=]*+)=([^,]*+)")
 _ROOTING = {"[&R]": "Y", "[&U]": "N"}
-_SUPPORT_KEYS = ("B", "support", "bootstrap", "posterior", "prob")
+_SUPPORT_KEYS = ("B", "support", "bootstrap", "posterior", "prob", "label")
 
 
 def statements(lines: Iterable[str]) -> Iterator[str]:
@@ -112,7 +123,9 @@ def parse(text: str) -> Tree:
             open_clades.append([])
             check_size(len(open_clades) + len(tree.children))
         elif first in ",):;":
-            if node < 0:
+            if node < 0 and first == ")" and open_clades and open_clades[-1]:
+                node = tree.add()  # a stray comma, which only a species tree may have
+            elif node < 0:
                 raise fail("a leaf with no name")
             expects_length, ended = first == ":", first == ";"
             if first == ":" and tree.lengths[node] is not None:
@@ -139,22 +152,38 @@ def parse(text: str) -> Tree:
             check_size(node + 1)
         else:
             label, labelled = unquoted(token), True
+            if "/" in label and (numbered := _NODE_NUMBER.fullmatch(label)):
+                tree.names[node], label = numbered.groups()
             column = tree.supports if _SUPPORT.fullmatch(label) else tree.names
             column[node] = label
     if open_clades:
         raise InputError(f"not valid Newick: {len(open_clades)} bracket(s) are never closed")
     if node < 0:
         raise InputError("not valid Newick: there is no tree")
+    _drop_generax_lengths(tree)
     _supports_from_tags(tree)
     if rooted:
         tree.tag(node, ROOTED=rooted)
+    if _NOTUNG_LOSS in text:
+        return without_losses(tree, {n for n in tree.leaves() if _NOTUNG_LOSS in tree.names[n]})
     return tree
 
 
 def read_newick(lines: Iterable[str]) -> Iterator[Record]:
     for text in statements(lines):
-        if text.lstrip()[0] != "[" or without_comments(text).strip():
+        first = text.lstrip()[0]
+        if first not in "([" and (heading := _HEADING.match(text[:_LONGEST_HEADING])):
+            name = unquoted(heading["name"] or heading["line"])
+            yield Record(name, partial(parse, text[heading.end() :]))
+        elif first != "[" or without_comments(text).strip():
             yield Record("", partial(parse, text))
+
+
+def notung_species(lines: Iterable[str]) -> Iterator[Record]:
+    """The species tree that Notung writes in a comment after its first gene tree, if it does."""
+    for text in islice(statements(lines), 1, 2):
+        if found := _NOTUNG_SPECIES.search(text):
+            yield Record("", partial(parse, "[&R]" + found[1]))
 
 
 def is_support(label: str) -> bool:
@@ -165,9 +194,15 @@ def _supports_from_tags(tree: Tree) -> None:
     for node, tags in enumerate(tree.tags):
         if tags and tree.children[node]:
             for key in _SUPPORT_KEYS:
-                if key in tags and _SUPPORT.fullmatch(tags[key]):
-                    tree.supports[node] = tags[key]
+                if key in tags and _SUPPORT.fullmatch(value := tags[key].strip('"')):
+                    tree.supports[node] = value
                     break
+
+
+def _drop_generax_lengths(tree: Tree) -> None:
+    """GeneRax tags every node `H=`, and writes its branch length as `B=`, which is no support."""
+    if all("H" in tags and "B" in tags for tags in tree.tags[:-1]):
+        tree.tags = [{key: tags[key] for key in tags if key != "B"} for tags in tree.tags]
 
 
 def quoted(name: str) -> str:

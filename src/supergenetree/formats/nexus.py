@@ -17,6 +17,10 @@ _TREE = re.compile(
 )
 
 
+def words_of(text: str) -> list[str]:
+    return [newick.unquoted(word) for word in re.findall(_WORD, text)]
+
+
 def _parse(text: str, translation: Mapping[str, str], taxa: Mapping[str, str]) -> Tree:
     tree = newick.parse(text)
     labels = set(taxa.values())
@@ -37,7 +41,7 @@ def read_nexus(lines: Iterable[str]) -> Iterator[Record]:
             parse = partial(_parse, statement[found.end() :], translation, taxa)
             yield Record(newick.unquoted(found.group(1)), parse)
             continue
-        words = [newick.unquoted(w) for w in re.findall(_WORD, newick.without_comments(statement))]
+        words = words_of(newick.without_comments(statement))
         command = words[0].lower() if words else ""
         if command == "begin":
             translation = {}

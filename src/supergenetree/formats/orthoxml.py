@@ -36,8 +36,8 @@ class _Document:
     """The format lists every gene, by species, before any group. So both wait on disk."""
 
     def __init__(self, species: SpeciesTree, genes: sqlite3.Connection, groups: TextIO) -> None:
-        self._species, self._genes, self._groups = species.tree, genes, groups
-        self._taxon = {name: node + 1 for node, name in enumerate(species.tree.names)}
+        self._species, self._genes, self._groups = species.given, genes, groups
+        self._taxon = {name: node + 1 for node, name in enumerate(species.given.names)}
         self._gene_count = self._group_count = 0
         genes.execute("CREATE TABLE genes (taxon INTEGER, id INTEGER, name TEXT)")
 

@@ -1,15 +1,15 @@
-"""PhyloXML, streamed through expat, since Biopython's reader recurses on depth."""
+"""Reading PhyloXML, and recPhyloXML, which adds a species tree, events and lost lineages."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NoReturn
-from xml.parsers import expat
 
 from supergenetree.errors import InputError
 from supergenetree.formats.limits import MAX_LINE
 from supergenetree.formats.newick import is_support
 from supergenetree.formats.record import Record, branch_length, check_size
+from supergenetree.formats.xml_stream import stream
+from supergenetree.trees.edit import without_losses
 from supergenetree.trees.tree import Tree
 
 
@@ -26,6 +26,8 @@ class _Element:
 
 
 def _event(clade: _Element) -> str:
+    if event := clade.first("event"):
+        return {"duplication": "Y", "speciation": "N"}.get(event, "")
     if clade.first("events/duplications") not in ("", "0") or (
         clade.first("events/type") == "duplication"
     ):
@@ -43,7 +45,11 @@ def _to_tree(phylogeny: _Element, clades: list[_Element]) -> Tree:
         tags = {"S": species, "T": clade.first("taxonomy/id"), "AC": accession, "D": _event(clade)}
         name = clade.first("name")
         if not clade.children:
-            name = name or accession or clade.first("sequence/name") or species
+            tags["S"] = species or clade.first("speciesLocation")
+            name = clade.first("geneName", "name") or accession or clade.first("sequence/name")
+            name = name or species
+        elif "event" in clade.fields:
+            name = ""  # a writer's own label, such as NULL
         length, support = clade.first("branch_length"), clade.first("bootstrap", "confidence")
         tree.add(
             tuple(clade.children),
@@ -52,6 +58,9 @@ def _to_tree(phylogeny: _Element, clades: list[_Element]) -> Tree:
             support if clade.children and is_support(support) else "",
             {key: value for key, value in tags.items() if value},
         )
+    if any("event" in clade.fields for clade in clades):
+        lost = {node for node, clade in enumerate(clades) if clade.first("event") == "loss"}
+        return without_losses(tree, lost)
     if rooted := phylogeny.first("rooted"):
         tree.tag(tree.root, ROOTED="Y" if rooted in ("true", "1") else "N")
     return tree
@@ -59,7 +68,8 @@ def _to_tree(phylogeny: _Element, clades: list[_Element]) -> Tree:
 
 class _Handler:
     def __init__(self) -> None:
-        self.records: list[Record] = []
+        self.finished: list[tuple[bool, Record]] = []  # with whether it is a species tree
+        self.in_sptree = False
         self.open: list[_Element] = []
         self.clades: list[_Element] = []
         self.text: list[str] = []
@@ -71,13 +81,18 @@ class _Handler:
         self.text, self.size, self.key = [], 0, ""
         self.depth += 1
         check_size(self.depth + len(self.clades))
-        if name == "phylogeny" and not self.open:
+        if name in ("spTree", "recGeneTree") and not self.open:
+            self.in_sptree = name == "spTree"
+        elif name == "phylogeny" and not self.open:
             self.open, self.clades = [_Element(attributes)], []
         elif self.open and name == "clade" and not self.open[-1].path:
             self.open.append(_Element(attributes))
         elif self.open:
             self.open[-1].path.append(name)
-            if name == "property":
+            if self.open[-1].path[0] == "eventsRec" != name and len(self.open[-1].path) == 2:
+                said = {key: attributes[key] for key in _OF_EVENTS if attributes.get(key)}
+                self.open[-1].fields |= said | {"event": name}  # the last event is the node's own
+            elif name == "property":
                 self.key = attributes.get("ref", "")
             elif name == "confidence" and attributes.get("type", "") in _OWN_KEYS:
                 self.key = attributes["type"]
@@ -88,7 +103,7 @@ class _Handler:
             raise InputError(f"an element is longer than the limit of {MAX_LINE:,} characters")
         self.text.append(text)
 
-    def end(self, _name: str) -> None:
+    def end(self, name: str) -> None:
         self.depth -= 1
         if not self.open:
             return
@@ -102,30 +117,25 @@ class _Handler:
             self.open[-1].children.append(len(self.clades) - 1)
         else:
             name = element.first("name", "Compara:gene_tree_stable_id", "id")
-            self.records.append(Record(name, partial(_to_tree, self.open.pop(), self.clades)))
+            if self.in_sptree:
+                element.fields["rooted"] = "true"
+            record = Record(name, partial(_to_tree, self.open.pop(), self.clades))
+            self.finished.append((self.in_sptree, record))
         self.text, self.key = [], ""
 
 
+_OF_EVENTS = ("speciesLocation", "geneName")
 _OWN_KEYS = ("bootstrap", "duplication_confidence_score")  # the second is no branch support
 
 
-def _refuse_entities(*_declaration: object) -> NoReturn:
-    raise InputError("XML entity declarations are not accepted")
+def _phylogenies(lines: Iterable[str], of_species: bool) -> Iterator[Record]:
+    return (record for in_sptree, record in stream(lines, _Handler()) if in_sptree == of_species)
 
 
 def read_phyloxml(lines: Iterable[str]) -> Iterator[Record]:
-    handler = _Handler()
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = handler.start
-    parser.EndElementHandler = handler.end
-    parser.CharacterDataHandler = handler.characters
-    parser.EntityDeclHandler = _refuse_entities
-    try:
-        for line in lines:
-            parser.Parse(line)
-            yield from handler.records
-            handler.records.clear()
-        parser.Parse("", True)
-    except expat.ExpatError as error:
-        raise InputError(f"not valid XML: {error}") from error
-    yield from handler.records
+    """The gene trees of PhyloXML or recPhyloXML."""
+    return _phylogenies(lines, of_species=False)
+
+
+def read_recphyloxml_species(lines: Iterable[str]) -> Iterator[Record]:
+    return _phylogenies(lines, of_species=True)

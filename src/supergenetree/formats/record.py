@@ -1,4 +1,4 @@
-"""What every tree reader yields."""
+"""What the readers yield, and the checks that they share."""
 
 import math
 from collections.abc import Callable
@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from supergenetree.errors import InputError
 from supergenetree.formats.limits import MAX_LINE, MAX_NODES
 from supergenetree.trees.tree import Tree
+
+Sequences = list[tuple[str, str]]  # header, residues
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +35,20 @@ def branch_length(value: object) -> float:
     if not math.isfinite(length):
         raise InputError(f"{str(value).strip()[:40]!r} is not a branch length")
     return length
+
+
+def with_matches_filled(sequences: Sequences, match: str) -> Sequences:
+    """In later rows `match` repeats the first row's residue, unless that row has it, as a gap."""
+    first = sequences[0][1]
+    if not match or match in first:
+        return sequences
+
+    def filled(row: str) -> str:
+        return "".join(
+            above if here == match else here for here, above in zip(row, first, strict=True)
+        )
+
+    return [(name, filled(row) if match in row else row) for name, row in sequences]
 
 
 def check_length(characters: int) -> None:

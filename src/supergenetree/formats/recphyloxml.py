@@ -63,6 +63,7 @@ class RecPhyloXml:
 
     def family(self, name: str, history: History | Tree) -> str:
         history = history_from_tags(history) if isinstance(history, Tree) else history
+        history = self._lineages.laid(history)
         tree, paths = history.tree, self._lineages.paths(history)
         parts: list[str] = []
         stack: list[int | str] = [tree.root]

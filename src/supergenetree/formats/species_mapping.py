@@ -3,20 +3,25 @@
 A convention draws keys from a leaf. A key is a species' name, or is looked up in the user's table.
 """
 
-import logging
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from unicodedata import normalize
 
 from supergenetree.errors import InputError, some
+from supergenetree.formats.names import mismatch, without_species
+from supergenetree.formats.species_table import SpeciesTable
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tags, Tree
 
-_log = logging.getLogger(__name__)
 _SEPARATORS = ("__", "_", "|", "@", "-", ".", "/", ":", ";", " ")
-_MOST_WORDS = 8  # separators within a species' name
-_FIXED = {"SEQ": "the SEQ lines", "S": "S= tags or taxonomy names", "T": "taxon ids (T=)"}
+_MOST_WORDS = 12  # separators within a species' name
+_FIXED = {
+    "SEQ": "the SEQ lines or mapping files",
+    "S": "S= tags or taxonomy names",
+    "T": "taxon ids (T=)",
+}
+
+_NO_TABLE = SpeciesTable()
 
 _Leaf = tuple[str, Tags]
 
@@ -26,6 +31,9 @@ class _Convention:
     option: str
     description: str
     keys: Callable[[str, Tags], Sequence[str]]  # the likeliest first
+
+
+_Fit = tuple[_Convention, dict[str, str]]
 
 
 def _affix(kind: str, separator: str) -> _Convention:
@@ -68,86 +76,138 @@ def _convention(option: str) -> _Convention:
     )
 
 
-class SpeciesMapper:
-    """Maps the leaves of one tree at a time, so that no family depends on another."""
+@dataclass(frozen=True, slots=True)
+class Mapped:
+    """The species of the genes that have a known one, how, and what is wrong with the others."""
 
-    def __init__(
-        self, species: SpeciesTree, option: str, table: Mapping[str, str], marks: bool
-    ) -> None:
+    species_of: dict[str, str]
+    way: str
+    problem: str
+
+
+class SpeciesMapper:
+    """Maps the leaves of one tree at a time, so that no family depends on another.
+
+    The table wins for the genes that it lists. The others follow the convention that fits most.
+    """
+
+    def __init__(self, species: SpeciesTree, option: str, marks: bool) -> None:
         self.species, self.marks = species, marks
-        self.table = {normalize("NFC", str(key)): name for key, name in table.items()}
         affixes = [f"{kind}:{text}" for kind in ("suffix", "prefix") for text in _SEPARATORS]
         options = [*_FIXED, "name", *affixes] if option == "auto" else [option]
         self.conventions = [_convention(option) for option in options]
-        self._announced: set[str] = set() if option == "auto" else {option}
 
-    def _translated(self, key: str) -> str:
-        return self.table.get(normalize("NFC", key), key) if self.table else key
+    def _spellings(self, name: str) -> tuple[str, ...]:
+        """SuGeT marks a lone gene by a last letter m."""
+        return (name, name[:-1]) if self.marks and name.endswith("m") else (name,)
 
-    def _find(self, convention: _Convention, name: str, tags: Tags) -> str | None:
+    def _find(self, convention: _Convention, leaf: _Leaf, table: SpeciesTable) -> str | None:
+        name, tags = leaf
         keys = convention.keys(name, tags)
-        if self.marks and name.endswith("m"):  # SuGeT marks a lone gene by a last letter m
-            keys = [*keys, *convention.keys(name[:-1], tags)]
+        for spelling in self._spellings(name)[1:] if self.marks else ():
+            keys = [*keys, *convention.keys(spelling, tags)]
         for key in keys:
-            if found := self.species.find(self._translated(key)):
+            if table and (listed := table.of_key(key) or self._by_own_id(name, key, table)):
+                key = listed  # noqa: PLW2901
+            if found := self.species.find(key):
                 return found
         return None
 
+    def _by_own_id(self, name: str, key: str, table: SpeciesTable) -> str | None:
+        """The table may list `g1` for the leaf `g1_Dog`. A bare number is too weak a sign."""
+        if not self.species.find(key) or (own := without_species(name, key)).isdigit():
+            return None
+        return table.of_key(own)
+
     def _mapped(
-        self, convention: _Convention, leaves: Iterable[_Leaf], spare: int
+        self, convention: _Convention, leaves: Iterable[_Leaf], table: SpeciesTable, spare: int
     ) -> dict[str, str]:
         """The species that it finds, or none if it misses more than `spare` leaves."""
         species_of = {}
-        for name, tags in leaves:
-            if found := self._find(convention, name, tags):
-                species_of[name] = found
+        for leaf in leaves:
+            if found := self._find(convention, leaf, table):
+                species_of[leaf[0]] = found
             elif (spare := spare - 1) < 0:
                 return {}
         return species_of
 
-    def _best(self, leaves: Sequence[_Leaf]) -> list[tuple[_Convention, dict[str, str]]]:
-        """The conventions that place every gene or, failing that, the most."""
-        for spare in (0, len(leaves)):
-            fits = [(c, self._mapped(c, leaves, spare)) for c in self.conventions]
-            if most := max(len(species_of) for _, species_of in fits):
-                return [fit for fit in fits if len(fit[1]) == most]
+    def _best(self, leaves: Sequence[_Leaf], table: SpeciesTable) -> list[_Fit]:
+        """The conventions that place every gene or, failing that, the most.
+
+        A list of species that comes with the tree is never overruled by a guess from names.
+        """
+        listed = self.conventions[0].option == "SEQ" and all("SEQ" in tags for _, tags in leaves)
+        for conventions in ([self.conventions[:1]] if listed else []) + [self.conventions]:
+            for spare in (0, len(leaves)):
+                fits = [(c, self._mapped(c, leaves, table, spare)) for c in conventions]
+                if most := max(len(species_of) for _, species_of in fits):
+                    return [fit for fit in fits if len(fit[1]) == most]
         return []
 
-    def map(self, tree: Tree) -> tuple[dict[str, str], str]:
-        """The species of the genes that have a known one, and what is wrong with the others."""
-        leaves = [(tree.names[leaf], tree.tags[leaf]) for leaf in tree.leaves()]
-        fits = self._best(leaves)
+    def _by_convention(self, leaves: Sequence[_Leaf], table: SpeciesTable) -> Mapped:
+        fits = self._best(leaves, table)
         if not fits:
-            return {}, self._explain(self.conventions, leaves)
+            return Mapped({}, "", self._explain(self.conventions, leaves, table))
         convention, species_of = fits[0]
         if any(other != species_of for _, other in fits):
             raise InputError(
                 "the genes' species can be read in ways that disagree: choose --species-from "
                 + " or ".join(repr(candidate.option) for candidate, _ in fits)
             )
-        if convention.option not in self._announced:
-            self._announced.add(convention.option)
-            through = ", through the table" if self.table else ""
-            _log.info("species are read from %s%s", convention.description, through)
+        way = convention.description
+        if table and species_of != self._mapped(convention, leaves, _NO_TABLE, len(leaves)):
+            way += ", through the table"
         unknown = [leaf for leaf in leaves if leaf[0] not in species_of]
-        return species_of, self._explain([convention], unknown) if unknown else ""
+        return Mapped(species_of, way, self._explain([convention], unknown, table))
 
-    def _explain(self, conventions: Sequence[_Convention], unknown: Sequence[_Leaf]) -> str:
+    def map(self, tree: Tree, table: SpeciesTable) -> Mapped:
+        leaves = [(tree.names[leaf], tree.tags[leaf]) for leaf in tree.leaves()]
+        listed = {
+            name: species
+            for name, _ in (leaves if table else ())
+            for spelling in reversed(self._spellings(name))
+            if (species := table.of_gene(spelling))
+        }
+        if not listed:
+            return self._by_convention(leaves, table)
+        others = [leaf for leaf in leaves if leaf[0] not in listed]
+        rest = self._by_convention(others, table) if others else Mapped({}, "", "")
+        species_of = {name: found for name in listed if (found := self.species.find(listed[name]))}
+        problem = rest.problem
+        if unknown := listed.keys() - species_of.keys():
+            problem = self._not_in_tree(listed[min(unknown)], _first_of(unknown))
+        way = "the table" + (f", and otherwise from {rest.way}" if rest.way else "")
+        return Mapped(species_of | rest.species_of, way, problem)
+
+    def _not_in_tree(self, species: str, gene: str) -> str:
+        nearest = self.species.suggest(species)
+        return f"species {some([species])} of gene {gene} is not in the species tree{nearest}"
+
+    def _explain(
+        self, conventions: Sequence[_Convention], unknown: Sequence[_Leaf], table: SpeciesTable
+    ) -> str:
+        if not unknown:
+            return ""
         name, tags = min(unknown, key=lambda leaf: leaf[0])
-        gene = some([name]) + (f" (and {len(unknown) - 1} more)" if len(unknown) > 1 else "")
+        gene = _first_of([name for name, _ in unknown])
         for convention in conventions:
-            keys = [self._translated(key) for key in convention.keys(name, tags)]
+            keys = [table.of_key(key) or key for key in convention.keys(name, tags)]
             near = next((key for key in reversed(keys) if self.species.suggest(key)), None)
             if keys and convention.option == "T" and keys[0] == tags["T"]:
                 return f"taxon {keys[0]} of gene {gene} has no species; list it in a --map table"
-            if convention.option == "name" and keys == [name] and (self.table or conventions[1:]):
+            if convention.option == "name" and keys == [name] and (table or conventions[1:]):
                 continue
             if keys and (len(conventions) == 1 or convention.option in ("SEQ", "S", "suffix:__")):
                 near = near or keys[0]
             if near:
-                return (
-                    f"species {some([near])} of gene {gene} is not in the species tree"
-                    + self.species.suggest(near)
-                )
-        hint = "it is not in the table" if self.table else "give --species-from or a --map table"
+                return self._not_in_tree(near, gene)
+        if table:
+            hint = f"it is not in the table ({mismatch([name], table.listed(), 'the table')})"
+        else:
+            example = some(self.species.tree.leaf_names()[:1])
+            hint = f"the species tree has names such as {example}: give --species-from or --map"
         return f"no species was found for gene {gene}; {hint}"
+
+
+def _first_of(genes: Collection[str]) -> str:
+    return some([min(genes)]) + (f" (and {len(genes) - 1} more)" if len(genes) > 1 else "")

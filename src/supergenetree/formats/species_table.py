@@ -1,19 +1,70 @@
 """Tables that give the species of genes, codes or taxon ids."""
 
 import csv
-from collections.abc import Iterable
+import fnmatch
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from unicodedata import normalize
 
 from supergenetree.errors import InputError, located
 from supergenetree.formats.text import read_lines
 from supergenetree.trees.species import SpeciesTree
 
 _SAMPLE = 2000  # rows that decide the delimiter and the species column
+_LINKS = ":"  # species:gene1;gene2
+_WORDS = "words"  # any number of columns between blanks, where " " means just two
+_DELIMITERS = ("\t", ",", ";", "|", " ", _WORDS, _LINKS)
+
+
+class SpeciesTable:
+    """Keys and their species. In a key, `*` stands for any text; the first that fits counts.
+
+    A key that is given two species is an error only once a gene goes by it.
+    """
+
+    def __init__(self, pairs: Iterable[tuple[str, str]] = (), source: str = "") -> None:
+        self._species: dict[str, str] = {}
+        self._contradictions: dict[str, str] = {}
+        for written, species in pairs:
+            key = normalize("NFC", str(written))
+            if (first := self._species.setdefault(key, species)) != species:
+                problem = f"{key} is given two species: {first} and {species}"
+                self._contradictions[key] = f"{source}: {problem}" if source else problem
+        self._wildcards = [key for key in self._species if "*" in key and key != "*"]
+        self._wildcards += ["*"] * ("*" in self._species)
+        patterns = (fnmatch.translate(re.sub(r"([?\[])", r"[\1]", key)) for key in self._wildcards)
+        self._pattern = re.compile("|".join(f"({pattern})" for pattern in patterns))
+
+    def __bool__(self) -> bool:
+        return bool(self._species)
+
+    def listed(self) -> Iterable[str]:
+        """The keys, from the last, since the first may be a header."""
+        return reversed(self._species)
+
+    def of_key(self, key: str) -> str | None:
+        key = normalize("NFC", key)
+        return None if key in self._contradictions else self._species.get(key)
+
+    def of_gene(self, name: str) -> str | None:
+        name = normalize("NFC", name)
+        if name in self._contradictions:
+            raise InputError(self._contradictions[name])
+        if name not in self._species and self._wildcards and (found := self._pattern.match(name)):
+            name = self._wildcards[(found.lastindex or 1) - 1]
+        return self._species.get(name)
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> list[list[str]]:
-    if delimiter == " ":
-        return [line.split(maxsplit=1) for line in map(str.strip, lines)]
+    if delimiter in (" ", _WORDS):
+        splits = 1 if delimiter == " " else -1
+        return [[word.strip('"') for word in line.strip().split(None, splits)] for line in lines]
+    if delimiter == _LINKS:
+        parts = (line.partition(":") for line in lines)
+        rows = ([species, *re.split("[;,]", genes)] for species, _, genes in parts)
+        return [[field.strip() for field in row] for row in rows]
     try:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         return [[field.strip() for field in row] for row in reader]
@@ -24,33 +75,66 @@ def _rows(lines: Iterable[str], delimiter: str) -> list[list[str]]:
 def _layout(lines: list[str], species: SpeciesTree) -> tuple[str, int]:
     """The delimiter and column under which most rows name a species of the tree."""
     sample = lines[:: 1 + len(lines) // _SAMPLE]
-    hits: dict[tuple[str, int], int] = {}
-    for delimiter in "\t,; ":
+    hits: Counter[tuple[str, int]] = Counter()
+    for delimiter in _DELIMITERS:
         for row in _rows(sample, delimiter):
             for column in reversed(range(len(row) if sum(map(bool, row)) > 1 else 0)):
                 if species.find(row[column]):
-                    hits[delimiter, column] = hits.get((delimiter, column), 0) + 1
-    if not hits:
-        raise InputError(
-            "no column names species of the species tree; "
-            "two columns are needed, separated by tabs, commas or semicolons"
-        )
-    return max(hits, key=hits.__getitem__)
+                    hits[delimiter, column] += 1
+    if hits:
+        return max(hits, key=hits.__getitem__)
+    if not lines:
+        raise InputError("the table is empty")
+    raise InputError(
+        f"no row has a gene and a species of the species tree: the last is "
+        f"{lines[-1].strip()[:80]!r}, and a species is {species.tree.leaf_names()[0]}"
+    )
 
 
-def read_species_table(
-    path: Path, species: SpeciesTree, encoding: str | None = None
-) -> dict[str, str]:
-    """Each key's species. Keys are the first other column; a header is just an unused row."""
-    with located(str(path)):
-        lines = [line for line in read_lines(path, encoding) if line.strip()]
-        delimiter, column = _layout(lines, species)
-        table: dict[str, str] = {}
-        for row in _rows(lines, delimiter):
-            keys = [field for place, field in enumerate(row) if field and place != column]
-            if not keys or len(row) <= column or not row[column]:
-                continue
+def _pairs(rows: list[list[str]], column: int, species: SpeciesTree) -> list[tuple[str, str]]:
+    """Every other column holds keys, but for those, such as a family's, that span species."""
+    columns: dict[int, list[tuple[str, str]]] = defaultdict(list)
+    for row in rows:
+        if len(row) > column and row[column]:
             name = species.find(row[column]) or row[column]
-            if table.setdefault(keys[0], name) != name:
-                raise InputError(f"{keys[0]} is given two species: {table[keys[0]]} and {name}")
-        return table
+            for place, key in enumerate(row):
+                if key and place != column:
+                    columns[place].append((key, name))
+
+    def holds_keys(pairs: list[tuple[str, str]]) -> bool:
+        species_count = Counter(key for key, _ in set(pairs))
+        return 2 * sum(species_count[key] > 1 for key, _ in pairs) < len(pairs)
+
+    kept = list(filter(holds_keys, columns.values())) or columns.values()
+    return [pair for pairs in kept for pair in pairs]
+
+
+def _lines(path: Path, encoding: str | None) -> list[str]:
+    return [line for line in read_lines(path, encoding) if line.strip()]
+
+
+def read_species_pairs(
+    path: Path, species: SpeciesTree, encoding: str | None = None
+) -> list[tuple[str, str]]:
+    """Each key and its species. A header is just an unused row."""
+    with located(str(path)):
+        lines = _lines(path, encoding)
+        delimiter, column = _layout(lines, species)
+        return _pairs(_rows(lines, delimiter), column, species)
+
+
+def read_family_mapping(path: Path, encoding: str | None = None) -> Mapping[str, str]:
+    """GeneRax's mapping of one family: lines `species:gene1;gene2`, or `gene species`."""
+    species_of: dict[str, str] = {}
+    with located(str(path)):
+        lines = _lines(path, encoding)
+        if all(":" in line for line in lines) and not all(
+            re.fullmatch(r"\S*[^\s:;]\s+[^\s:;]+", line.strip()) for line in lines
+        ):
+            pairs = [(gene, row[0]) for row in _rows(lines, _LINKS) for gene in row[1:] if gene]
+        else:
+            pairs = [(row[0], row[1]) for row in _rows(lines, " ") if len(row) == 2]
+        for gene, name in pairs:
+            if species_of.setdefault(gene, name) != name:
+                raise InputError(f"{gene} is given two species: {species_of[gene]} and {name}")
+    return species_of

@@ -1,70 +1,130 @@
 """Finding the trees in a file or folder, whatever their format."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NoReturn
 
-from supergenetree.errors import InputError, located
+from supergenetree.errors import InputError, located, some
 from supergenetree.formats.emf import read_emf
 from supergenetree.formats.ensembl_json import read_json
-from supergenetree.formats.newick import read_newick
+from supergenetree.formats.generax import Listed, families_in
+from supergenetree.formats.newick import notung_species, read_newick
+from supergenetree.formats.nexml import read_nexml
 from supergenetree.formats.nexus import read_nexus
-from supergenetree.formats.phyloxml import read_phyloxml
+from supergenetree.formats.orthofinder import ALL_TREES, results_at
+from supergenetree.formats.panther import read_panther
+from supergenetree.formats.phyloxml import read_phyloxml, read_recphyloxml_species
+from supergenetree.formats.recognition import Format, recognise
 from supergenetree.formats.record import Record
-from supergenetree.formats.text import files_at, first_line, read_lines, stem
+from supergenetree.formats.species_table import read_family_mapping
+from supergenetree.formats.text import files_at, read_lines, stem
 from supergenetree.trees.species import SpeciesTree
+from supergenetree.trees.tree import Tree
 
-_READERS = (
-    (re.compile(r"#NEXUS", re.IGNORECASE), read_nexus),
-    (re.compile(r"<"), read_phyloxml),
-    (re.compile(r"\{|\[\s*(\{|$)"), read_json),
-    (re.compile(r"(SEQ|DATA)\s"), read_emf),
-)
+_Reader = Callable[[Iterable[str]], Iterable[Record]]
+
+_READERS: dict[Format, _Reader] = {
+    Format.EMPTY: read_newick,
+    Format.NEWICK: read_newick,
+    Format.NEXUS: read_nexus,
+    Format.PANTHER: read_panther,
+    Format.EMF: read_emf,
+    Format.JSON: read_json,
+    Format.PHYLOXML: read_phyloxml,
+    Format.RECPHYLOXML: read_phyloxml,
+    Format.NEXML: read_nexml,
+}
+_SPECIES_BESIDE_GENES: dict[Format, _Reader] = {
+    Format.NEWICK: notung_species,
+    Format.RECPHYLOXML: read_recphyloxml_species,
+}
 
 
-def records_in(lines: Iterable[str]) -> Iterator[Record]:
-    """The trees of one text, in the format that its first line shows. There is at least one."""
-    start, rest = first_line(lines)
-    if start.startswith(">"):
-        raise InputError("this looks like FASTA, not like trees")
-    reader = next((read for pattern, read in _READERS if pattern.match(start)), read_newick)
+def _records(kind: Format, lines: Iterable[str]) -> Iterator[Record]:
+    if kind not in _READERS:
+        raise InputError(f"this looks like {kind}, not like trees")
     empty = True
-    for record in reader(rest):
+    for record in _READERS[kind](lines):
         empty = False
         yield record
     if empty:
         raise InputError("no tree was found")
 
 
+def records_in(lines: Iterable[str]) -> Iterator[Record]:
+    """The trees of one text, in whatever format it has. There is at least one."""
+    return _records(*recognise(lines))
+
+
+def _only_tree(lines: Iterable[str]) -> Tree:
+    records = list(islice(records_in(lines), 2))
+    if len(records) > 1:
+        raise InputError("this file must hold one tree, and it holds more")
+    return records[0].parse()
+
+
+def _listed_tree(family: Listed, encoding: str | None) -> Tree:
+    if family.tree is None:
+        raise InputError("it has no starting_gene_tree")
+    with located(str(family.tree)):
+        tree = _only_tree(read_lines(family.tree, encoding))
+    species_of = read_family_mapping(family.mapping, encoding) if family.mapping else {}
+    for leaf in tree.leaves():
+        if species := species_of.get(tree.names[leaf]):
+            tree.tag(leaf, SEQ=species)
+    return tree
+
+
 def _fail(error: InputError) -> NoReturn:
     raise error
 
 
-def _in_folder_file(file: Path, encoding: str | None) -> list[Record]:
+def _in_folder_file(file: Path, name: str, encoding: str | None) -> list[Record]:
     """The trees of a family's own file. If that is unreadable, only this family is lost."""
     try:
         records = list(records_in(read_lines(file, encoding)))
     except InputError as error:
         records = [Record("", partial(_fail, error))]
     if len(records) == 1:
-        return [Record(stem(file), records[0].parse, str(file))]
+        return [Record(name, records[0].parse, str(file))]
     return [
-        Record(record.name or f"{stem(file)}.{number}", record.parse, str(file))
+        Record(record.name or f"{name}.{number}", record.parse, str(file))
         for number, record in enumerate(records, 1)
     ]
 
 
+def _in_file(file: Path, encoding: str | None) -> Iterator[Record]:
+    with located(str(file)):
+        kind, lines = recognise(read_lines(file, encoding))
+        records: Iterable[Record]
+        if kind is Format.GENERAX:
+            families = list(families_in(lines, file))
+            if not families:
+                raise InputError("no family is listed")
+            records = (Record(f.name, partial(_listed_tree, f, encoding)) for f in families)
+        else:
+            records = _records(kind, lines)
+        for number, record in enumerate(records, 1):
+            yield Record(record.name or str(number), record.parse, str(file))
+
+
+def tree_files(path: Path) -> list[Path]:
+    """The files at `path` that hold or list gene trees."""
+    results = results_at(path)
+    if not (files := results.tree_files() if results else files_at(path)):
+        raise InputError(f"{path}: these OrthoFinder results have no gene trees")
+    return files
+
+
 def _named(path: Path, encoding: str | None) -> Iterator[Record]:
-    if path.is_dir():
-        for file in files_at(path):
-            yield from _in_folder_file(file, encoding)
-        return
-    with located(str(path)):
-        for number, record in enumerate(records_in(read_lines(path, encoding)), 1):
-            yield Record(record.name or str(number), record.parse, str(path))
+    ending = "_tree" if results_at(path) else ""
+    for file in tree_files(path):
+        if file == path or file.name == ALL_TREES:
+            yield from _in_file(file, encoding)
+        else:
+            yield from _in_folder_file(file, stem(file).removesuffix(ending), encoding)
 
 
 def read_records(path: Path, encoding: str | None = None) -> Iterator[Record]:
@@ -79,9 +139,29 @@ def read_records(path: Path, encoding: str | None = None) -> Iterator[Record]:
         yield Record(name, record.parse, record.source)
 
 
-def read_species_tree(path: Path, encoding: str | None = None) -> SpeciesTree:
+def _species_beside_genes(path: Path, encoding: str | None) -> Record | None:
+    if not path.is_file():  # a pipe can be read only once
+        return None
+    kind, lines = recognise(read_lines(path, encoding))
+    reader = _SPECIES_BESIDE_GENES.get(kind)
+    return next(iter(reader(lines)), None) if reader else None
+
+
+def holds_species_tree(path: Path, encoding: str | None = None) -> bool:
+    """Whether a file of gene trees has their species tree too."""
     with located(str(path)):
-        records = list(islice(records_in(read_lines(path, encoding)), 2))
-        if len(records) > 1:
-            raise InputError("a species tree file must hold one tree, and this holds more")
-        return SpeciesTree(records[0].parse())
+        return _species_beside_genes(path, encoding) is not None
+
+
+def read_species_tree(path: Path, encoding: str | None = None) -> SpeciesTree:
+    """A file's only tree, or the species tree of recPhyloXML, Notung or OrthoFinder's results."""
+    if results := results_at(path):
+        path = results.species_tree() or path
+    with located(str(path)):
+        record = _species_beside_genes(path, encoding)
+        species = SpeciesTree(record.parse() if record else _only_tree(read_lines(path, encoding)))
+        if len(species.tree) == 1:  # any word is valid Newick, such as the target of a link
+            raise InputError(
+                f"the species tree has one leaf, {some(species.tree.names)}, and needs two or more"
+            )
+        return species

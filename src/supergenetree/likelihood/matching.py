@@ -6,17 +6,21 @@ A family takes an alignment on those alone only if the input has no other sequen
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from itertools import islice
 from pathlib import Path
 
 from supergenetree.errors import InputError, some
+from supergenetree.formats import names
 from supergenetree.formats.alignments import Block, Sequences, read_blocks
-from supergenetree.formats.emf import as_in_tree
 from supergenetree.trees.tree import Tree
 
 _log = logging.getLogger(__name__)
+_MOST_STRAYS = 2000  # ids of no family that are kept, to say why a family found none
+_MOST_EXPLAINED = 20  # families for which they are searched
+_NOT_FOUND = "no alignment was found for it, by its name or by its genes' ids"
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,9 +32,11 @@ class Member:
     tree: Tree
     pruned: tuple[str, ...] = ()
     wanted: bool = True  # the others are given so that nobody takes their alignments
+    species_of: Mapping[str, str] = field(default_factory=dict)  # ids may lack the species
 
 
 class Evidence(IntEnum):
+    NONE = -1
     SHARED_IDS = 0
     OWN_IDS = 1  # an id that only this family has, or just its set of ids
     NAME = 2
@@ -46,6 +52,7 @@ class Match:
     exact: bool = False  # it has no other rows
     sequences: dict[str, str] = field(default_factory=dict)
     problem: str = ""
+    strays: tuple[str, ...] = ()  # if it lacks genes, its ids that are no family's
 
     @property
     def rank(self) -> tuple[int, int, bool]:
@@ -53,23 +60,10 @@ class Match:
 
 
 def _spellings(member: Member) -> list[dict[str, str]]:
-    """The ways in which an alignment may name the genes, the surest last: from id to gene."""
-    tree = member.tree
-    accessions = {tree.names[leaf]: tree.tags[leaf].get("AC") for leaf in tree.leaves()}
-    genes = [*accessions, *member.pruned]
-    ways = [{gene: gene for gene in genes}]
-    if any(accessions.values()):
-        ways.insert(0, {accessions.get(gene) or gene: gene for gene in genes})
-    if any("__" in gene for gene in genes):
-        ways.insert(0, {gene.rpartition("__")[0] or gene: gene for gene in genes})
-    return [way for way in ways if len(way) == len(genes)]
-
-
-def plain_name(name: str) -> str:
-    """`one.fasta`, `one.raxml` and `one_tree` are trees that programs made from `one`."""
-    for ending in (".raxml", "_tree", ".fasta", ".fas", ".fa", ".phy", ".aln", ".txt"):
-        name = name.removesuffix(ending)
-    return name
+    tree, leaves = member.tree, member.tree.leaves()
+    accessions = {tree.names[n]: tree.tags[n]["AC"] for n in leaves if tree.tags[n].get("AC")}
+    genes = list(dict.fromkeys((*tree.leaf_names(), *member.pruned)))
+    return names.spellings(genes, member.species_of, accessions)
 
 
 class Matcher:
@@ -83,13 +77,15 @@ class Matcher:
         self._wanted: dict[int, tuple[int, frozenset[str]]] = {}  # size, and pruned genes
         self._versions: dict[str, set[int]] = defaultdict(set)  # of a shared id's sequence
         self._best: dict[int, tuple[tuple[int, int, bool], int]] = {}  # and how many have had it
+        self._genes: dict[int, list[str]] = {}  # of the wanted
+        self._strays: list[str] = []
         for member in members:
             self._add(member)
 
     def _add(self, member: Member) -> None:
         number, ways = member.number, _spellings(member)
         self._by_name[member.name].append(number)
-        self._by_plain_name[plain_name(member.name)].append(number)
+        self._by_plain_name[names.family_key(member.name)].append(number)
         for ids in {hash(frozenset(way)) for way in ways}:
             self._by_ids[ids].append(number)
         genes = {key: gene for way in ways for key, gene in way.items()}
@@ -101,15 +97,28 @@ class Matcher:
                 self._owners[key] = dict((owners, (number, gene))) if owners else (number, gene)
         if member.wanted:
             self._wanted[number] = len(set(genes.values())), frozenset(member.pruned)
+            self._genes[number] = member.tree.leaf_names()
 
-    def _id(self, header: str) -> str:
-        if (header := header.strip()) in self._owners or not header:
-            return header
-        word = header.split(maxsplit=1)[0]
-        return word if word in self._owners else as_in_tree(word)
+    def _rows(self, block: Block) -> Sequences:
+        """The block's sequences, under the ids by which families know them if they do."""
+        sequences, owners = block.parse(), self._owners
+        if all(header in owners for header, _ in sequences):
+            return sequences
+        words = [(header.split(maxsplit=1) or [""])[0] for header, _ in sequences]
+        taken, ids = set(words), []
+        for word, (header, _) in zip(words, sequences, strict=True):
+            forms = (form for form in names.header_ids(header) if form == word or form not in taken)
+            ids.append(next((form for form in forms if form in owners), word))
+        for number in self._named(block):
+            if number in self._genes and not any(key in owners for key in ids):
+                gene_of = names.by_ends(self._genes[number], ids)
+                ids = [gene_of.get(key, key) for key in ids]
+        return [(key, residues) for key, (_, residues) in zip(ids, sequences, strict=True)]
 
     def _named(self, block: Block) -> list[int]:
-        named = self._by_name.get(block.name) or self._by_plain_name.get(plain_name(block.name), [])
+        named = self._by_name.get(block.name) or self._by_plain_name.get(
+            names.family_key(block.name), []
+        )
         return named if block.name and len(named) == 1 else []
 
     def _rows_of(self, number: int, rows: Sequences) -> Sequences:
@@ -150,13 +159,19 @@ class Matcher:
     def _matches(self, block: Block) -> Iterator[Match]:
         place = block.place.encode(errors="replace").decode()
         try:
-            rows = [(self._id(header), residues) for header, residues in block.parse()]
+            rows = self._rows(block)
         except InputError as error:
             _log.warning("%s: %s", place, error)
             for number in self._named(block):
                 if number in self._wanted:
                     yield Match(number, place, Evidence.NAME, problem=str(error))
             return
+        strays = [key for key, _ in rows if key not in self._owners][:_MOST_STRAYS]
+        self._strays += strays[: _MOST_STRAYS - len(self._strays)]
+        for number in self._named(block):
+            if number in self._wanted and len(strays) == len(rows):
+                problem = names.mismatch(self._genes[number], strays)
+                yield Match(number, place, Evidence.NONE, problem=f"no id fits: {problem}")
         for number, evidence, found in self._claims(block, rows):
             if number in self._wanted:
                 size, pruned = self._wanted[number]
@@ -165,7 +180,8 @@ class Matcher:
                     gene for gene, residues in found if kept.get(gene, residues) != residues
                 ]
                 problem = f"{some(repeated)} has two different sequences" if repeated else ""
-                yield Match(number, place, evidence, len(rows) == size, kept, problem)
+                odd = tuple(strays) if len(kept) < size - len(pruned) else ()
+                yield Match(number, place, evidence, len(rows) == size, kept, problem, odd)
 
     def read(self, path: Path, encoding: str | None = None) -> Iterator[Match]:
         """The matches that `best_match` may need, as the alignments are read."""
@@ -177,6 +193,11 @@ class Matcher:
                     yield match
                 elif best[0] == Evidence.SHARED_IDS:
                     yield Match(match.number, match.place, match.evidence)  # a rival
+        unmatched = (number for number in self._genes if number not in self._best and self._strays)
+        for number in islice(unmatched, _MOST_EXPLAINED):
+            cause = names.mismatch(self._genes[number], self._strays, "an alignment")
+            place = str(path).encode(errors="replace").decode()
+            yield Match(number, place, Evidence.NONE, problem=f"{_NOT_FOUND}; {cause}")
         _log.debug("%d of %d families have an alignment", len(self._best), len(self._wanted))
 
 
@@ -191,11 +212,11 @@ def by_family(matches: Iterable[Match]) -> dict[int, list[Match]]:
 def best_match(tree: Tree, matches: Sequence[Match]) -> Match:
     """The one alignment that is this family's, with a sequence for each of the tree's genes."""
     if not matches:
-        raise InputError("no alignment was found for it, by its name or by its genes' ids")
+        raise InputError(_NOT_FOUND)
     best = max(matches, key=lambda match: match.rank)
     for other in matches:
         rival = other.rank == best.rank or best.evidence == Evidence.SHARED_IDS
-        if rival and other.sequences != best.sequences:
+        if rival and other.evidence != Evidence.NONE and other.sequences != best.sequences:
             raise InputError(
                 f"its genes are in two alignments: {best.place}, and {other.place}; "
                 "give a folder with a file named for each family"
@@ -203,5 +224,6 @@ def best_match(tree: Tree, matches: Sequence[Match]) -> Match:
     if best.problem:
         raise InputError(f"{best.place}: {best.problem}")
     if missing := [gene for gene in tree.leaf_names() if gene not in best.sequences]:
-        raise InputError(f"{best.place}: there is no sequence for {some(missing)}")
+        cause = f"; {names.mismatch(missing, best.strays)}" if best.strays else ""
+        raise InputError(f"{best.place}: there is no sequence for {some(missing)}{cause}")
     return best

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Self
 
 from supergenetree.errors import InputError, located, some
+from supergenetree.formats.alignments import alignment_files
+from supergenetree.formats.names import family_key
 from supergenetree.formats.record import Record
-from supergenetree.formats.text import files_at, stem
+from supergenetree.formats.text import stem
 from supergenetree.likelihood.engine import Engine
 from supergenetree.likelihood.fitting import fit_family, make_engine
 from supergenetree.likelihood.matching import (
@@ -19,7 +21,6 @@ from supergenetree.likelihood.matching import (
     Member,
     best_match,
     by_family,
-    plain_name,
 )
 from supergenetree.likelihood.programs import ProgramError
 from supergenetree.likelihood.score import Score
@@ -61,18 +62,20 @@ def _tree_of(record: Record) -> Tree:
     return tree
 
 
-def _members(records: Sequence[Record], trees: Mapping[int, Tree], path: Path) -> dict[int, Member]:
+def _members(
+    records: Sequence[Record], trees: Mapping[int, Tree], path: Path, encoding: str | None
+) -> dict[int, Member]:
     """The family that each tree belongs to.
 
     A file of a folder of alignments goes to one family alone. So where no such file is named
     for a tree, it forms one family with the other trees of its file that have the same genes.
     """
-    names = {plain_name(stem(file)) for file in files_at(path)} if path.is_dir() else set()
+    names = {family_key(name) for name, _ in alignment_files(path, encoding)}
     members: dict[object, Member] = {}
     member_of = {}
     for number, tree in trees.items():
         record = records[number]
-        if plain_name(record.name) in names:
+        if family_key(record.name) in names:
             member_of[number] = Member(number, record.name, tree)
         else:
             key = record.source, frozenset(tree.leaf_names())
@@ -93,7 +96,7 @@ def align(
         except InputError as error:
             found[number] = Failure(record, str(error))
     if isinstance(alignments, Path):
-        members = _members(records, trees, alignments)
+        members = _members(records, trees, alignments, encoding)
         families = {member.number: member for member in members.values()}
         by_number = by_family(Matcher(families.values()).read(alignments, encoding))
         matches = {number: by_number[member.number] for number, member in members.items()}

@@ -54,4 +54,5 @@ def correct_family(family: Prepared, method: str, options: Options) -> Result:
         seconds=round(seconds, 6),
         stopped_by=solution.stopped_by,
         notes="; ".join(family.notes),
+        species_resolved=bool(family.index.resolved),
     )

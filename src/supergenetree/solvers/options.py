@@ -27,7 +27,7 @@ class Options:
     trust: the subtrees to keep are those at the highest "speciations", the largest with no
         "support" below `min_support`, or the "marked" ones.
     labels: duplications are found by "lca" reconciliation, or read from `D=` "tags".
-    root: root an unrooted tree at least cost, rather than refuse it.
+    root: root an unrooted tree at least cost; if false, refuse it.
     prune_species_tree: count losses only among the species that a family has.
     ties: of equally cheap trees take one near the "original", or the "first" found.
     """
@@ -35,7 +35,7 @@ class Options:
     trust: str = "speciations"
     min_support: float = 90
     labels: str = "lca"
-    root: bool = False
+    root: bool = True
     prune_species_tree: bool = True
     ties: str = "original"
     weights: Weights = field(default_factory=Weights)

@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from supergenetree.errors import InputError
 from supergenetree.solvers.binary import resolve_polytomies, root_at_least_cost
 from supergenetree.solvers.options import Options
+from supergenetree.solvers.species_polytomies import index_for, resolution_notes
 from supergenetree.trees import cut
 from supergenetree.trees.edit import canonical
 from supergenetree.trees.family import Family
 from supergenetree.trees.reconcile import Reconciliation, reconcile, reconcile_by_tags
 from supergenetree.trees.species import SpeciesIndex, SpeciesTree
 from supergenetree.trees.tree import Tree
+
+_MOST_TURNS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,8 +38,8 @@ def rooted_binary(
     if not family.rooted:
         if not options.root:
             raise InputError(
-                "the tree is unrooted: root it at least cost with --root (root: true in the "
-                "workflow), or put [&R] before it if its root is a polytomy"
+                "the tree is unrooted, and --no-root (root: false) forbids rooting it at least "
+                "cost; root it, or put [&R] before it if its root is a polytomy"
             )
         tree = root_at_least_cost(tree, family.species_of, index, options.weights)
         notes += ("rooted at least cost",)
@@ -47,6 +50,28 @@ def rooted_binary(
     return tree, notes
 
 
+def rooted_with_index(
+    family: Family, species: SpeciesTree, options: Options
+) -> tuple[Tree, SpeciesIndex, tuple[str, ...]]:
+    """The family's rooted binary tree, the binary species tree to count its cost on, and notes.
+
+    Under a species polytomy each of the two depends on the other, so they are fitted in turn.
+    """
+    index = index_for([], family.species_of, species, options)
+    tree, notes = rooted_binary(family, index, options)
+    if not index.resolved:
+        return tree, index, notes
+    for _ in range(_MOST_TURNS):
+        index = index_for([tree], family.species_of, species, options)
+        again, notes = rooted_binary(family, index, options)
+        if (again.children, again.names) == (tree.children, tree.names):
+            break
+        tree = again
+    else:
+        index = index_for([tree], family.species_of, species, options)
+    return tree, index, notes + resolution_notes(index)
+
+
 def events_of(
     tree: Tree, species_of: Mapping[str, str], index: SpeciesIndex, options: Options
 ) -> Reconciliation:
@@ -55,11 +80,11 @@ def events_of(
 
 
 def prepare(family: Family, species: SpeciesTree, options: Options) -> Prepared:
-    index = species.index(family.species_of.values() if options.prune_species_tree else None)
-    tree, notes = rooted_binary(family, index, options)
+    tree, index, notes = rooted_with_index(family, species, options)
     events = events_of(tree, family.species_of, index, options)
     if options.trust == "support":
         roots = cut.by_support(tree, options.min_support)
+        notes += cut.support_notes(tree, options.min_support)
     elif options.trust == "marked":
         roots = cut.by_marks(tree)
     else:

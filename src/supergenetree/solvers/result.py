@@ -34,6 +34,9 @@ class Result:
 
     No tree that the method allows costs less than `lower_bound`. `stopped_by` is the limit that
     ended a search early: "work", "memory" or "clock". Only the last can differ between runs.
+
+    With `species_resolved`, the costs were counted on a resolution that we chose for a polytomy of
+    the species tree. Nothing is then proven, and the bound is 0.
     """
 
     family: str
@@ -49,11 +52,16 @@ class Result:
     seconds: float
     stopped_by: str = ""
     notes: str = ""
+    species_resolved: bool = False
+
+    def __post_init__(self) -> None:
+        if self.species_resolved:
+            object.__setattr__(self, "lower_bound", 0)
 
     @property
     def optimal(self) -> bool:
         """Whether the tree is proven to be among the cheapest."""
-        return self.lower_bound == self.cost_after
+        return self.lower_bound == self.cost_after and not self.species_resolved
 
     def row(self) -> dict[str, str | float | bool]:
         """The columns of `--table`."""

@@ -11,18 +11,26 @@ from supergenetree.solvers.kernel.forest import LABEL_FREE, Forest
 from supergenetree.solvers.limits import Allowance
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.overlap import solve_overlapping
-from supergenetree.solvers.prepare import events_of, rooted_binary
+from supergenetree.solvers.prepare import events_of, rooted_binary, rooted_with_index
 from supergenetree.solvers.problem import Problem, Solution, event_labels, to_tree
 from supergenetree.solvers.result import Result, checked_tree
 from supergenetree.solvers.sgt import solve_sgt
+from supergenetree.solvers.species_polytomies import index_for, resolution_notes
 from supergenetree.trees.family import Family
 from supergenetree.trees.reconcile import reconcile
 from supergenetree.trees.species import SpeciesTree
+from supergenetree.trees.tree import Tree
 
 
 def _species_of_all(families: Sequence[Family]) -> dict[str, str]:
     species_of: dict[str, str] = {}
     for family in families:
+        if family.renamed and len(families) > 1:
+            repeated = min(family.renamed.values())
+            raise InputError(
+                f"tree {family.name}: gene {repeated} is in the tree more than once, "
+                "so its copies cannot be told apart between trees"
+            )
         for gene, species in family.species_of.items():
             if species_of.setdefault(gene, species) != species:
                 raise InputError(
@@ -30,6 +38,11 @@ def _species_of_all(families: Sequence[Family]) -> dict[str, str]:
                     f"but of {species_of[gene]} in an earlier one"
                 )
     return species_of
+
+
+def _rooted(family: Family, species: SpeciesTree, options: Options) -> Tree:
+    with located(f"tree {family.name}"):
+        return rooted_with_index(family, species, options)[0]
 
 
 def _require_binary(family: Family) -> None:
@@ -73,9 +86,13 @@ def build_supertree(
     if not families:
         raise InputError("there is no tree to build from")
     species_of = _species_of_all(families)
-    index = species.index(species_of.values() if options.prune_species_tree else None)
+    index = index_for([], species_of, species, options)
+    if index.resolved:
+        index = index_for(
+            [_rooted(f, species, options) for f in families], species_of, species, options
+        )
     overlap = sum(len(family.species_of) for family in families) > len(species_of)
-    trees, labels, notes = [], [], []
+    trees, labels, notes = [], [], list(resolution_notes(index))
     for family in families:
         with located(f"tree {family.name}"):
             if overlap:
@@ -109,7 +126,7 @@ def build_supertree(
     return Result(
         family="supertree",
         method="lsgt" if labeled else "sgt",
-        tree=tree,
+        tree=families[0].as_written(tree),
         leaves=len(genes),
         subtrees=len(families),
         cost_before=weights.from_units(sum(map(clades.forest.cost, roots))),
@@ -120,4 +137,5 @@ def build_supertree(
         seconds=round(seconds, 6),
         stopped_by=solution.stopped_by,
         notes="; ".join(notes),
+        species_resolved=bool(index.resolved),
     )

@@ -19,7 +19,9 @@ import msgspec
 from supergenetree.ensembl.settings import EnsemblSettings
 from supergenetree.errors import InputError
 from supergenetree.formats.families import Reading
-from supergenetree.formats.text import files_at, is_compressed
+from supergenetree.formats.sources import files_behind, resolve_source
+from supergenetree.formats.text import is_compressed
+from supergenetree.formats.tree_files import tree_files
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.sequences import AUTO, check_model
 from supergenetree.simulation.settings import SimulationSettings
@@ -104,7 +106,12 @@ class CorrectSettings(CostSettings):
 
     def solving(self) -> Options:
         limits = Limits(self.work_limit, self.time_limit, self.memory_limit)
-        return Options(ties=self.ties, weights=self.weights(), limits=limits)
+        return Options(
+            ties=self.ties,
+            prune_species_tree=self.prune_species_tree,
+            weights=self.weights(),
+            limits=limits,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,7 +157,7 @@ class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings):
         if isinstance(self.batches, int):
             count = self.batches
         elif self.trees:
-            files = files_at(Path(self.trees))
+            files = tree_files(Path(self.trees))
             size = sum(file.stat().st_size * (4 if is_compressed(file) else 1) for file in files)
             count = min(max(4, size // _BYTES_PER_BATCH), _BATCHES_OF_A_RELEASE)
         return [f"{number:03}" for number in range(1, count + 1)]
@@ -209,7 +216,16 @@ def completed(given: _Document, defaults_file: Path, schema_file: Path) -> dict[
         key = next(str(key) for key in error.instance if key not in known)
         near = "".join(f"; did you mean {n}?" for n in difflib.get_close_matches(key, known, 1))
         raise InputError(f"{place}: there is no key {key}{near}")
-    return document
+    return _with_parts_of_trees(document)
+
+
+def _with_parts_of_trees(document: dict[str, Any]) -> dict[str, Any]:
+    """`trees` may bring its species tree and alignments, as OrthoFinder's results do."""
+    if not document["trees"] or not Path(document["trees"]).exists():
+        return document
+    source = resolve_source(Path(document["trees"]), encoding=document["encoding"])
+    parts = {"species_tree": source.species_tree, "alignments": source.alignments}
+    return document | {key: str(path) for key, path in parts.items() if path and not document[key]}
 
 
 def checked(document: _Document) -> Config:
@@ -237,5 +253,7 @@ def fingerprint(path: str | None) -> str:
     """Changes when a user's file does. Snakemake does not look inside a folder."""
     if path in (None, "none"):
         return ""
-    files = [(f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in files_at(Path(str(path)))]
+    files = [
+        (f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in files_behind(Path(str(path)))
+    ]
     return hashlib.sha256(ascii(files).encode()).hexdigest()

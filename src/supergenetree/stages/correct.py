@@ -7,9 +7,10 @@ from supergenetree.errors import InputError
 from supergenetree.formats.tree_files import read_species_tree
 from supergenetree.likelihood.choice import Change
 from supergenetree.solvers.correction import correct_family
-from supergenetree.solvers.options import METHODS
+from supergenetree.solvers.options import METHODS, Options
 from supergenetree.solvers.prepare import Prepared
 from supergenetree.solvers.result import Result
+from supergenetree.solvers.species_polytomies import index_for
 from supergenetree.stages.config import CorrectSettings
 from supergenetree.stages.job import reason_for
 from supergenetree.stages.records import Corrected, Correction, Failure, Reconciled, Stage
@@ -21,10 +22,10 @@ from supergenetree.trees.species import SpeciesTree
 _log = logging.getLogger(__name__)
 
 
-def _prepared(family: Reconciled, species: SpeciesTree, prune: bool) -> Prepared:
+def _prepared(family: Reconciled, species: SpeciesTree, options: Options) -> Prepared:
     history, tree = family.original, family.original.tree
     species_of = {tree.names[leaf]: history.species[leaf] for leaf in tree.leaves()}
-    index = species.index(species_of.values() if prune else None)
+    index = index_for([tree], species_of, species, options)
     duplications = {node for node, event in enumerate(history.events) if event == Event.DUPLICATION}
     events = reconcile(tree, species_of, index, duplications)
     return Prepared(family.name, tree, species_of, index, events, list(family.roots), family.notes)
@@ -51,7 +52,7 @@ def _correction(family: Reconciled, result: Result) -> Correction:
 def correct(family: Reconciled, species: SpeciesTree, settings: CorrectSettings) -> Corrected:
     options, corrections, refusals = settings.solving(), {}, []
     try:
-        ready = _prepared(family, species, settings.prune_species_tree)
+        ready = _prepared(family, species, options)
         for method in (method for method in METHODS if method in settings.methods):
             try:
                 corrections[method] = _correction(family, correct_family(ready, method, options))

@@ -39,7 +39,9 @@ class Reconciled:
     notes: tuple[str, ...] = ()
 
     def member(self, wanted: bool = True) -> Member:
-        return Member(self.number, self.name, self.original.tree, self.pruned, wanted)
+        tree, species = self.original.tree, self.original.species
+        species_of = {tree.names[leaf]: species[leaf] for leaf in tree.leaves()}
+        return Member(self.number, self.name, tree, self.pruned, wanted, species_of)
 
 
 @dataclass(frozen=True, slots=True)

@@ -58,7 +58,8 @@ class _Selector:
         name, tree = record.name, None
         try:
             tree = record.parse()
-            ready = prepare(self.reader.family(name, tree), self.species, self.options)
+            read = self.reader.family(name, tree)
+            ready = prepare(read, self.species, self.options)
         except SkippedFamilyError as error:
             reason = "an unknown species"
             return Unselected(number, name, Outcome.FILTERED, reason, (str(error),), None, tree)
@@ -66,8 +67,7 @@ class _Selector:
             reason = reason_for(error, record.source)
             return Unselected(number, name, Outcome.FAILED, reason, unreconciled=tree)
         original = history_of(ready.tree, ready.events, ready.index)
-        pruned = tuple(gene for gene in tree.leaf_names() if gene not in ready.species_of)
-        family = Reconciled(number, name, original, tuple(ready.roots), pruned, ready.notes)
+        family = Reconciled(number, name, original, tuple(ready.roots), read.pruned, ready.notes)
         if reason := self._filter(len(ready.species_of), len(ready.roots)):
             return Unselected(number, name, Outcome.FILTERED, reason, family.notes, family)
         return family

@@ -3,6 +3,7 @@
 from collections.abc import Container
 from dataclasses import replace
 
+from supergenetree.errors import InputError
 from supergenetree.trees.tree import Tree
 
 
@@ -27,6 +28,19 @@ def restrict(tree: Tree, keep: Container[str] | None = None) -> Tree:
                 result.supports[only] = tree.supports[node]
         elif kept or (not children and (keep is None or tree.names[node] in keep)):
             image[node] = result.add_like(tree, node, kept)
+    return result
+
+
+def without_losses(tree: Tree, lost: Container[int]) -> Tree:
+    """A reconciled tree without the leaves that stand for losses. It is rooted."""
+    names = ["" if node in lost else name for node, name in enumerate(tree.names)]
+    genes = {names[leaf] for leaf in tree.leaves()} - {""}
+    if not genes:
+        raise InputError("every leaf of the tree is a loss")
+    if any(not names[leaf] and leaf not in lost for leaf in tree.leaves()):
+        raise InputError("a leaf has no name")
+    result = restrict(replace(tree, names=names), genes)
+    result.tag(result.root, ROOTED="Y")
     return result
 
 

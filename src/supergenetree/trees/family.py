@@ -1,7 +1,7 @@
 """A gene family as it was read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from supergenetree.trees.tree import Tree
 
@@ -10,7 +10,8 @@ from supergenetree.trees.tree import Tree
 class Family:
     """A gene tree with no unary node, whose genes all have a species in the species tree.
 
-    `notes` say what was done to the input to get here, such as pruning.
+    `notes` say what was done to the input to get here, such as pruning. `renamed` gives
+    the names in the file of leaves that had to be numbered to tell them apart.
     """
 
     name: str
@@ -18,3 +19,11 @@ class Family:
     species_of: Mapping[str, str]
     rooted: bool = True
     notes: tuple[str, ...] = ()
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    pruned: tuple[str, ...] = ()  # genes of unknown species
+
+    def as_written(self, tree: Tree) -> Tree:
+        """A tree on this family's genes, with the names that they came with."""
+        if not self.renamed:
+            return tree
+        return replace(tree, names=[self.renamed.get(name, name) for name in tree.names])

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import reduce
 
 from supergenetree.errors import InputError
 from supergenetree.trees.history import Event, History
-from supergenetree.trees.species import SpeciesTree
+from supergenetree.trees.species import SpeciesIndex, SpeciesTree
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,8 +33,26 @@ class Lineages:
 
     def __init__(self, species: SpeciesTree) -> None:
         self.species = species.tree
+        self._polytomies, self._lca = species.polytomies, SpeciesIndex(species.tree).lca
         self._parents = species.tree.parents()
         self._branch = {name: node for node, name in enumerate(species.tree.names)}
+
+    def laid(self, history: History) -> History:
+        """The history on this tree's one resolution of the species polytomies.
+
+        A speciation that needs another resolution becomes a duplication.
+        """
+        if self._polytomies.isdisjoint(history.species):
+            return history
+        species, events = list(history.species), list(history.events)
+        for node, children in enumerate(history.tree.children):
+            if species[node] in self._polytomies:
+                staying = [species[child] for child in children if child not in history.transferred]
+                here = reduce(self._lca, map(self._branch.__getitem__, staying))
+                species[node] = self.species.names[here]
+                if events[node] is Event.SPECIATION and species[node] in staying:
+                    events[node] = Event.DUPLICATION
+        return replace(history, species=tuple(species), events=tuple(events))
 
     def paths(self, history: History) -> list[list[int]]:
         """For each gene node, the branches from its parent's event down to its own.
@@ -64,6 +83,7 @@ class Lineages:
 
         The totals are then those of a reconciliation with the pruned species tree.
         """
+        history = self.laid(history)
         events, paths, names = BranchEvents(), self.paths(history), self.species.names
         present = {paths[leaf][-1] for leaf in history.tree.leaves()}
         for branch, children in enumerate(self.species.children):

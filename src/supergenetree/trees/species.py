@@ -1,16 +1,21 @@
 """The species tree: looking up names, pruning, and the index that reconciliation uses."""
 
 import difflib
+import logging
 import re
-from collections.abc import Iterable
+from collections import Counter, deque
+from collections.abc import Container, Iterable
+from dataclasses import replace
 from functools import lru_cache
 from unicodedata import normalize
 
 from supergenetree.errors import InputError, some
-from supergenetree.trees.edit import canonical, restrict
+from supergenetree.trees.edit import canonical, restrict, subtree
 from supergenetree.trees.tree import Tree
 
+_log = logging.getLogger(__name__)
 _SEPARATORS = re.compile(r"[\s._]+")
+_NO_TAXON = re.compile(r"(node|inner|n)?_?\d*|\[.*", re.IGNORECASE)  # as programs label nodes
 
 
 @lru_cache(maxsize=4096)
@@ -19,16 +24,20 @@ def _folded(name: str) -> str:
 
 
 class SpeciesIndex:
-    """A binary species tree, numbered in postorder."""
+    """A binary species tree, numbered in postorder.
 
-    def __init__(self, tree: Tree) -> None:
+    `resolved` names the polytomies that were resolved to make it so. The nodes of a resolution all
+    bear the polytomy's name, and no cost that is counted on them may be called optimal.
+    """
+
+    def __init__(self, tree: Tree, resolved: tuple[str, ...] = ()) -> None:
         for node, children in enumerate(tree.children):
             if len(children) > 2:
                 raise InputError(
                     f"the species tree is not binary: {tree.describe(node)} has "
                     f"{len(children)} children; resolve it in the species tree"
                 )
-        self.tree = tree
+        self.tree, self.resolved = tree, resolved
         self.children = tree.children
         self.parents = tree.parents()
         self.leaf = {tree.names[leaf]: leaf for leaf in tree.leaves()}
@@ -47,31 +56,33 @@ class SpeciesIndex:
 
 
 class SpeciesTree:
-    """A species tree as the user gave it. It may have polytomies that pruning removes.
+    """A rooted species tree, whose unnamed ancestors are named `node1`, `node2` and so on.
 
-    Unnamed ancestors are named `node1`, `node2` and so on, so that outputs can refer to them.
+    given: the user's tree, with its polytomies.
+    tree: the same with each polytomy resolved in one fixed way, for outputs that need a single
+        binary tree for all families. The top of a resolution keeps the polytomy's name.
+    polytomies: their names.
     """
 
     def __init__(self, tree: Tree) -> None:
-        self.tree = canonical(restrict(tree))
+        tree = _without_stray_commas(tree)
+        if "" in tree.leaf_names():
+            raise InputError("a leaf of the species tree has no name")
+        marked = tree.tags[tree.root].get("ROOTED")
+        tree = canonical(restrict(_without_twins(restrict(tree))))
+        _require_root(tree, marked)
+        self.given, self._misplaced = _without_repeats(tree)
         self._by_folded: dict[str, str] = {}
-        for name in self.tree.leaf_names():
-            if not name:
-                raise InputError("a leaf of the species tree has no name")
-            if _folded(name) in self._by_folded:
-                raise InputError(f"species {name} is in the species tree twice")
-            self._by_folded[_folded(name)] = name
-        self._name_ancestors()
-
-    def _name_ancestors(self) -> None:
-        taken = set(self._by_folded.values())
-        ancestors = [node for node, children in enumerate(self.tree.children) if children]
-        for number, node in enumerate(reversed(ancestors), 1):
-            name = self.tree.names[node] or f"node{number}"
-            while name in taken:
-                name += f"_{number}"
-            taken.add(name)
-            self.tree.names[node] = name
+        for name in self.given.leaf_names():
+            if (other := self._by_folded.setdefault(_folded(name), name)) != name:
+                raise InputError(f"species {name} is in the species tree twice, also as {other}")
+        _name_ancestors(self.given)
+        self.polytomies = frozenset(
+            name
+            for name, children in zip(self.given.names, self.given.children, strict=True)
+            if len(children) > 2
+        )
+        self.tree = _evenly_resolved(self.given) if self.polytomies else self.given
 
     def find(self, name: str) -> str | None:
         """The tree's spelling of a species, regardless of case and of space, dot or underscore."""
@@ -82,8 +93,103 @@ class SpeciesTree:
         near = difflib.get_close_matches(_folded(name)[:200], self._by_folded, n=3)
         return f" (nearest: {some(self._by_folded[key] for key in near)})" if near else ""
 
+    def pruned(self, species: Iterable[str] | None = None) -> Tree:
+        """The user's tree on `species`, or all of it."""
+        kept = None if species is None else set(species)
+        if misplaced := (self._misplaced if kept is None else self._misplaced & kept):
+            raise InputError(
+                f"species {some(sorted(misplaced))} is in the species tree twice, "
+                "in different clades; keep one"
+            )
+        return self.given if kept is None else restrict(self.given, kept)
+
     def index(self, species: Iterable[str] | None = None) -> SpeciesIndex:
-        """The index of the tree pruned to `species`, or of the whole tree."""
-        if species is None:
-            return SpeciesIndex(self.tree)
-        return SpeciesIndex(restrict(self.tree, set(species)))
+        """The index of the tree pruned to `species`, or of all of it. It must then be binary."""
+        return SpeciesIndex(self.pruned(species))
+
+
+def _without_leaves(tree: Tree, leaves: Container[int]) -> Tree:
+    children = [tuple(child for child in below if child not in leaves) for below in tree.children]
+    return subtree(replace(tree, children=children), tree.root)
+
+
+def _without_stray_commas(tree: Tree) -> Tree:
+    """Ensembl's topologies have a comma before a closing bracket, which makes a bare leaf."""
+    lasts = (children[-1] for children in tree.children if len(children) > 1)
+    bare = (n for n in lasts if not (tree.children[n] or tree.names[n]) and tree.lengths[n] is None)
+    return _without_leaves(tree, set(bare))
+
+
+def _without_twins(tree: Tree) -> Tree:
+    """A species that is listed again in the same clade has only one place."""
+    twins = set()
+    for children in tree.children:
+        leaves = [child for child in children if not tree.children[child]]
+        twins |= set(leaves) - set({tree.names[leaf]: leaf for leaf in leaves}.values())
+    if twins:
+        names = some(sorted({tree.names[leaf] for leaf in twins}))
+        _log.warning(
+            "listed more than once in one clade of the species tree, taken once: %s", names
+        )
+    return _without_leaves(tree, twins)
+
+
+def _without_repeats(tree: Tree) -> tuple[Tree, frozenset[str]]:
+    """The tree with one leaf for each species, and the species that had several."""
+    counts = Counter(tree.leaf_names())
+    repeated = frozenset(name for name, count in counts.items() if count > 1)
+    if not repeated:
+        return tree, repeated
+    _log.warning(
+        "in two clades of the species tree, so a family that has it is refused: %s",
+        some(sorted(repeated)),
+    )
+    tree = tree.copy()
+    for leaf in tree.leaves():
+        counts[name := tree.names[leaf]] -= 1
+        tree.names[leaf] = "" if counts[name] else name
+    return canonical(restrict(tree, counts)), repeated
+
+
+def _require_root(tree: Tree, marked: str | None) -> None:
+    """Three clades or more at the top mean no root, unless the tree is plainly a taxonomy."""
+    top = len(tree.children[tree.root])
+    if marked == "Y" or len(tree) <= 3 or (marked is None and top == 2):
+        return
+    ancestors = [node for node, children in enumerate(tree.children) if children]
+    has_taxa = any(not _NO_TAXON.fullmatch(tree.names[node]) for node in ancestors)
+    inferred = any(tree.supports[node] not in ("", "1") for node in ancestors)  # ETE writes 1
+    has_polytomies = top > 3 or any(len(tree.children[node]) > 2 for node in ancestors[:-1])
+    if marked is None and (has_taxa or (has_polytomies and not inferred)):
+        return
+    sign = "its file marks it so" if marked else f"it has {top} clades at the top"
+    raise InputError(
+        f"the species tree is unrooted ({sign}): root it on an outgroup, "
+        "or mark it rooted, with [&R] in Newick, if its top is the root"
+    )
+
+
+def _unused(name: str, number: int, taken: set[str]) -> str:
+    while name in taken:
+        name += f"_{number}"
+    taken.add(name)
+    return name
+
+
+def _name_ancestors(tree: Tree) -> None:
+    taken = set(tree.leaf_names())
+    ancestors = [node for node, children in enumerate(tree.children) if children]
+    for number, node in enumerate(reversed(ancestors), 1):
+        tree.names[node] = _unused(tree.names[node] or f"node{number}", number, taken)
+
+
+def _evenly_resolved(tree: Tree) -> Tree:
+    """Neighbours are joined in pairs, under names such as `Poaceae.1`."""
+    result, taken = tree.copy(), set(tree.names)
+    for node, children in enumerate(tree.children):
+        waiting = deque(children)
+        for number in range(1, len(children) - 1):
+            name = _unused(f"{tree.names[node]}.{number}", number, taken)
+            waiting.append(result.add((waiting.popleft(), waiting.popleft()), name))
+        result.children[node] = tuple(waiting)
+    return canonical(subtree(result, tree.root))

@@ -92,7 +92,7 @@ class Tree:
     def support(self, node: int) -> float | None:
         """The node's support as a number. Of `95/100`, the lower figure counts."""
         text = self.supports[node]
-        return min(map(float, text.split("/"))) if text else None
+        return min((float(figure) for figure in text.split("/") if figure), default=None)
 
     def describe(self, node: int) -> str:
         """Words by which a user can find the node in their file."""

@@ -1,0 +1,93 @@
+"""What a run reads: the files that the user named, and those that they lead to."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from supergenetree.errors import InputError
+from supergenetree.formats.generax import listed_families
+from supergenetree.formats.orthofinder import results_at
+from supergenetree.formats.text import files_at
+from supergenetree.formats.tree_files import holds_species_tree
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """Paths for `read_records`, `read_species_tree`, `read_blocks` and `Reading.species_map`."""
+
+    trees: Path | None
+    species_tree: Path | None = None
+    alignments: Path | None = None
+    species_map: Path | None = None
+
+    def required_species_tree(self) -> Path:
+        if self.species_tree is None:
+            raise InputError(
+                f"{self.trees or self.alignments} comes with no species tree: "
+                "give --species (species_tree in the workflow)"
+            )
+        return self.species_tree
+
+    def required_alignments(self) -> Path:
+        if self.alignments is None:
+            raise InputError(f"{self.trees} comes with no alignments: give --alignments")
+        return self.alignments
+
+
+def _parts_of(path: Path, encoding: str | None) -> Source:
+    if results := results_at(path):
+        return Source(
+            path if results.tree_files() else None,
+            results.species_tree(),
+            path if results.alignment_files() else None,
+        )
+    if families := listed_families(path, encoding):
+        return Source(
+            path if any(family.tree for family in families) else None,
+            None,
+            path if any(family.alignment for family in families) else None,
+            path if any(family.mapping for family in families) else None,
+        )
+    return Source(path)
+
+
+def resolve_source(
+    trees: Path | None,
+    species_tree: Path | None = None,
+    alignments: Path | None = None,
+    species_map: Path | None = None,
+    encoding: str | None = None,
+) -> Source:
+    """Fill in what was not given from an OrthoFinder results folder or a GeneRax families file.
+
+    recPhyloXML and Notung's files bring their species tree. The result has no `trees` if none were
+    given, or if the source turns out to have alignments alone.
+    """
+    main = trees or alignments
+    if main is None:
+        raise InputError("give gene trees, alignments, or both")
+    parts = _parts_of(main, encoding)
+    if trees and not (parts.trees or parts.alignments):
+        raise InputError(f"{trees}: it has neither gene trees nor alignments")
+    species_tree = species_tree or parts.species_tree
+    if species_tree is None and trees and holds_species_tree(trees, encoding):
+        species_tree = trees
+    if not (trees and parts.trees):  # trees are read with their families' mappings
+        species_map = species_map or parts.species_map
+    return Source(
+        trees and parts.trees,
+        species_tree,
+        alignments or parts.alignments,
+        species_map,
+    )
+
+
+def files_behind(path: Path, encoding: str | None = None) -> list[Path]:
+    """Every file that reading `path` may open."""
+    if results := results_at(path):
+        return results.tree_files() + results.alignment_files()
+    named = (
+        file
+        for family in listed_families(path, encoding)
+        for file in (family.tree, family.alignment, family.mapping)
+    )
+    return files_at(path) + [file for file in named if file and file.is_file()]
