@@ -28,6 +28,11 @@ try:
         from supergenetree.ensembl.releases import cache_name
 
         DOWNLOADS = f"resources/ensembl/{cache_name(CONFIG.ensembl)}"
+    if CONFIG.source == settings.Source.LOCAL and workflow.output_settings.dryrun:
+        from supergenetree.stages.dry_run import check_sample
+
+        for line in check_sample(CONFIG):
+            say(line)
 except InputError as error:
     stop(error)
 

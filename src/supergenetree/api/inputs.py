@@ -8,7 +8,13 @@ from typing import Any
 from supergenetree.errors import InputError, located
 from supergenetree.formats.foreign import from_foreign
 from supergenetree.formats.record import Record
-from supergenetree.formats.tree_files import read_records, read_species_tree, records_in
+from supergenetree.formats.sources import Source, resolve_source
+from supergenetree.formats.tree_files import (
+    read_records,
+    read_species_tree,
+    records_in,
+    species_beside_genes,
+)
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
 
@@ -48,7 +54,34 @@ def as_tree(source: TreeLike, encoding: str | None) -> Tree:
 def as_species_tree(source: TreeLike, encoding: str | None) -> SpeciesTree:
     if isinstance(source, str | PathLike) and is_file(source):
         return read_species_tree(Path(source), encoding)
+    if isinstance(source, str) and (record := species_beside_genes(source.splitlines(True))):
+        return SpeciesTree(record.parse())
     return SpeciesTree(as_tree(source, encoding))
+
+
+def _source_of(trees: object, encoding: str | None) -> Source:
+    if isinstance(trees, str | PathLike) and is_file(trees):
+        return resolve_source(Path(trees), encoding=encoding)
+    return Source(None)
+
+
+def species_for(trees: object, species_tree: TreeLike | None, encoding: str | None) -> SpeciesTree:
+    """The species tree that was given, or else the one that comes with the trees."""
+    if species_tree is None:
+        species_tree = _source_of(trees, encoding).species_tree
+    if species_tree is None:
+        raise InputError("the trees come with no species tree: give species_tree")
+    return as_species_tree(species_tree, encoding)
+
+
+def alignments_for(
+    trees: object, alignments: str | PathLike[str] | None, encoding: str | None
+) -> Path:
+    """The alignments that were given, or else those that come with the trees."""
+    path = _source_of(trees, encoding).alignments if alignments is None else Path(alignments)
+    if path is None:
+        raise InputError("the trees come with no alignments: give alignments")
+    return path
 
 
 def read_trees(

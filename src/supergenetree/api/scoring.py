@@ -2,15 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from pathlib import Path
 
-from supergenetree.api.inputs import TreeLike, as_records
+from supergenetree.api.inputs import TreeLike, alignments_for, as_records
 from supergenetree.likelihood.score import Score
 
 
 def score(
     trees: TreeLike | Iterable[TreeLike],
-    alignments: str | PathLike[str] | Mapping[str, str],
+    alignments: str | PathLike[str] | Mapping[str, str] | None = None,
     *,
     model: str = "auto",
     engine: str = "builtin",
@@ -28,7 +27,11 @@ def score(
     from supergenetree.likelihood.scoring import Failure, Scorer, align  # NumPy is slow to import
 
     scorer = Scorer.named(engine, model, seed, time_limit, memory_limit)
-    source = alignments if isinstance(alignments, Mapping) else Path(alignments)
+    source = (
+        alignments
+        if isinstance(alignments, Mapping)
+        else alignments_for(trees, alignments, encoding)
+    )
     scores = []
     for answer in scorer.scores(align(list(as_records(trees, encoding)), source, encoding)):
         if isinstance(answer, Failure):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
 
-from supergenetree.api.inputs import TreeLike, as_species_tree, as_tree, as_trees
+from supergenetree.api.inputs import TreeLike, as_tree, as_trees, species_for
 from supergenetree.errors import located
 from supergenetree.formats.families import FamilyReader, Reading
 from supergenetree.solvers.correction import correct_family
@@ -16,7 +16,7 @@ from supergenetree.solvers.supertree import build_supertree
 
 def correct(
     tree: TreeLike,
-    species_tree: TreeLike,
+    species_tree: TreeLike | None = None,
     method: str = "sgt",
     *,
     options: Options | None = None,
@@ -29,7 +29,7 @@ def correct(
     cheapest just when `Result.optimal` is true. Bad input raises `InputError`.
     """
     options, reading = options or Options(), reading or Reading()
-    species = as_species_tree(species_tree, reading.encoding)
+    species = species_for(tree, species_tree, reading.encoding)
     reader = FamilyReader(species, reading, marks=options.trust == "marked")
     family = reader.family(name, as_tree(tree, reading.encoding))
     result = correct_family(prepare(family, species, options), method, options)
@@ -38,7 +38,7 @@ def correct(
 
 def build(
     trees: Iterable[TreeLike] | str | PathLike[str],
-    species_tree: TreeLike,
+    species_tree: TreeLike | None = None,
     *,
     labeled: bool = False,
     options: Options | None = None,
@@ -49,7 +49,7 @@ def build(
     If the trees have no supertree, `InputError` names genes on which they conflict.
     """
     options, reading = options or Options(), reading or Reading()
-    species = as_species_tree(species_tree, reading.encoding)
+    species = species_for(trees, species_tree, reading.encoding)
     reader = FamilyReader(species, reading)
     sources = [trees] if isinstance(trees, str | PathLike) else trees
     families = []

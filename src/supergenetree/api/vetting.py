@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from supergenetree.api.inputs import TreeLike, as_records, as_species_tree
+from supergenetree.api.inputs import TreeLike, alignments_for, as_records, species_for
 from supergenetree.errors import InputError, RunError, located
 from supergenetree.formats.families import FamilyReader, Reading, SkippedFamilyError
 from supergenetree.formats.record import Record
@@ -160,14 +160,14 @@ def vet_records(
         try:
             with located(record.place):
                 tree = record.parse()
-                family = prepare(reader.family(record.name, tree), species, options)
+                read = reader.family(record.name, tree)
+                family = prepare(read, species, options)
         except SkippedFamilyError as reason:
             families.append(reason)
             members.append(Member(number, record.name, tree, wanted=False))
             continue
-        pruned = tuple(gene for gene in tree.leaf_names() if gene not in family.species_of)
         families.append(family)
-        members.append(Member(number, record.name, family.tree, pruned))
+        members.append(Member.of(number, read))
     matches = by_family(Matcher(members).read(alignments, encoding))
     for member, ready in zip(members, families, strict=True):
         if isinstance(ready, SkippedFamilyError):
@@ -181,8 +181,8 @@ def vet_records(
 
 def correct_vetted(
     trees: TreeLike | Iterable[TreeLike],
-    species_tree: TreeLike,
-    alignments: str | PathLike[str],
+    species_tree: TreeLike | None = None,
+    alignments: str | PathLike[str] | None = None,
     method: str = "sgt",
     *,
     options: Options | None = None,
@@ -195,9 +195,10 @@ def correct_vetted(
     Families that `reading` skips are left out. Other bad input raises `InputError`.
     """
     options, reading = options or Options(), reading or Reading()
-    species = as_species_tree(species_tree, reading.encoding)
+    species = species_for(trees, species_tree, reading.encoding)
     reader = FamilyReader(species, reading, marks=options.trust == "marked")
     records = as_records(trees, reading.encoding)
     settings = method, options, vetting or Vetting(), reading.encoding
-    results = vet_records(records, species, reader, Path(alignments), *settings)
+    path = alignments_for(trees, alignments, reading.encoding)
+    results = vet_records(records, species, reader, path, *settings)
     return [result for _, result in results if isinstance(result, VettedResult)]

@@ -29,6 +29,7 @@ _TREES_HELP = (
 
 
 def add_input(parser: argparse.ArgumentParser, trees_optional: bool = False) -> None:
+    parser.set_defaults(trees_optional=trees_optional)
     add = parser.add_argument_group("input").add_argument
     add(
         "trees", type=Path, nargs="?" if trees_optional else None, metavar="TREES", help=_TREES_HELP
@@ -135,13 +136,16 @@ def options_from(arguments: argparse.Namespace) -> Options:
 def reader_from(
     arguments: argparse.Namespace, options: Options
 ) -> tuple[SpeciesTree, FamilyReader]:
-    """Also fills in the paths that TREES brings with it, as OrthoFinder's results do."""
+    """Also fills in the paths that TREES brings with it, as OrthoFinder's results do.
+
+    Alignments are filled in only for a command that can do without trees, and so works on them.
+    """
     alignments = getattr(arguments, "alignments", None)
     source = resolve_source(
         arguments.trees, arguments.species, alignments, arguments.map, arguments.encoding
     )
     arguments.species, arguments.map = source.required_species_tree(), source.species_map
-    if hasattr(arguments, "alignments"):
+    if arguments.trees_optional:
         arguments.trees, arguments.alignments = source.trees, source.alignments
     reading = Reading(
         species_from=arguments.species_from,

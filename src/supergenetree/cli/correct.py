@@ -56,12 +56,13 @@ def _correct(arguments: argparse.Namespace) -> None:
         for record in common.with_progress(read_records(arguments.trees, arguments.encoding)):
             try:
                 with located(record.place):
-                    family = prepare(reader.family(record.name, record.parse()), species, options)
+                    read = reader.family(record.name, record.parse())
+                    family = prepare(read, species, options)
             except SkippedFamilyError as reason:
                 write_row(_skipped(record.name, arguments.method, reason))
                 continue
             result = correct_family(family, arguments.method, options)
-            common.print_result(result, arguments)
+            common.print_result(replace(result, tree=read.as_written(result.tree)), arguments)
             write_row(result.row())
 
 

@@ -9,11 +9,20 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from supergenetree import __version__
-from supergenetree.cli import au, build, correct, draw, run, score
+from supergenetree.cli import au, build, check, correct, draw, other_tools, run, score
 from supergenetree.errors import InputError, RunError
 
-_COMMANDS = {"correct": correct, "build": build, "score": score, "au": au, "draw": draw, "run": run}
+_COMMANDS = {
+    "check": check,
+    "correct": correct,
+    "build": build,
+    "score": score,
+    "au": au,
+    "draw": draw,
+    "run": run,
+}
 _EXAMPLES = """examples:
+  supergenetree check trees.nw --species species.nw
   supergenetree correct trees.nw --species species.nw --method sgt
   supergenetree run --cores 2
 """
@@ -50,7 +59,10 @@ def _parser() -> argparse.ArgumentParser:
 def _dispatch(words: Sequence[str]) -> int:
     if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):
         return run.snakemake(words[1:])
-    arguments = _parser().parse_args(words)
+    try:
+        arguments = _parser().parse_args(words)
+    except InputError as error:
+        raise InputError(other_tools.pointer(words) or str(error)) from None
     _COMMANDS[arguments.command].run(arguments)
     sys.stdout.flush()
     return 0

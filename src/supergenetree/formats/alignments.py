@@ -94,4 +94,4 @@ def read_blocks(path: Path, encoding: str | None = None) -> Iterator[Block]:
         for number, text in enumerate(_texts(read_lines(path, encoding)), 1):
             yield Block("", f"{path}: alignment {number}", partial(_parse, text))
         if not number:
-            raise InputError("no alignment was found")
+            raise InputError("no alignment was found: the file is empty")

@@ -54,7 +54,7 @@ def _text_at(value: Any, *path: str) -> str:
         value = value.get(key) if isinstance(value, dict) else None
     if value is None or isinstance(value, list | dict):
         return ""
-    return str(value).encode("utf-8", "replace").decode()
+    return str(value).encode("utf-8", "replace").decode().strip()
 
 
 def _to_tree(document: Any) -> Tree:

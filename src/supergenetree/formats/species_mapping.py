@@ -176,6 +176,7 @@ class SpeciesMapper:
         problem = rest.problem
         if unknown := listed.keys() - species_of.keys():
             problem = self._not_in_tree(listed[min(unknown)], _first_of(unknown))
+            problem = f"by the table, {problem}"
         way = "the table" + (f", and otherwise from {rest.way}" if rest.way else "")
         return Mapped(species_of | rest.species_of, way, problem)
 

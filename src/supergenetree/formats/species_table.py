@@ -13,6 +13,7 @@ from supergenetree.formats.text import read_lines
 from supergenetree.trees.species import SpeciesTree
 
 _SAMPLE = 2000  # rows that decide the delimiter and the species column
+_MARKUP = re.compile(r"</?\w+>|&nbsp;|\*")
 _LINKS = ":"  # species:gene1;gene2
 _WORDS = "words"  # any number of columns between blanks, where " " means just two
 _DELIMITERS = ("\t", ",", ";", "|", " ", _WORDS, _LINKS)
@@ -57,6 +58,11 @@ class SpeciesTable:
         return self._species.get(name)
 
 
+def _found(cell: str, species: SpeciesTree) -> str | None:
+    """The species in a cell, where its name may be set in italics by HTML or Markdown."""
+    return species.find(cell) or species.find(_MARKUP.sub("", cell))
+
+
 def _rows(lines: Iterable[str], delimiter: str) -> list[list[str]]:
     if delimiter in (" ", _WORDS):
         splits = 1 if delimiter == " " else -1
@@ -79,7 +85,7 @@ def _layout(lines: list[str], species: SpeciesTree) -> tuple[str, int]:
     for delimiter in _DELIMITERS:
         for row in _rows(sample, delimiter):
             for column in reversed(range(len(row) if sum(map(bool, row)) > 1 else 0)):
-                if species.find(row[column]):
+                if _found(row[column], species):
                     hits[delimiter, column] += 1
     if hits:
         return max(hits, key=hits.__getitem__)
@@ -96,7 +102,7 @@ def _pairs(rows: list[list[str]], column: int, species: SpeciesTree) -> list[tup
     columns: dict[int, list[tuple[str, str]]] = defaultdict(list)
     for row in rows:
         if len(row) > column and row[column]:
-            name = species.find(row[column]) or row[column]
+            name = _found(row[column], species) or row[column]
             for place, key in enumerate(row):
                 if key and place != column:
                     columns[place].append((key, name))

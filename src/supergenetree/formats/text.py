@@ -26,6 +26,7 @@ from supergenetree.formats.limits import (
 
 _log = logging.getLogger(__name__)
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in text that was saved from a terminal
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 _FOLDER_CLUTTER = re.compile(r"\..*|.*~|readme(\..*)?|thumbs\.db|desktop\.ini", re.IGNORECASE)
 
@@ -77,7 +78,11 @@ def _decoded(stream: io.BufferedReader, path: Path, encoding: str | None) -> Ite
         if len(line) > MAX_LINE:
             raise InputError(f"a line is longer than the limit of {MAX_LINE:,} characters")
         if "\0" in line:
-            raise InputError("this is not a text file")
+            raise InputError(f"this is not a text file: it has a NUL, in {line.strip()[:40]!r}")
+        if "\x1b" in line:
+            line = _COLOUR.sub("", line)
+        if line.startswith("```"):  # the fence around text that was copied from a page
+            continue
         blank = blank + len(line) if line.isspace() else 0
         if blank > MAX_BLANK:
             raise InputError(f"the file has more than the limit of {MAX_BLANK:,} blanks in a row")
@@ -109,11 +114,11 @@ def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
 
 
 def first_line(lines: Iterable[str]) -> tuple[str, Iterator[str]]:
-    """The first line that is neither blank nor a `#` remark, and the lines from there on."""
+    """The first line that is neither blank nor a `#` or `//` remark, and the lines from there on."""
     rest = iter(lines)
     for line in rest:
         start = line.lstrip()
-        if start and (start[0] != "#" or start[:6].upper() == "#NEXUS"):
+        if start and (not start.startswith(("#", "// ")) or start[:6].upper() == "#NEXUS"):
             return start, chain([start], rest)
     return "", rest
 

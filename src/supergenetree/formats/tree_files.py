@@ -26,7 +26,6 @@ from supergenetree.trees.tree import Tree
 _Reader = Callable[[Iterable[str]], Iterable[Record]]
 
 _READERS: dict[Format, _Reader] = {
-    Format.EMPTY: read_newick,
     Format.NEWICK: read_newick,
     Format.NEXUS: read_nexus,
     Format.PANTHER: read_panther,
@@ -43,6 +42,8 @@ _SPECIES_BESIDE_GENES: dict[Format, _Reader] = {
 
 
 def _records(kind: Format, lines: Iterable[str]) -> Iterator[Record]:
+    if kind is Format.EMPTY:
+        raise InputError("no tree was found: the file is empty")
     if kind not in _READERS:
         raise InputError(f"this looks like {kind}, not like trees")
     empty = True
@@ -139,18 +140,22 @@ def read_records(path: Path, encoding: str | None = None) -> Iterator[Record]:
         yield Record(name, record.parse, record.source)
 
 
-def _species_beside_genes(path: Path, encoding: str | None) -> Record | None:
-    if not path.is_file():  # a pipe can be read only once
-        return None
-    kind, lines = recognise(read_lines(path, encoding))
+def species_beside_genes(lines: Iterable[str]) -> Record | None:
+    """The species tree that recPhyloXML and Notung's files hold."""
+    kind, lines = recognise(lines)
     reader = _SPECIES_BESIDE_GENES.get(kind)
     return next(iter(reader(lines)), None) if reader else None
+
+
+def _species_in_file(path: Path, encoding: str | None) -> Record | None:
+    """A pipe is not looked into, since it can be read only once."""
+    return species_beside_genes(read_lines(path, encoding)) if path.is_file() else None
 
 
 def holds_species_tree(path: Path, encoding: str | None = None) -> bool:
     """Whether a file of gene trees has their species tree too."""
     with located(str(path)):
-        return _species_beside_genes(path, encoding) is not None
+        return _species_in_file(path, encoding) is not None
 
 
 def read_species_tree(path: Path, encoding: str | None = None) -> SpeciesTree:
@@ -158,7 +163,7 @@ def read_species_tree(path: Path, encoding: str | None = None) -> SpeciesTree:
     if results := results_at(path):
         path = results.species_tree() or path
     with located(str(path)):
-        record = _species_beside_genes(path, encoding)
+        record = _species_in_file(path, encoding)
         species = SpeciesTree(record.parse() if record else _only_tree(read_lines(path, encoding)))
         if len(species.tree) == 1:  # any word is valid Newick, such as the target of a link
             raise InputError(

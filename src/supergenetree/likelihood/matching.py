@@ -11,10 +11,12 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from itertools import islice
 from pathlib import Path
+from typing import Self
 
 from supergenetree.errors import InputError, some
 from supergenetree.formats import names
 from supergenetree.formats.alignments import Block, Sequences, read_blocks
+from supergenetree.trees.family import Family
 from supergenetree.trees.tree import Tree
 
 _log = logging.getLogger(__name__)
@@ -34,9 +36,14 @@ class Member:
     wanted: bool = True  # the others are given so that nobody takes their alignments
     species_of: Mapping[str, str] = field(default_factory=dict)  # ids may lack the species
 
+    @classmethod
+    def of(cls, number: int, family: Family) -> Self:
+        return cls(number, family.name, family.tree, family.pruned, True, family.species_of)
+
 
 class Evidence(IntEnum):
-    NONE = -1
+    NONE = -2
+    NAME_ALONE = -1  # its file bears the name, but holds none of the ids
     SHARED_IDS = 0
     OWN_IDS = 1  # an id that only this family has, or just its set of ids
     NAME = 2
@@ -171,7 +178,7 @@ class Matcher:
         for number in self._named(block):
             if number in self._wanted and len(strays) == len(rows):
                 problem = names.mismatch(self._genes[number], strays)
-                yield Match(number, place, Evidence.NONE, problem=f"no id fits: {problem}")
+                yield Match(number, place, Evidence.NAME_ALONE, problem=f"no id fits: {problem}")
         for number, evidence, found in self._claims(block, rows):
             if number in self._wanted:
                 size, pruned = self._wanted[number]
@@ -185,7 +192,10 @@ class Matcher:
 
     def read(self, path: Path, encoding: str | None = None) -> Iterator[Match]:
         """The matches that `best_match` may need, as the alignments are read."""
-        for block in read_blocks(path, encoding):
+        return self.match(read_blocks(path, encoding), str(path))
+
+    def match(self, blocks: Iterable[Block], source: str) -> Iterator[Match]:
+        for block in blocks:
             for match in self._matches(block):
                 best, count = self._best.get(match.number, (match.rank, 0))
                 if match.rank > best or (match.rank == best and count < 2):
@@ -196,7 +206,7 @@ class Matcher:
         unmatched = (number for number in self._genes if number not in self._best and self._strays)
         for number in islice(unmatched, _MOST_EXPLAINED):
             cause = names.mismatch(self._genes[number], self._strays, "an alignment")
-            place = str(path).encode(errors="replace").decode()
+            place = source.encode(errors="replace").decode()
             yield Match(number, place, Evidence.NONE, problem=f"{_NOT_FOUND}; {cause}")
         _log.debug("%d of %d families have an alignment", len(self._best), len(self._wanted))
 
@@ -216,7 +226,7 @@ def best_match(tree: Tree, matches: Sequence[Match]) -> Match:
     best = max(matches, key=lambda match: match.rank)
     for other in matches:
         rival = other.rank == best.rank or best.evidence == Evidence.SHARED_IDS
-        if rival and other.evidence != Evidence.NONE and other.sequences != best.sequences:
+        if rival and other.evidence >= Evidence.SHARED_IDS and other.sequences != best.sequences:
             raise InputError(
                 f"its genes are in two alignments: {best.place}, and {other.place}; "
                 "give a folder with a file named for each family"

@@ -1,0 +1,26 @@
+"""What a dry run checks of the user's own files."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from supergenetree.errors import InputError
+from supergenetree.formats.families import FamilyReader
+from supergenetree.formats.sources import Source
+from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.stages.check import Checker, summary
+from supergenetree.stages.config import Config
+
+_GENES = 3000  # about a second's reading
+
+
+def check_sample(config: Config) -> Iterator[str]:
+    """Lines on the first families; then an InputError if none of them can be used."""
+    paths = config.trees, config.species_tree, config.alignments
+    source = Source(*(Path(path) if path and path != "none" else None for path in paths))
+    species = read_species_tree(source.required_species_tree(), config.encoding)
+    reader = FamilyReader(species, config.reading(), marks=config.trust == "marked")
+    found = Checker(reader, config.cutting(), config.model, _GENES).check(source)
+    yield from summary(found, source, reader)
+    if found.faulty == found.families:
+        cause = next(iter(found.problems.values()))[0]
+        raise InputError(f"none of the families that were checked can be used; the first: {cause}")
