@@ -62,11 +62,14 @@ class _Tally:
         }
         self.changed = Counter(dict.fromkeys(_CHANGES.values(), 0))
         self.fell_back = 0
+        self.first_failure = ""
         self.programs: dict[str, set[str]] = defaultdict(set)
 
     def add(self, record: Vetted | Unselected) -> None:
         if failure := _failure(record):
             self.groups["failed"][failure.stage] += 1
+            name = record.family.name if isinstance(record, Vetted) else record.name
+            self.first_failure = self.first_failure or f"family {name}: {failure.reason}"
         elif isinstance(record, Unselected):
             self.groups["filtered"][record.reason] += 1
         else:
@@ -129,4 +132,5 @@ def collect(
     versions = {program: ", ".join(sorted(found)) for program, found in tally.programs.items()}
     write_text(outputs.programs, json.dumps(versions))
     if counts["failed"]:
-        _log.warning("%d of the families failed: see %s", counts["failed"], outputs.failed)
+        failures = counts["failed"], outputs.failed, tally.first_failure
+        _log.warning("%d of the families failed: see %s; the first is %s", *failures)
