@@ -34,3 +34,9 @@ def render(figure: Figure, target: Path | IO[bytes], kind: str) -> None:
 def save(figure: Figure, path: Path) -> None:
     with staged(path) as temporary:
         render(figure, temporary, path.suffix[1:].lower())
+
+
+def shown(text: str, longest: int) -> str:
+    """A user's text as a label: on one line, and cut short."""
+    text = "".join(character if character.isprintable() else "?" for character in text)
+    return text if len(text) <= longest else text[: longest - 1] + "…"
