@@ -43,3 +43,16 @@ def optimum(inputs, species_tree, labels=None, weights=(1, 1)):
         return min(costs)
 
     return best(tuple(inputs))
+
+
+def supertrees(inputs):
+    """Every supertree of trees that share no gene, once."""
+    inputs = [tree for tree in inputs if tree]
+    if len(inputs) == 1:
+        return inputs
+    found = []
+    for split in product(*map(_placements, inputs)):
+        left, right = zip(*split, strict=True)
+        if any(right) and min(_genes(inputs)) in _genes(left):
+            found += product(supertrees(left), supertrees(right))
+    return found

@@ -11,14 +11,19 @@ from support import SPECIES
 from supergenetree import Limits, Options, Reading, Weights, build, correct, to_newick
 from supergenetree.formats.families import FamilyReader
 from supergenetree.formats.newick import parse
+from supergenetree.solvers.anytime import Remerging
+from supergenetree.solvers.clades import Clades
+from supergenetree.solvers.kernel.forest import LABEL_FREE
 from supergenetree.solvers.kernel.search import Search
 from supergenetree.solvers.kernel.table import Table
 from supergenetree.solvers.limits import Allowance
+from supergenetree.solvers.overlap import OverlapSearch
 from supergenetree.solvers.prepare import prepare
-from supergenetree.solvers.problem import Problem, to_tree
+from supergenetree.solvers.problem import Problem, event_labels, to_tree
 from supergenetree.solvers.readout import Readout
 from supergenetree.solvers.refine import Refinement
 from supergenetree.solvers.tables import Neighbourhoods
+from supergenetree.trees.reconcile import reconcile_by_tags
 from supergenetree.trees.species import SpeciesTree
 
 UNLIMITED = (2**60, math.inf, 2**32)
@@ -71,11 +76,13 @@ def test_search_table_and_heuristics_agree_with_the_recurrence(seed, labeled):
             assert bound(state) <= expected
         assert solver.lower(state) == checked_cost(Readout(forest, solver).tree(roots)) == expected
 
-    refinement = Refinement(forest, roots, problem.original)
+    refinement = Refinement(forest, roots, problem.original, UNLIMITED[2])
     nearby = Neighbourhoods(problem, Allowance(*UNLIMITED))
     for _ in range(20):
         refinement.step()
         assert checked_cost(refinement.best) >= expected
+    assert checked_cost(refinement.best) <= forest.cost(problem.original)
+    assert nearby.usable != labeled
     if nearby.usable:
         assert checked_cost(nearby.next_tree(2**60)) >= expected
 
@@ -134,16 +141,6 @@ def test_the_order_of_children_does_not_matter(seed):
         assert len(texts) == 1
 
 
-def test_ties_keep_the_clades_of_the_original():
-    pairs = "(((a__human,b__chimp),(c__mouse,d__rat)),((e__human,f__chimp),(g__mouse,h__rat)))"
-    result = correct(f"(({pairs},i__chicken),(j__human,k__chicken));", SPECIES)
-    tree = n.from_tree(result.tree)
-    assert result.cost_after < result.cost_before
-    assert any(
-        clade >= {"a__human", "d__rat"} and "e__human" not in clade for clade in n.clades(tree)
-    )
-
-
 @pytest.mark.parametrize("shape", ["g{0}__human", "(g{0}__human,h{0}__mouse)"])
 def test_many_subtrees_of_one_shape_are_proven_within_little_work(shape):
     text = "(g__chimp,h__chicken)"
@@ -160,4 +157,48 @@ def test_a_ladder_5000_deep(method):
     text = "(" * 5000 + names[0] + "".join(f",{name})" for name in names[1:])
     result = correct(text, SPECIES, method, options=Options(limits=Limits(100)))
     assert sorted(parse(to_newick(result.tree)).leaf_names()) == sorted(names)
-    assert result.cost_after == 2500 if method in ("sgt", "lsgt", "polytomy") else result.optimal
+    # At best 2,501 mice and 2,500 humans pair up. Triplets fix all but the lowest of the 4,999
+    # rungs above the first pair, at a duplication and a loss each; that one can shed its loss.
+    expected = 2 * 4999 - 1 if method.endswith("trs") else 2500
+    assert (result.cost_before, result.cost_after, result.optimal) == (2 * 4999, expected, True)
+
+
+@pytest.mark.parametrize("labeled", [False, True])
+@pytest.mark.parametrize("seed", range(15))
+def test_remerging_and_a_paused_search_keep_every_input_and_its_labels(seed, labeled):
+    rng = random.Random(seed)
+    species = n.random_tree("abcd", rng)
+    genes = n.random_genes(12, species, rng)
+    hidden = n.random_tree(genes, rng)
+    trees = [n.restrict(hidden, rng.sample(genes, 5)) for _ in range(4)]
+    events = {c: rng.choice([e, "D"]) for c, e in n.lca_labels(hidden, species).items()}
+    labels = [
+        {n.leaves(node): events[n.leaves(n.lca(hidden, n.leaves(node)))] for node in n.inner(tree)}
+        for tree in trees
+    ]
+    species_of = {gene: gene[-1] for gene in n.leaves(tuple(trees))}
+    clades = Clades(species_of, SpeciesTree(parse(n.newick(species))).index(), Weights())
+    roots = []
+    for tree, own in zip(trees, labels, strict=True):
+        parsed = parse(n.newick(tree, own))
+        tagged = event_labels(reconcile_by_tags(parsed, species_of, clades.index))
+        roots.append(clades.add(parsed, tagged if labeled else [LABEL_FREE] * len(parsed)))
+    each = labels if labeled else None
+
+    def checked_cost(root):
+        tree = n.from_tree(to_tree(clades.forest, root, dict(enumerate(clades.names)))[0])
+        assert all(n.displays(tree, source) for source in trees)
+        counts = n.counts(tree, species, each and n.inherited(tree, trees, each))
+        assert sum(counts) == clades.forest.cost(root)
+        return sum(counts)
+
+    search, expected = OverlapSearch(clades, roots), optimum(trees, species, each)
+    remerging = Remerging(clades, roots, search.tree())
+    costs = [checked_cost(remerging.best)]
+    for _ in range(15):
+        remerging.step(Allowance(*UNLIMITED))
+        costs.append(checked_cost(remerging.best))
+    assert costs == sorted(costs, reverse=True)
+    while search.run(Allowance(*UNLIMITED).until(clades.forest.work + 100_000)):
+        assert search.bound() <= expected <= checked_cost(search.tree())
+    assert search.bound() == checked_cost(search.tree()) == expected

@@ -10,14 +10,16 @@ from supergenetree.solvers.prepare import Prepared
 from supergenetree.solvers.problem import Problem, Solution
 from supergenetree.solvers.result import Result, checked_tree
 from supergenetree.solvers.sgt import solve_sgt
-from supergenetree.solvers.trs import solve_trs
 from supergenetree.trees.annotations import with_annotations_of
+from supergenetree.solvers.trs import require_room, solve_trs
 
 
 def _solve(problem: Problem, method: str, options: Options) -> Solution:
-    keep_clades = options.ties == "original"
+    keep_clades, allowance = options.ties == "original", Allowance.starting_now(options.limits)
     if method in ("sgt", "lsgt"):
-        return solve_sgt(problem, Allowance.starting_now(options.limits), keep_clades)
+        return solve_sgt(problem, allowance, keep_clades)
+    if method != "polytomy":
+        require_room(problem, allowance.memory)
     root = solve_polytomy(problem) if method == "polytomy" else solve_trs(problem, keep_clades)
     return Solution(root, problem.forest.cost(root))
 

@@ -10,9 +10,13 @@ DEFAULT_WORK = 10_000
 _STEPS_PER_UNIT = 1_000_000
 
 
+class TooLargeError(InputError):
+    """One family needs more than the memory limit for one method to give any answer."""
+
+
 @dataclass(frozen=True)
 class Limits:
-    """Limits on one MinSGT or MinLSGT search; None lifts one.
+    """Limits on one family; None lifts one. Only MinSGT and MinLSGT heed work and the clock.
 
     A unit of `work` is a count of steps that takes a few milliseconds. Work and memory are
     counted, not measured, so a search that they stop repeats exactly on any machine.
@@ -46,6 +50,10 @@ class Allowance:
             time.monotonic() + seconds,
             int(min(limits.memory_mb * 2**20, 2**61)),
         )
+
+    def until(self, steps: int) -> "Allowance":
+        """The same, but ending at `steps` of work if that comes sooner."""
+        return Allowance(min(steps, self.steps), self.deadline, self.memory)
 
     def exceeded(self, steps: int) -> str:
         """The limit that `steps` of work have run into by now, if any."""

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import islice
+from operator import or_
 from typing import NamedTuple
 
 from supergenetree.solvers.clades import Clades
@@ -10,7 +12,6 @@ from supergenetree.solvers.core import disjoint_core, essential
 from supergenetree.solvers.kernel.forest import IMPOSSIBLE
 from supergenetree.solvers.kernel.search import Search
 from supergenetree.solvers.limits import Allowance
-from supergenetree.solvers.problem import Solution
 from supergenetree.solvers.readout import Readout
 
 _SORTED_TOGETHER = 512  # splits; a larger core's are too many to list at once
@@ -41,15 +42,18 @@ class _Part:
     best: _Split | None = None
 
 
-class _Stopped(Exception):  # noqa: N818
-    """A limit was reached; the argument names it."""
+_Call = tuple[_Part, int] | str  # a part to settle within a budget, or a limit to pause at
 
 
-class _OverlapSearch:
-    def __init__(self, clades: Clades, allowance: Allowance) -> None:
-        self.clades, self.forest, self.allowance = clades, clades.forest, allowance
+class OverlapSearch:
+    """A search for a supertree that costs at most `ceiling`. It can be paused and resumed."""
+
+    def __init__(self, clades: Clades, roots: Sequence[int], ceiling: int = IMPOSSIBLE) -> None:
+        self.clades, self.forest, self.ceiling = clades, clades.forest, ceiling
         self.kernel = Search(clades.forest)
         self.parts: dict[int, _Part] = {}
+        self.top = self.part(reduce(or_, (clades.genes[root] for root in roots)), roots)
+        self._stack = [self._deepen()]
 
     def part(self, genes: int, roots: Sequence[int]) -> _Part:
         if genes not in self.parts:
@@ -78,10 +82,10 @@ class _OverlapSearch:
             self.forest.work += _STEPS_PER_TREE * len(part.roots)
             yield _Split(cost, label, self.part(side, inside), self.part(rest, outside))
 
-    def tree(self, top: _Part) -> int:
+    def tree(self) -> int:
         """A supertree: optimal where parts are solved, and elsewhere greedy on the bounds."""
         built: list[int] = []
-        tasks: list[_Part | int] = [top]  # a number is the label of a pending join
+        tasks: list[_Part | int] = [self.top]  # a number is the label of a pending join
         while tasks:
             task = tasks.pop()
             if isinstance(task, int):
@@ -95,30 +99,49 @@ class _OverlapSearch:
                 tasks += [split.label, split.left, split.right]
         return built[0]
 
-    def settle(self, part: _Part, budget: int) -> None:
-        """Solve the part, or prove that it costs more than `budget`."""
-        stack = [self._settle(part, budget)]
-        while stack:
-            if (call := next(stack[-1], None)) is None:
-                stack.pop()
+    def bound(self) -> int:
+        return max(self.top.lower, self.kernel.proven_bound(self.top.core_state))
+
+    def is_solved(self) -> bool:
+        return self.top.lower >= self.top.upper
+
+    def run(self, allowance: Allowance) -> str:
+        """Solve, or prove that no tree is within the ceiling. Returns "", or the limit met."""
+        self._allowance = allowance
+        while self._stack:
+            call = next(self._stack[-1], None)
+            if call is None:
+                self._stack.pop()
+            elif isinstance(call, str):
+                return call
             elif call[0].lower < call[0].upper and call[0].lower <= call[1]:
-                stack.append(self._settle(*call))
+                self._stack.append(self._settle(*call))
+        return ""
 
-    def _check_limits(self) -> int:
-        """The memory that is left for the kernel."""
+    def _deepen(self) -> Iterator[_Call]:
+        stride = 0
+        while not self.is_solved() and self.top.lower <= self.ceiling:
+            yield self.top, min(self.top.lower + stride, self.ceiling)
+            stride = 2 * stride + 1
+
+    def _spare_memory(self) -> int:
         held = len(self.parts) + len(self.clades.genes)
-        spare = self.allowance.memory - held * (500 + len(self.clades.names) // 4)
-        if stop := self.allowance.exceeded(self.forest.work) or ("memory" if spare < 0 else ""):
-            raise _Stopped(stop)
-        return spare
+        return self._allowance.memory - held * (500 + len(self.clades.names) // 4)
 
-    def _settle(self, part: _Part, budget: int) -> Iterator[tuple[_Part, int]]:
-        """The recurrence. In place of a recursive call, it yields the arguments."""
-        allowance, memory = self.allowance, self._check_limits()
-        stop = self.kernel.run(part.core_state, budget, allowance.steps, allowance.deadline, memory)
+    def _limit_met(self) -> str:
+        stop = self._allowance.exceeded(self.forest.work)
+        return stop or ("memory" if self._spare_memory() < 0 else "")
+
+    def _solve_core(self, part: _Part, budget: int) -> str:
+        steps, deadline = self._allowance.steps, self._allowance.deadline
+        stop: str = self.kernel.run(part.core_state, budget, steps, deadline, self._spare_memory())
         part.lower = max(part.lower, self.kernel.lower(part.core_state))
-        if stop:
-            raise _Stopped(stop)
+        return stop
+
+    def _settle(self, part: _Part, budget: int) -> Iterator[_Call]:
+        """The recurrence. In place of a recursive call, it yields the arguments."""
+        while stop := self._limit_met() or self._solve_core(part, budget):
+            yield stop
         if part.lower > budget:
             return
         if part.disjoint:
@@ -127,7 +150,8 @@ class _OverlapSearch:
         refuted, limit = IMPOSSIBLE, min(budget, part.upper - 1)
         splits = self.splits(part)
         while listed := sorted(islice(splits, _SORTED_TOGETHER), key=_Split.bound):
-            self._check_limits()
+            while stop := self._limit_met():
+                yield stop
             for split in listed:
                 yield split.left, limit - split.cost - split.right.lower
                 yield split.right, limit - split.cost - split.left.lower
@@ -137,19 +161,3 @@ class _OverlapSearch:
                         return
                 refuted = min(refuted, split.bound())
         part.lower = max(part.lower, min(part.upper, refuted))
-
-
-def solve_overlapping(clades: Clades, roots: Sequence[int], allowance: Allowance) -> Solution:
-    """The cheapest supertree of consistent trees, or the best found within the allowance."""
-    search = _OverlapSearch(clades, allowance)
-    top = search.part((1 << len(clades.names)) - 1, roots)
-    stopped_by, stride = "", 0
-    try:
-        while top.lower < top.upper:
-            search.settle(top, top.lower + stride)
-            stride = 2 * stride + 1
-    except _Stopped as stop:
-        stopped_by = str(stop)
-    root = search.tree(top)
-    bound = max(top.lower, search.kernel.proven_bound(top.core_state))
-    return Solution(root, bound, "" if bound == clades.forest.cost(root) else stopped_by)

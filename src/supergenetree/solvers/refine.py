@@ -4,7 +4,9 @@ import random
 from collections.abc import Sequence
 
 from supergenetree.solvers.kernel.forest import Forest
+from supergenetree.solvers.kernel.graft import graft
 from supergenetree.solvers.kernel.pair import merge
+from supergenetree.solvers.trs import merge_fits
 
 _MOST_REMOVED = 4
 _PATIENCE = 4  # fruitless moves for each subtree, before a fresh start
@@ -12,10 +14,13 @@ _SPARE_NODES = 100_000
 
 
 class Refinement:
-    """A local search whose every move is an exact merge of two trees. Its choices are seeded."""
+    """A local search whose every move is an exact merge of two trees. Its choices are seeded.
 
-    def __init__(self, forest: Forest, subtrees: Sequence[int], start: int) -> None:
-        self.forest, self.subtrees = forest, subtrees
+    Where a merge would take more than `memory` bytes, one tree is grafted on the other instead.
+    """
+
+    def __init__(self, forest: Forest, subtrees: Sequence[int], start: int, memory: int) -> None:
+        self.forest, self.subtrees, self.memory = forest, subtrees, memory
         self.best = self._current = start
         self._kept = len(forest)
         self._random = random.Random(0)  # only random() is promised to be stable across Pythons
@@ -25,6 +30,10 @@ class Refinement:
         return int(self._random.random() * choices)
 
     def _merge(self, first: int, second: int) -> int:
+        sizes = self.forest.genes(first), self.forest.genes(second)
+        if not merge_fits(*sizes, self.memory):
+            self.forest.work += 200 * sum(sizes)
+            return graft(self.forest, *sorted((first, second), key=self.forest.genes, reverse=True))
         return merge(self.forest, first, second, self._pick(4) == 0, self._pick(2**53) | 1)
 
     def _reinsert(self, removed: list[int]) -> int:

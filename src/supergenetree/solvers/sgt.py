@@ -1,7 +1,5 @@
 """MinSGT and MinLSGT for the trusted subtrees of one gene tree."""
 
-from dataclasses import replace
-
 from supergenetree.solvers.kernel.search import Search
 from supergenetree.solvers.kernel.table import Table
 from supergenetree.solvers.limits import Allowance
@@ -10,7 +8,7 @@ from supergenetree.solvers.problem import Problem, Solution
 from supergenetree.solvers.readout import Readout, TowardsOriginal
 from supergenetree.solvers.refine import Refinement
 from supergenetree.solvers.tables import Neighbourhoods, exact_table
-from supergenetree.solvers.trs import solve_trs
+from supergenetree.solvers.trs import require_room, solve_trs
 
 _FIRST_ROUND = 20_000_000  # steps; most families are solved within them
 _IMPROVING_SHARE = 4  # a step of each heuristic to so many of each exact solver
@@ -64,8 +62,9 @@ class _Race:
             return table
         self.stop = ""
         cost = self.forest.cost
+        require_room(problem, allowance.memory)
         self.best = min(self.best, solve_trs(problem), solve_polytomy(problem), key=cost)
-        refinement = Refinement(self.forest, problem.roots, self.best)
+        refinement = Refinement(self.forest, problem.roots, self.best, allowance.memory // 3)
         nearby = Neighbourhoods(problem, allowance)
         while True:
             self._improve(refinement, nearby, steps // _IMPROVING_SHARE)
@@ -89,10 +88,12 @@ class _Race:
 def solve_sgt(problem: Problem, allowance: Allowance, keep_clades: bool = True) -> Solution:
     """The cheapest supertree of the subtrees, or the best found within the allowance.
 
-    No answer is worse than MinTRS's or the polytomy's.
+    No answer is worse than MinTRS's or the polytomy's. If MinTRS is needed and does not fit in
+    the memory, TooLargeError is raised.
     """
     forest, subtrees = problem.forest, problem.roots
     if len(subtrees) <= 2:  # there is no triplet to respect
+        require_room(problem, allowance.memory)
         root = solve_trs(problem, keep_clades)
         return Solution(root, forest.cost(root))
     race = _Race(problem, allowance)
@@ -105,7 +106,6 @@ def solve_sgt(problem: Problem, allowance: Allowance, keep_clades: bool = True) 
     if not keep_clades:
         return Solution(Readout(forest, solver).tree(subtrees), optimum)
     # Breaking ties may take as much work again as the search did.
-    spare = min(2 * forest.work + _FIRST_ROUND, allowance.steps)
-    readout = TowardsOriginal(problem, solver, replace(allowance, steps=spare))
+    readout = TowardsOriginal(problem, solver, allowance.until(2 * forest.work + _FIRST_ROUND))
     root = readout.tree(subtrees)
     return Solution(root, optimum, "clock" if readout.cut_short else "")

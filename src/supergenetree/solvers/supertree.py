@@ -4,13 +4,13 @@ import time
 from collections.abc import Mapping, Sequence
 
 from supergenetree.errors import InputError, located
+from supergenetree.solvers.anytime import solve_overlapping
 from supergenetree.solvers.clades import Clades
 from supergenetree.solvers.consistency import require_consistent
 from supergenetree.solvers.core import essential
 from supergenetree.solvers.kernel.forest import LABEL_FREE, Forest
 from supergenetree.solvers.limits import Allowance
 from supergenetree.solvers.options import Options
-from supergenetree.solvers.overlap import solve_overlapping
 from supergenetree.solvers.prepare import events_of, rooted_binary, rooted_with_index
 from supergenetree.solvers.problem import Problem, Solution, event_labels, to_tree
 from supergenetree.solvers.result import Result, checked_tree

@@ -31,6 +31,7 @@ class _Operand:
 
     nodes: vector[cython.int]
     left: vector[cython.int]  # the right child of node i is i - 1
+    genes: vector[cython.int]
     depths: vector[cython.int]
     labels: vector[cython.int]
     scores: vector[Cost]
@@ -43,8 +44,27 @@ class _Operand:
             inner: cython.bint = node.genes > 1
             self.left.push_back(place - 2 * forest.nodes[node.child[1]].genes if inner else NONE)
             self.depths.push_back(forest.depths[node.species])
+            self.genes.push_back(node.genes)
             self.labels.push_back(node.label)
             self.scores.push_back(node.cost * scale - reward * (node.genes - 1))
+
+    @cython.cfunc
+    def larger_first(self) -> vector[cython.int]:
+        """A postorder in which at most log2(genes) + 1 nodes ever wait for their parent."""
+        place: cython.int = self.nodes.size()
+        order = vector[cython.int](place)
+        stack = vector[cython.int](1, place - 1)
+        while place:
+            place -= 1
+            node: cython.int = stack.back()
+            order[place] = node
+            stack.pop_back()
+            if self.left[node] != NONE:
+                left: cython.int = self.left[node]
+                swapped: cython.bint = self.genes[left] < self.genes[node - 1]
+                stack.push_back(node - 1 if swapped else left)
+                stack.push_back(left if swapped else node - 1)
+        return order
 
 
 @cython.final
@@ -198,6 +218,12 @@ class _Table:
         return built.back()
 
 
+def merge_bytes(first_genes: int, second_genes: int) -> int:
+    """The most that `merge` holds: a byte for each pair of nodes, and the rows that wait."""
+    rows, columns = 2 * first_genes, 2 * second_genes
+    return rows * columns + 12 * columns * (first_genes.bit_length() + 2) + 100 * (rows + columns)
+
+
 def merge(
     forest: Forest,
     first: cython.int,
@@ -213,7 +239,7 @@ def merge(
     table: _Table = _Table(forest, first, second, keep_clades)
     table.coins = seed
     row: cython.int
-    for row in range(cython.cast(cython.int, table.rows.nodes.size())):
+    for row in table.rows.larger_first():
         table.fill_row(row)
         PyErr_CheckSignals()
     return table.build()

@@ -26,6 +26,9 @@ from cython.cimports.supergenetree.solvers.kernel.splits import (
 )
 from cython.cimports.supergenetree.solvers.kernel.states import States
 
+# Bytes. Splits that need more are checked against the limit first, and freed after use.
+_LARGE = cython.declare(cython.longlong, 1 << 18)
+
 
 @cython.final
 @cython.cclass
@@ -124,11 +127,12 @@ class Search:
             self.goal, self.open_bytes = state, 0
             self.push(state, budget)
         next_check: cython.longlong = forest.work + 200_000
+        checked_bytes: cython.longlong = 0
         while self.stack and self.states.items[state].lower <= budget:
             if forest.work >= work:
                 return "work"
-            if forest.work >= next_check:
-                next_check = forest.work + 200_000
+            if forest.work >= next_check or self.open_bytes > checked_bytes + _LARGE:
+                next_check, checked_bytes = forest.work + 200_000, self.open_bytes
                 PyErr_CheckSignals()
                 # Growing a vector holds its old and new storage at once.
                 if 3 * (self.states.bytes_used() + self.open_bytes) > 2 * memory:
@@ -137,6 +141,7 @@ class Search:
                     return "clock"
             if next(self.stack[len(self.stack) - 1], True):
                 self.stack.pop()
+                checked_bytes = min(checked_bytes, self.open_bytes)
         self.stack.clear()
         return ""
 
@@ -173,6 +178,9 @@ class Search:
         splits: Splits = self.idle.pop() if self.idle else Splits(states)
         splits.open(state)
         self.open_bytes += splits.bytes_used()
+        if splits.bytes_used() > _LARGE:
+            yield None
+        splits.allocate()
         step: Cost = min(forest.duplication or forest.loss, forest.loss or forest.duplication)
         while item.lower < item.upper and item.lower <= budget:
             limit: Cost = min(item.lower + step - 1, budget, item.upper - 1)
@@ -201,4 +209,5 @@ class Search:
             item = states.items[state]
             step *= 2
         self.open_bytes -= splits.bytes_used()
-        self.idle.append(splits)
+        if splits.bytes_used() <= _LARGE:
+            self.idle.append(splits)

@@ -29,6 +29,7 @@ cdef class Splits:
 
     cdef void open(self, int state)
     cdef void lay_out_dolls(self)
+    cdef void allocate(self)
     cdef void lay_out_level(self, int level)
     cdef void rewind(self) noexcept
     cdef int advance(self, Cost limit)

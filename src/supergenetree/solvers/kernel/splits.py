@@ -3,6 +3,7 @@
 Pieces get their side one at a time, a *level* each. The state's restrictions to the species
 nodes below it, its *dolls*, are already solved, and no split can beat them. So each doll's
 profile is a floor, a partial split can only raise it, and what it adds in separate clades adds up.
+docs/search.md, under "Why the bound holds", gives the argument for each step.
 """
 
 import cython
@@ -50,7 +51,7 @@ class Splits:
 
     @cython.cfunc
     def open(self, state: cython.int) -> cython.void:
-        """Prepare to enumerate the splits of `state`."""
+        """Lay out the splits of `state`. If `bytes_used` can then be had, `allocate` follows."""
         states: States = self.states
         self.state = state
         item: State = states.items[state]
@@ -73,8 +74,6 @@ class Splits:
         for level in range(item.size):
             for place in range(self.starts[level], self.starts[level + 1]):
                 self.slots[place].closed = self.dolls[self.slots[place].doll].last_level == level
-        self.profiles.resize(self.slots.size() * self.width)
-        self.joint.resize(self.width)
         states.forest.work += 300 + 30 * self.slots.size() + 10 * self.dolls.size() * self.width
 
     @cython.cfunc
@@ -99,16 +98,26 @@ class Splits:
 
         self.slots.clear()
         self.slots.resize(self.dolls.size())
-        self.profiles.resize(self.dolls.size() * self.width)
+        for doll in range(self.dolls.size()):
+            self.slots[doll].doll = self.slots[doll].profile = doll
+            for side in range(2):
+                self.slots[doll].child[side] = self.dolls[doll].child[side]
+
+    @cython.cfunc
+    def allocate(self) -> cython.void:
+        """Make room for the profiles, and fill in those of the dolls."""
+        states: States = self.states
+        self.profiles.resize(self.slots.size() * self.width)
+        self.joint.resize(self.width)
         self.duplications.assign(2 * self.dolls.size() * self.width, 0)
+        doll: cython.size_t
+        side: cython.int
         lineages: cython.int
         for doll in range(self.dolls.size()):
-            state = self.dolls[doll].state
-            self.slots[doll].doll = self.slots[doll].profile = doll
+            state: cython.int = self.dolls[doll].state
             for lineages in range(1, self.width + 1):
                 self.profiles[doll * self.width + lineages - 1] = states.bound(state, lineages)
             for side in range(2):
-                self.slots[doll].child[side] = self.dolls[doll].child[side]
                 for lineages in range(max(1, states.items[state].lineages), self.width + 1):
                     needed: cython.int = states.duplications_below(state, side, lineages)
                     if not needed:
@@ -371,4 +380,5 @@ class Splits:
     @cython.cfunc
     @cython.exceptval(check=False)
     def bytes_used(self) -> cython.longlong:
-        return self.slots.size() * (cython.sizeof(Slot) + self.width * cython.sizeof(Cost))
+        profiles: cython.size_t = (self.slots.size() + self.dolls.size()) * self.width
+        return self.slots.size() * cython.sizeof(Slot) + profiles * cython.sizeof(Cost)
