@@ -1,18 +1,26 @@
 """PhyML and IQ-TREE themselves, against each other and against known values."""
 
+import random
+
 import pytest
+from oracles import fixed_fit
 from oracles import nested as n
 from support import evolve, needs
 
-from supergenetree import InputError, read_trees
+from supergenetree import InputError, correct, read_trees
 from supergenetree.formats.alignments import read_blocks
 from supergenetree.formats.newick import parse
-from supergenetree.likelihood.fitting import make_engine
+from supergenetree.likelihood.builtin import BuiltinEngine
+from supergenetree.likelihood.fitting import fit_family, make_engine
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.sequences import clean
 from supergenetree.trees.compare import with_lengths_of
 
 TREE = ((("a", "b"), "c"), (("d", "e"), ("f", "twin")))
+PROGRAMS = [
+    pytest.param("phyml", marks=needs("phyml")),
+    pytest.param("iqtree", marks=needs("iqtree2")),
+]
 
 
 @needs("phyml", "iqtree2")
@@ -31,10 +39,54 @@ def test_both_engines_mean_the_same_model(name):
     assert sorted(fits[0].tree.leaf_names()) == sorted(sequences)
 
 
+def with_unknowns(sequences, letters):
+    rng = random.Random(0)
+    return {
+        gene: "".join(rng.choice(letters) if rng.random() < 0.1 else each for each in residues)
+        for gene, residues in sequences.items()
+    }
+
+
+@pytest.mark.parametrize("model", fixed_fit.MODELS, ids=str)
+@pytest.mark.parametrize("engine", PROGRAMS)
+def test_built_in_site_values_with_nothing_fitted(engine, model):
+    if engine == "phyml" and model.matrix in ("TN", "GTR"):
+        pytest.skip("PhyML takes these rates in another form")
+    if engine == "phyml" and str(model) == "cpREV":
+        pytest.skip("PhyML rounds this matrix's frequencies to three decimals")
+    alphabet, unknowns = ("ACDEFGHIKLMNPQRSTVWY", "-") if model.is_protein else ("AACGT", "--RYB")
+    alignment = clean(with_unknowns(evolve(TREE, 150, alphabet=alphabet), unknowns), model)
+    tree = parse("(((a:.1,b:.02):.3,c:1.5):.01,((d:.2,e:1e-4):.05,(f:.4,twin:.07):.1):.02);")
+    rates = fixed_fit.some_rates(model)
+    ours = BuiltinEngine().evaluate(tree, alignment, model, rates)
+    theirs = fixed_fit.site_values(engine, ours.tree, alignment, model, rates)
+    assert ours.sites == pytest.approx(theirs, abs=0.001)
+
+
+@pytest.mark.parametrize("engine", PROGRAMS)
+def test_a_program_starts_from_another_fit(engine):
+    model, alignment = Model.parse("HKY+I+G4"), with_unknowns(evolve(TREE, 200), "-")
+    tree = parse(n.newick(TREE))
+    start = BuiltinEngine().fit(parse("(((a,c),b),((d,e),(f,twin)));"), alignment, model)
+    fit = make_engine(engine).fit(tree, alignment, model, start)
+    assert fit.lnl == pytest.approx(BuiltinEngine().fit(tree, alignment, model).lnl, abs=0.2)
+
+
+@pytest.mark.parametrize("engine", ["builtin", *PROGRAMS])
 @pytest.mark.parametrize(
-    "engine",
-    [pytest.param("phyml", marks=needs("phyml")), pytest.param("iqtree", marks=needs("iqtree2"))],
+    ("ending", "best"), [("1b138a", -2732.25), ("cf13c8", -1954.11), ("9d6872", -12359.98)]
 )
+def test_real_families_on_which_fits_stop_short(data, engine, ending, best):
+    trees, blocks = read_trees(data / "primates/trees.emf.gz"), data / "primates/cds.fasta.gz"
+    families = zip(trees, read_blocks(blocks), strict=True)
+    tree, block = next((tree, block) for (name, tree), block in families if name.endswith(ending))
+    trees = [tree, correct(tree, data / "species/ensembl84.nw").tree]
+    model = Model.parse("HKY+G4")
+    family = fit_family(make_engine(engine), trees, clean(dict(block.parse()), model), model)
+    assert (family.engine, family.fits[-1].lnl > best - 0.5) == (engine, True)
+
+
+@pytest.mark.parametrize("engine", PROGRAMS)
 def test_a_known_likelihood(data, engine):
     tree = list(read_trees(data / "fish/forest.nhx"))[8][1]
     sequences = dict(list(read_blocks(data / "fish/ali.fa.gz"))[8].parse())
