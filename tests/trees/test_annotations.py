@@ -19,6 +19,12 @@ def test_names_and_tags_follow_clades_and_events_do_not_outlive_their_node():
     )
 
 
+def test_an_earlier_runs_findings_are_not_carried():
+    source = parse("((a,b)[&&NHX:H=Y@x@y:DD=Y:T=1],c)[&&NHX:VETTED=Y:FAMILY=f];")
+    tree = with_annotations_of(parse("((a,b)[&&NHX:D=N],c);"), source)
+    assert [tags for tags in tree.tags if tags] == [{"T": "1", "D": "N"}, {"FAMILY": "f"}]
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_a_support_stays_just_where_its_branch_does(seed):
     rng = random.Random(seed)

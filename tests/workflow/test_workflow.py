@@ -106,7 +106,7 @@ def test_the_run_is_recorded(finished):
     digest = hashlib.sha256((folder / "species tree.nw").read_bytes()).hexdigest()
     assert record["sha256"]["species_tree"] == {"species tree.nw": digest}
     assert (record["config"]["model"], record["seeds"]["run"]) == ("auto", 1)
-    assert record["versions"]["builtin"] == record["versions"]["supergenetree"]
+    assert record["versions"]["builtin"].startswith(record["versions"]["supergenetree"])
     assert set(released("run.json")) <= set(record)
 
 
@@ -150,11 +150,11 @@ def test_snakemakes_own_report(finished):
     assert "au_outcome.png" in (finished[0] / "all.html").read_text()
 
 
-def test_a_change_reruns_only_what_depends_on_it(finished):
+def test_a_change_reruns_only_what_depends_on_it(finished, tmp_path):
     folder, config, _ = finished
 
-    def rules_to_run(**changes):
-        lines = run_workflow(folder, config | changes, "--dry-run").splitlines()
+    def rules_to_run(env=None, **changes):
+        lines = run_workflow(folder, config | changes, "--dry-run", env=env).splitlines()
         stages = ("split", "correct", "split_alignments", "likelihoods", "vet")
         return [stage for stage in stages if f"rule {stage}:" in lines]
 
@@ -164,8 +164,11 @@ def test_a_change_reruns_only_what_depends_on_it(finished):
     with (folder / "my aligned/tie.txt").open("a") as file:
         file.write("\n")
     assert rules_to_run() == ["split_alignments", "likelihoods", "vet"]
-    (finished[2] / "work/code.txt").write_text("the digest of other code")
-    assert len(rules_to_run()) == 5
+    shutil.copytree(CHECKOUT / "src/supergenetree", tmp_path / "supergenetree")
+    (tmp_path / "supergenetree/bundled").symlink_to(CHECKOUT)
+    with (tmp_path / "supergenetree/errors.py").open("a") as file:
+        file.write("# an upgrade under the same version number\n")
+    assert len(rules_to_run(os.environ | {"PYTHONPATH": str(tmp_path)})) == 5
 
 
 def test_as_a_module_and_without_alignments(tmp_path):

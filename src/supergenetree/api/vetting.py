@@ -1,5 +1,6 @@
 """Correcting trees, and keeping a correction only if the sequences do not reject it."""
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -24,6 +25,7 @@ from supergenetree.solvers.options import METHODS, Options
 from supergenetree.solvers.prepare import Prepared, prepare
 from supergenetree.solvers.result import Result
 from supergenetree.trees.annotations import with_annotations_of
+from supergenetree.trees.family import Family
 from supergenetree.trees.reconcile import annotated
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
     from supergenetree.likelihood.engine import Engine
     from supergenetree.likelihood.matching import Match
 
+_log = logging.getLogger(__name__)
 VETTING_COLUMNS = (
     *("outcome", "vetted", "reason", "change"),
     *("lnl_before", "lnl_after", "au_before", "au_after", "engine"),
@@ -155,7 +158,7 @@ def vet_records(
     memory_mb = options.limits.memory_mb
     engine = make_engine(vetting.engine, vetting.seed, memory_mb=memory_mb)
     members: list[Member] = []
-    families: list[Prepared | SkippedFamilyError] = []
+    families: list[tuple[Family, Prepared] | SkippedFamilyError] = []
     for number, record in enumerate(records):
         try:
             with located(record.place):
@@ -166,17 +169,21 @@ def vet_records(
             families.append(reason)
             members.append(Member(number, record.name, tree, wanted=False))
             continue
-        families.append(family)
+        families.append((read, family))
         members.append(Member.of(number, read))
     matches = by_family(Matcher(members).read(alignments, encoding))
-    for member, ready in zip(members, families, strict=True):
-        if isinstance(ready, SkippedFamilyError):
-            yield member.name, ready
+    for member, entry in zip(members, families, strict=True):
+        if isinstance(entry, SkippedFamilyError):
+            _log.warning("skipped %s", entry)
+            yield member.name, entry
             continue
+        read, family = entry
         with located(f"family {member.name}"):
-            proposed = correct_family(ready, method, options)
+            proposed = correct_family(family, method, options)
         own = matches.pop(member.number, [])
-        yield member.name, _vetted(ready, proposed, own, engine, vetting, memory_mb)
+        result = _vetted(family, proposed, own, engine, vetting, memory_mb)
+        kept, proposed = (replace(r, tree=read.as_written(r.tree)) for r in (result.kept, proposed))
+        yield member.name, replace(result, kept=kept, proposed=proposed)
 
 
 def correct_vetted(
@@ -192,7 +199,7 @@ def correct_vetted(
     """Correct a tree, or each of a list, file or folder, and test the correction on its alignment.
 
     A family that cannot be tested keeps its original, with the outcome "failed" and the reason.
-    Families that `reading` skips are left out. Other bad input raises `InputError`.
+    Families that `reading` skips are logged and left out. Other bad input raises `InputError`.
     """
     options, reading = options or Options(), reading or Reading()
     species = species_for(trees, species_tree, reading.encoding)

@@ -45,7 +45,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _skipped(name: str, method: str, reason: SkippedFamilyError) -> Row:
-    common.log.warning("skipped %s", reason)
     return {"family": name, "method": method, "notes": f"skipped {reason}"}
 
 
@@ -59,6 +58,7 @@ def _correct(arguments: argparse.Namespace) -> None:
                     read = reader.family(record.name, record.parse())
                     family = prepare(read, species, options)
             except SkippedFamilyError as reason:
+                common.log.warning("skipped %s", reason)
                 write_row(_skipped(record.name, arguments.method, reason))
                 continue
             result = correct_family(family, arguments.method, options)

@@ -3,7 +3,6 @@
 import logging
 from pathlib import Path
 
-from supergenetree import __version__
 from supergenetree.likelihood.fitting import make_engine
 from supergenetree.likelihood.vetting import score_trees
 from supergenetree.stages.config import LikelihoodSettings
@@ -32,7 +31,7 @@ def score_batch(batch: Path, alignments: Path, settings: LikelihoodSettings, out
             _log.info("family %s: %s", family.name, failure.reason)
             return Scored(corrected, failure=failure, programs=programs)
         _log.info("family %s: %d topologies", family.name, len(scores.topologies))
-        stand_in = {scores.engine: __version__} if scores.fell_back else {}
+        stand_in = {scores.engine: make_engine(scores.engine).version()} if scores.fell_back else {}
         return Scored(corrected, scores, corrected.failure, programs | stand_in)
 
     write_records(output, map(scored, read_records(Corrected, batch)))

@@ -6,8 +6,11 @@ from supergenetree.trees.compare import clade_keys
 from supergenetree.trees.tree import Tags, Tree
 
 _OF_READERS = frozenset({"SEQ", "ROOTED", "RESOLVED"})  # our own marks, not the user's
+_OF_A_RESULT = frozenset({"H", "CONF", "CHOICE", "VETTED"})  # an earlier run's findings
+_NEVER_CARRIED = _OF_READERS | _OF_A_RESULT
 _OF_A_BRANCH = frozenset({"B", "support", "bootstrap", "posterior", "prob"})
-_OF_AN_EVENT = frozenset({"D", "DD", "DCS", "SIS", "Ev", "E", "H"})
+_OF_AN_EVENT = frozenset({"D", "DD", "DCS", "SIS", "Ev", "E"})
+_DUBIOUS = frozenset({"DD"})  # it would read back as a duplication
 
 
 def _without(tags: Tags, keys: frozenset[str]) -> Tags:
@@ -26,7 +29,9 @@ def with_annotations_of(tree: Tree, source: Tree) -> Tree:
     result = tree.copy()
     for node, key in enumerate(new):
         if (same := node_of.get(key)) is not None:
-            tags = _without(source.tags[same], _OF_READERS)
+            tags = _without(source.tags[same], _NEVER_CARRIED)
+            if tree.tags[node].get("D") == "N":
+                tags = _without(tags, _DUBIOUS)
             parts = source.children[same]
             if tags and parts and {old[c] for c in parts} != {new[c] for c in tree.children[node]}:
                 tags = _without(tags, _OF_AN_EVENT)
