@@ -17,6 +17,9 @@ def test_calls_to_the_api_mean_the_same():
             assert now[name] is None, name
             continue
         old, new = ([WIDENED.get(one, one) for one in names] for names in (before, now[name]))
+        new = [
+            bare if (bare := one.partition("=")[0]) in old else one for one in new
+        ]  # optional now
         by_place = [one for one in old if not one.startswith("*")]
         assert new[: len(by_place)] == by_place, name
         assert set(old) <= set(new), name

@@ -42,10 +42,18 @@ def test_alignments_are_matched_by_ids(write):
 
 
 @pytest.mark.parametrize("wanted", [True, False])
-@pytest.mark.parametrize("file", ["one.fa", "other.fa"])
-def test_a_file_of_a_folder_does_not_serve_a_second_family(write, wanted, file):
+@pytest.mark.parametrize(("file", "cause"), [("one.fa", "no alignment"), ("x.fa", "name each")])
+def test_a_file_of_a_folder_does_not_serve_a_second_family(write, wanted, file, cause):
     members = [member(1, "abc", "one", wanted=wanted), member(2, "abc", "two")]
-    assert "no alignment" in outcomes(members, write(f"in/{file}", block("abc", "A")).parent)[-1]
+    assert cause in outcomes(members, write(f"in/{file}", block("abc", "A")).parent)[-1]
+
+
+def test_files_with_other_names_and_the_same_ids_settle_nothing(write):
+    write("in/x.fa", block("abc", "A"))
+    folder = write("in/y.fa", block("abcz", "C")).parent
+    assert all(
+        "two alignments" in m for m in outcomes([member(1, "abc"), member(2, "abc")], folder)
+    )
 
 
 def test_a_tree_file_named_after_its_alignment(write):

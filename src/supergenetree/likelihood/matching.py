@@ -138,12 +138,14 @@ class Matcher:
                 found.append((owners[1], residues))
         return found
 
-    def _claims(self, block: Block, rows: Sequences) -> Iterator[tuple[int, Evidence, Sequences]]:
+    def _claims(
+        self, block: Block, rows: Sequences, exact: Sequence[int]
+    ) -> Iterator[tuple[int, Evidence, Sequences]]:
+        """`exact` are the families that have just the ids of these rows."""
         for number in self._named(block):
             if found := self._rows_of(number, rows):
                 yield number, Evidence.NAME, found
                 return
-        exact = self._by_ids.get(hash(frozenset(key for key, _ in rows)), [])
         sure: dict[int, Sequences] = {exact[0]: []} if len(exact) == 1 else {}
         shared = []
         for key, residues in rows:
@@ -160,8 +162,7 @@ class Matcher:
                 for number in owners.keys() - sure.keys():
                     unsure[number].append((owners[number], residues))
         yield from ((number, Evidence.OWN_IDS, found) for number, found in sure.items())
-        if not (block.name and exact):  # a file of a folder is not for several families
-            yield from ((number, Evidence.SHARED_IDS, found) for number, found in unsure.items())
+        yield from ((number, Evidence.SHARED_IDS, found) for number, found in unsure.items())
 
     def _matches(self, block: Block) -> Iterator[Match]:
         place = block.place.encode(errors="replace").decode()
@@ -179,7 +180,9 @@ class Matcher:
             if number in self._wanted and len(strays) == len(rows):
                 problem = names.mismatch(self._genes[number], strays)
                 yield Match(number, place, Evidence.NAME_ALONE, problem=f"no id fits: {problem}")
-        for number, evidence, found in self._claims(block, rows):
+        exact = self._by_ids.get(hash(frozenset(key for key, _ in rows)), [])
+        is_anothers = bool(block.name and exact)  # a file of a folder is not for several families
+        for number, evidence, found in self._claims(block, rows, exact):
             if number in self._wanted:
                 size, pruned = self._wanted[number]
                 kept = {gene: residues for gene, residues in found if gene not in pruned}
@@ -187,6 +190,8 @@ class Matcher:
                     gene for gene, residues in found if kept.get(gene, residues) != residues
                 ]
                 problem = f"{some(repeated)} has two different sequences" if repeated else ""
+                if evidence == Evidence.SHARED_IDS and is_anothers:
+                    problem = "other families have its ids too: name each file for its family"
                 odd = tuple(strays) if len(kept) < size - len(pruned) else ()
                 yield Match(number, place, evidence, len(rows) == size, kept, problem, odd)
 

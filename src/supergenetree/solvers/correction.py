@@ -10,8 +10,8 @@ from supergenetree.solvers.prepare import Prepared
 from supergenetree.solvers.problem import Problem, Solution
 from supergenetree.solvers.result import Result, checked_tree
 from supergenetree.solvers.sgt import solve_sgt
-from supergenetree.trees.annotations import with_annotations_of
 from supergenetree.solvers.trs import require_room, solve_trs
+from supergenetree.trees.annotations import with_annotations_of
 
 
 def _solve(problem: Problem, method: str, options: Options) -> Solution:
