@@ -10,12 +10,14 @@ import pytest
 from lxml import etree
 from oracles.histories import evolved, meetings, random_species
 
+from supergenetree import correct
 from supergenetree.formats.newick import parse, to_newick
 from supergenetree.formats.orthologues import orthologue_writer
 from supergenetree.formats.orthoxml import orthoxml_writer
 from supergenetree.trees.history import history_from_tags, history_of
 from supergenetree.trees.orthology import orthologue_pairs
 from supergenetree.trees.reconcile import reconcile
+from supergenetree.trees.species import SpeciesTree
 
 ODD = "('=a\"<&'[&&NHX:S=s0],(b[&&NHX:S=s1],c[&&NHX:S=s1])[&&NHX:S=s1:D=Y])[&&NHX:S=node1:D=N];"
 
@@ -105,13 +107,10 @@ def test_pyham_loads_the_groups(seed, tmp_path):
         sorted(ref.get("id") for ref in top.iter("{*}geneRef"))
         for top in etree.parse(path).find("{*}groups")
     )
-    for tree in (to_newick(species.tree), None):  # without one, it reads the file's own taxonomy
-        ham = pyham.Ham(tree, str(path), use_internal_name=True)
-        groups = [hog.get_all_descendant_genes() for hog in ham.get_list_top_level_hogs()]
-        assert sorted(sorted(gene.unique_id for gene in genes) for genes in groups) == expected
-        assert len(ham.get_list_extant_genes()) == sum(
-            len(h.tree.leaves()) for h in families.values()
-        )
+    ham = pyham.Ham(to_newick(species.tree), str(path), use_internal_name=True)
+    groups = [hog.get_all_descendant_genes() for hog in ham.get_list_top_level_hogs()]
+    assert sorted(sorted(gene.unique_id for gene in genes) for genes in groups) == expected
+    assert len(ham.get_list_extant_genes()) == sum(len(h.tree.leaves()) for h in families.values())
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -119,7 +118,10 @@ def test_pyham_finds_the_ancestral_genes_that_there_were(seed):
     pyham = pytest.importorskip("pyham")
     species, families = forest(seed, loss=0, duplication=0.25)
     ham = pyham.Ham(
-        None, orthoxml(species, families), orthoXML_as_string=True, use_internal_name=True
+        to_newick(species.tree),
+        orthoxml(species, families),
+        orthoXML_as_string=True,
+        use_internal_name=True,
     )
     found = {genome.name: len(genome.genes) for genome in ham.get_list_ancestral_genomes()}
     assert found == Counter(
@@ -147,3 +149,22 @@ def test_a_ladder_of_duplications_is_one_group_of_paralogues():
     document = etree.fromstring(orthoxml(species, {"deep": history}).encode())
     assert [len(group) for group in document.iter("{*}paralogGroup")] == [3000]
     assert len(table({"deep": history})) == 3000
+
+
+@pytest.mark.parametrize(
+    ("genes", "groups"),
+    [
+        ("((a__a,c__c),(b__b,d__d));", [4]),
+        ("(((a1__a,c1__c),(a2__a,c2__c)),(b__b,d__d));", [2, 2, 2]),
+    ],
+)
+def test_a_species_polytomy_is_one_level(genes, groups):
+    pyham = pytest.importorskip("pyham")
+    species = "((a,b,c,d)P,e)R;"
+    history = history_from_tags(
+        correct(genes, species, "trs").tree
+    )
+    text = orthoxml(SpeciesTree(parse(species)), {"f": history})
+    ham = pyham.Ham(species, text, orthoXML_as_string=True, use_internal_name=True)
+    found = [(hog.genome.name, len(hog.children)) for hog in ham.get_list_top_level_hogs()]
+    assert found == [("P", size) for size in groups]

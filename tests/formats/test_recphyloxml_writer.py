@@ -1,13 +1,18 @@
 """recPhyloXML that we write, read back by the format's own rules."""
 
+import random
 from collections import Counter
 
 import pytest
 from lxml import etree
+from oracles import nested as n
 from oracles.histories import evolved, random_species
 
+from supergenetree import correct
+from supergenetree.formats.newick import parse
 from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
-from supergenetree.trees.history import Event
+from supergenetree.trees.history import Event, history_from_tags
+from supergenetree.trees.species import SpeciesTree
 
 
 def document_of(species, history):
@@ -51,4 +56,14 @@ def test_every_event_and_loss_is_spelled_out(seed):
     for element, event in (("duplication", Event.DUPLICATION), ("branchingOut", Event.TRANSFER)):
         nodes = [node for node, own in enumerate(history.events) if own == event]
         assert found(element) == Counter(history.species[node] for node in nodes)
-        assert found(element, "confidence") == Counter(str(history.confidences[n]) for n in nodes)
+        assert found(element, "confidence") == Counter(str(history.confidences[at]) for at in nodes)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_it_is_binary_under_species_polytomies(seed):
+    rng, species = random.Random(seed), (("a", "b", "c", "d"), ("e", "f"), "g")
+    text = "[&R]" + n.newick(species)
+    result = correct(n.newick(n.random_tree(n.random_genes(8, species, rng), rng)), text, "trs")
+    document = document_of(SpeciesTree(parse(text)), history_from_tags(result.tree))
+    assert_lineages_follow_the_species_tree(document)
+    assert len(document.findall(".//{*}leaf")) == 8

@@ -78,3 +78,10 @@ def test_a_history_that_defies_the_species_tree_is_refused(top):
     history = history_from_tags(parse(TRANSFER.replace("S=rat:D=Y", top)))
     with pytest.raises(InputError, match="species tree"):
         Lineages(SpeciesTree(parse(SPECIES))).count(history)
+
+
+def test_the_fixed_resolution_of_a_polytomy_invents_no_event():
+    species = SpeciesTree(parse("((a,b,c,(d,f)Q)P,e)R;"))
+    text = "(((a[a],c[c])[P],(b[b],d[d])[P])[P],(e[e],f[f])[R])[R:D=Y];".replace("[", "[&&NHX:S=")
+    found = Lineages(species).count(history_from_tags(parse(text)))
+    assert found == BranchEvents(Counter(R=1), Counter(e=1, f=1, d=1))

@@ -5,6 +5,7 @@ import sqlite3
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from itertools import groupby
 from operator import itemgetter
 from typing import TextIO
@@ -32,6 +33,19 @@ def _inherited(history: History, node: int) -> list[int]:
     return [child for child in history.tree.children[node] if child not in history.transferred]
 
 
+def _with_one_level_a_taxon(history: History) -> History:
+    """A duplication inside a species polytomy is moved above it, where the format has a place."""
+    events = list(history.events)
+    doubled: set[int] = set()
+    for node, species in enumerate(history.species):
+        inside = (c for c in _inherited(history, node) if history.species[c] == species)
+        if events[node] is Event.DUPLICATION or not doubled.isdisjoint(inside):
+            doubled.add(node)
+            if events[node] is Event.SPECIATION:
+                events[node] = Event.DUPLICATION
+    return replace(history, events=tuple(events))
+
+
 class _Document:
     """The format lists every gene, by species, before any group. So both wait on disk."""
 
@@ -44,7 +58,7 @@ class _Document:
     def add(self, family: str, history: History) -> None:
         if unknown := set(history.species).difference(self._taxon):
             raise InputError(f"family {family}: {min(unknown)} is not in the species tree")
-        tree = history.tree
+        tree, history = history.tree, _with_one_level_a_taxon(history)
         ids = {leaf: number for number, leaf in enumerate(tree.leaves(), self._gene_count + 1)}
         self._gene_count += len(ids)
         rows = (
@@ -57,24 +71,25 @@ class _Document:
             self._groups.write("".join(self._group(family, history, top, ids)) + "\n")
 
     def _group(self, family: str, history: History, top: int, ids: dict[int, int]) -> Iterator[str]:
-        stack: list[tuple[int, str | None] | str] = [(top, None)]
+        """Events of one kind in a row, at one species node, make a single group."""
+        stack: list[tuple[int, tuple[Event, str] | None] | str] = [(top, None)]
         while stack:
             if isinstance(task := stack.pop(), str):
                 yield task
                 continue
-            node, duplicating_in = task  # the branch of the paralogGroup around it, if any
+            node, around = task
             event, species = history.events[node], history.species[node]
             if event is Event.LEAF:
                 yield f'<geneRef id="{ids[node]}"/>'
-            elif event is Event.SPECIATION:
-                yield self._open_orthologues(history, node, family if node == top else None)
-                stack.append("</orthologGroup>")
-                duplicating_in = None
-            elif event is Event.DUPLICATION and species != duplicating_in:
-                yield f'<paralogGroup taxonId="{self._taxon[species]}">'
-                stack.append("</paralogGroup>")
-                duplicating_in = species
-            stack += [(child, duplicating_in) for child in reversed(_inherited(history, node))]
+            elif event is not Event.TRANSFER and around != (event, species):
+                around = event, species
+                if event is Event.SPECIATION:
+                    yield self._open_orthologues(history, node, family if node == top else None)
+                    stack.append("</orthologGroup>")
+                else:
+                    yield f'<paralogGroup taxonId="{self._taxon[species]}">'
+                    stack.append("</paralogGroup>")
+            stack += [(child, around) for child in reversed(_inherited(history, node))]
 
     def _open_orthologues(self, history: History, node: int, family: str | None) -> str:
         """Only a group at the top has an id, and names its family."""

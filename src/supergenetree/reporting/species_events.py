@@ -145,5 +145,8 @@ def events_on_species_tree(
     keys: list[Patch | Line2D] = [Patch(color=GREY, label="before (upper bar); after is in colour")]
     if after.transfers:
         keys.append(Line2D([], [], color=BLUE, label="the commonest transfers, after"))
-    figure.legend(handles=keys, loc="lower center", ncols=2, frameon=False, fontsize=8)
+    if species.polytomies:
+        note = "polytomies are resolved arbitrarily, and their losses left out"
+        keys.append(Line2D([], [], linestyle="", label=note))
+    figure.legend(handles=keys, loc="lower center", ncols=3, frameon=False, fontsize=8)
     return figure

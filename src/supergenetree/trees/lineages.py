@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import reduce
+from itertools import pairwise
 
 from supergenetree.errors import InputError
 from supergenetree.trees.history import Event, History
@@ -36,6 +37,8 @@ class Lineages:
         self._polytomies, self._lca = species.polytomies, SpeciesIndex(species.tree).lca
         self._parents = species.tree.parents()
         self._branch = {name: node for node, name in enumerate(species.tree.names)}
+        certain = set(species.given.names) - species.polytomies
+        self._unresolved = {node for name, node in self._branch.items() if name not in certain}
 
     def laid(self, history: History) -> History:
         """The history on this tree's one resolution of the species polytomies.
@@ -81,9 +84,10 @@ class Lineages:
     def count(self, history: History, prune_species_tree: bool = True) -> BranchEvents:
         """With pruning, a clade in which the family has no gene at all counts no loss.
 
-        The totals are then those of a reconciliation with the pruned species tree.
+        The totals are then those of a reconciliation with the pruned species tree. Losses at a
+        species polytomy depend on how it is resolved, and are left out.
         """
-        history = self.laid(history)
+        happened, history = history.events, self.laid(history)
         events, paths, names = BranchEvents(), self.paths(history), self.species.names
         present = {paths[leaf][-1] for leaf in history.tree.leaves()}
         for branch, children in enumerate(self.species.children):
@@ -91,10 +95,12 @@ class Lineages:
                 present.add(branch)
         for node, children in enumerate(history.tree.children):
             here = history.species[node]
-            if history.events[node] is Event.DUPLICATION:
+            if happened[node] is Event.DUPLICATION:
                 events.duplications[here] += 1
             for child in history.transferred.intersection(children):
                 events.transfers[here, history.species[child]] += 1
-            for branch in paths[node][1:]:
-                events.losses.update(names[lost] for lost in self.beside(branch) if lost in present)
+            for above, branch in pairwise(paths[node]):
+                if above not in self._unresolved:
+                    lost = present.intersection(self.beside(branch))
+                    events.losses.update(names[other] for other in lost)
         return events
