@@ -118,7 +118,9 @@ class FamilyReader:
         if renamed:
             names = ((gene, renamed.get(gene, gene)) for gene in tree.leaf_names())
             species_of = {gene: species_of[old] for gene, old in names if old in species_of}
-        pruned = tuple(gene for gene in tree.leaf_names() if gene not in species_of)
+        pruned: tuple[str, ...] = ()
+        if len(species_of) < len(genes):
+            pruned = tuple(gene for gene in tree.leaf_names() if gene not in species_of)
         notes = (f"genes of unknown species pruned: {len(pruned)}",) if pruned else ()
         rooted = _is_rooted(tree)
         if self.marks:

@@ -201,7 +201,7 @@ def _supports_from_tags(tree: Tree) -> None:
 
 def _drop_generax_lengths(tree: Tree) -> None:
     """GeneRax tags every node `H=`, and writes its branch length as `B=`, which is no support."""
-    if all("H" in tags and "B" in tags for tags in tree.tags[:-1]):
+    if "H" in tree.tags[0] and all("H" in tags and "B" in tags for tags in tree.tags[:-1]):
         tree.tags = [{key: tags[key] for key in tags if key != "B"} for tags in tree.tags]
 
 

@@ -38,7 +38,7 @@ _SIGNS = [
             r"\(|>[^\n]*+\s*+(?:\[&.\]\s*+)?\(",
         ),  # Treerecs heads a tree as FASTA would
         (Format.FASTA, r">"),
-        (Format.NEXUS, r"(?i)#NEXUS"),
+        (Format.NEXUS, r"(?i)(?:\[[^\]]*+\]\s*+)*+#NEXUS"),
         (Format.NEXML, _XML_ROOT + "nexml"),
         (Format.RECPHYLOXML, _XML_ROOT + "(?:recPhylo|recGeneTree)"),
         (Format.PHYLOXML, r"<"),

@@ -31,6 +31,7 @@ class _Convention:
     option: str
     description: str
     keys: Callable[[str, Tags], Sequence[str]]  # the likeliest first
+    separator: str = ""  # without which a name has no key
 
 
 _Fit = tuple[_Convention, dict[str, str]]
@@ -39,11 +40,13 @@ _Fit = tuple[_Convention, dict[str, str]]
 def _affix(kind: str, separator: str) -> _Convention:
     def keys(name: str, _tags: Tags) -> list[str]:
         words = name.split(separator)
+        if len(words) <= 2:
+            return words[:-1] if kind == "prefix" else words[1:]
         counts = range(min(len(words) - 1, _MOST_WORDS), 0, -1)
         return [separator.join(words[:n] if kind == "prefix" else words[-n:]) for n in counts]
 
     form = f"SPECIES{separator}GENE" if kind == "prefix" else f"GENE{separator}SPECIES"
-    return _Convention(f"{kind}:{separator}", f"leaf names of the form {form}", keys)
+    return _Convention(f"{kind}:{separator}", f"leaf names of the form {form}", keys, separator)
 
 
 def _pattern(expression: str) -> _Convention:
@@ -104,11 +107,11 @@ class SpeciesMapper:
     def _find(self, convention: _Convention, leaf: _Leaf, table: SpeciesTable) -> str | None:
         name, tags = leaf
         keys = convention.keys(name, tags)
-        for spelling in self._spellings(name)[1:] if self.marks else ():
-            keys = [*keys, *convention.keys(spelling, tags)]
+        if self.marks:
+            keys = [key for form in self._spellings(name) for key in convention.keys(form, tags)]
+        if table is not _NO_TABLE:
+            keys = [table.of_key(key) or self._by_own_id(name, key, table) or key for key in keys]
         for key in keys:
-            if table and (listed := table.of_key(key) or self._by_own_id(name, key, table)):
-                key = listed  # noqa: PLW2901
             if found := self.species.find(key):
                 return found
         return None
@@ -139,8 +142,12 @@ class SpeciesMapper:
         listed = self.conventions[0].option == "SEQ" and all("SEQ" in tags for _, tags in leaves)
         for conventions in ([self.conventions[:1]] if listed else []) + [self.conventions]:
             for spare in (0, len(leaves)):
-                fits = [(c, self._mapped(c, leaves, table, spare)) for c in conventions]
-                if most := max(len(species_of) for _, species_of in fits):
+                fits = [
+                    (c, self._mapped(c, leaves, table, spare))
+                    for c in conventions
+                    if spare or c.separator in leaves[0][0]
+                ]
+                if most := max((len(species_of) for _, species_of in fits), default=0):
                     return [fit for fit in fits if len(fit[1]) == most]
         return []
 
@@ -162,9 +169,11 @@ class SpeciesMapper:
 
     def map(self, tree: Tree, table: SpeciesTable) -> Mapped:
         leaves = [(tree.names[leaf], tree.tags[leaf]) for leaf in tree.leaves()]
+        if not table:
+            return self._by_convention(leaves, _NO_TABLE)
         listed = {
             name: species
-            for name, _ in (leaves if table else ())
+            for name, _ in leaves
             for spelling in reversed(self._spellings(name))
             if (species := table.of_gene(spelling))
         }

@@ -81,7 +81,7 @@ def _decoded(stream: io.BufferedReader, path: Path, encoding: str | None) -> Ite
             raise InputError(f"this is not a text file: it has a NUL, in {line.strip()[:40]!r}")
         if "\x1b" in line:
             line = _COLOUR.sub("", line)
-        if line.startswith("```"):  # the fence around text that was copied from a page
+        if "`" in line and line.startswith("```"):  # the fence around text that was copied from a page
             continue
         blank = blank + len(line) if line.isspace() else 0
         if blank > MAX_BLANK:

@@ -1,21 +1,15 @@
 """Finding the trees in a file or folder, whatever their format."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from typing import NoReturn
 
 from supergenetree.errors import InputError, located, some
-from supergenetree.formats.emf import read_emf
-from supergenetree.formats.ensembl_json import read_json
 from supergenetree.formats.generax import Listed, families_in
-from supergenetree.formats.newick import notung_species, read_newick
-from supergenetree.formats.nexml import read_nexml
-from supergenetree.formats.nexus import read_nexus
 from supergenetree.formats.orthofinder import ALL_TREES, results_at
-from supergenetree.formats.panther import read_panther
-from supergenetree.formats.phyloxml import read_phyloxml, read_recphyloxml_species
 from supergenetree.formats.recognition import Format, recognise
 from supergenetree.formats.record import Record
 from supergenetree.formats.species_table import read_family_mapping
@@ -23,22 +17,26 @@ from supergenetree.formats.text import files_at, read_lines, stem
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
 
-_Reader = Callable[[Iterable[str]], Iterable[Record]]
+# A module and its function. Each is imported when first needed, so that commands start quickly.
+_READERS = {
+    Format.NEWICK: ("newick", "read_newick"),
+    Format.NEXUS: ("nexus", "read_nexus"),
+    Format.PANTHER: ("panther", "read_panther"),
+    Format.EMF: ("emf", "read_emf"),
+    Format.JSON: ("ensembl_json", "read_json"),
+    Format.PHYLOXML: ("phyloxml", "read_phyloxml"),
+    Format.RECPHYLOXML: ("phyloxml", "read_phyloxml"),
+    Format.NEXML: ("nexml", "read_nexml"),
+}
+_SPECIES_BESIDE_GENES = {
+    Format.NEWICK: ("newick", "notung_species"),
+    Format.RECPHYLOXML: ("phyloxml", "read_recphyloxml_species"),
+}
 
-_READERS: dict[Format, _Reader] = {
-    Format.NEWICK: read_newick,
-    Format.NEXUS: read_nexus,
-    Format.PANTHER: read_panther,
-    Format.EMF: read_emf,
-    Format.JSON: read_json,
-    Format.PHYLOXML: read_phyloxml,
-    Format.RECPHYLOXML: read_phyloxml,
-    Format.NEXML: read_nexml,
-}
-_SPECIES_BESIDE_GENES: dict[Format, _Reader] = {
-    Format.NEWICK: notung_species,
-    Format.RECPHYLOXML: read_recphyloxml_species,
-}
+
+def _read(reader: tuple[str, str], lines: Iterable[str]) -> Iterator[Record]:
+    module, function = reader
+    return iter(getattr(import_module(f"supergenetree.formats.{module}"), function)(lines))
 
 
 def _records(kind: Format, lines: Iterable[str]) -> Iterator[Record]:
@@ -47,7 +45,7 @@ def _records(kind: Format, lines: Iterable[str]) -> Iterator[Record]:
     if kind not in _READERS:
         raise InputError(f"this looks like {kind}, not like trees")
     empty = True
-    for record in _READERS[kind](lines):
+    for record in _read(_READERS[kind], lines):
         empty = False
         yield record
     if empty:
@@ -144,7 +142,7 @@ def species_beside_genes(lines: Iterable[str]) -> Record | None:
     """The species tree that recPhyloXML and Notung's files hold."""
     kind, lines = recognise(lines)
     reader = _SPECIES_BESIDE_GENES.get(kind)
-    return next(iter(reader(lines)), None) if reader else None
+    return next(_read(reader, lines), None) if reader else None
 
 
 def _species_in_file(path: Path, encoding: str | None) -> Record | None:
