@@ -7,6 +7,7 @@ from supergenetree.api import (
     build,
     correct,
     correct_vetted,
+    improve,
     read_trees,
     score,
 )
@@ -14,6 +15,8 @@ from supergenetree.errors import InputError
 from supergenetree.formats.families import Reading
 from supergenetree.formats.foreign import to_biopython, to_ete3
 from supergenetree.formats.newick import to_newick
+from supergenetree.joint.result import Improved, ImprovedForest
+from supergenetree.joint.settings import Improving
 from supergenetree.likelihood.score import Score
 from supergenetree.solvers.limits import Limits
 from supergenetree.solvers.options import Options
@@ -24,6 +27,9 @@ from supergenetree.trees.weights import Weights
 __version__ = "1.0.0"
 
 __all__ = [
+    "Improved",
+    "ImprovedForest",
+    "Improving",
     "InputError",
     "Limits",
     "Options",
@@ -38,6 +44,7 @@ __all__ = [
     "build",
     "correct",
     "correct_vetted",
+    "improve",
     "read_trees",
     "score",
     "to_biopython",

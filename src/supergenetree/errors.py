@@ -1,5 +1,6 @@
 """The errors that users are meant to see, each as one line."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -28,6 +29,15 @@ def located(place: str) -> Iterator[None]:
     except InputError as error:
         error.args = (_one_line(f"{place}: {error}"),)
         raise
+
+
+def reason_for(error: Exception, place: str = "") -> str:
+    """Why a family failed, as one line. No error in one family may cost the others."""
+    reason = str(error)
+    if not isinstance(error, InputError | RunError | OSError):
+        logging.getLogger(__name__).info("an unexpected error", exc_info=error)
+        reason = f"unexpected {type(error).__name__}: {error}; please report this input"
+    return str(InputError(f"{place}: {reason}" if place else reason))
 
 
 def some(names: Iterable[str], most: int = 5) -> str:

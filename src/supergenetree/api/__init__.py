@@ -1,5 +1,6 @@
 """The Python interface, a module for each job. docs/api.md describes it."""
 
+from supergenetree.api.improving import improve
 from supergenetree.api.inputs import TreeLike, read_trees
 from supergenetree.api.scoring import score
 from supergenetree.api.solving import build, correct
@@ -14,6 +15,7 @@ __all__ = [
     "build",
     "correct",
     "correct_vetted",
+    "improve",
     "read_trees",
     "score",
 ]

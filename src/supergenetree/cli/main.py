@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from supergenetree import __version__
-from supergenetree.cli import au, build, check, correct, draw, other_tools, run, score
+from supergenetree.cli import au, build, check, correct, draw, improve, other_tools, run, score
 from supergenetree.errors import InputError, RunError
 
 _COMMANDS = {
     "check": check,
+    "improve": improve,
     "correct": correct,
     "build": build,
     "score": score,
@@ -23,6 +24,7 @@ _COMMANDS = {
 }
 _EXAMPLES = """examples:
   supergenetree check trees.nw --species species.nw
+  supergenetree improve trees/ --alignments fasta/ --species species.nw
   supergenetree correct trees.nw --species species.nw --method sgt
   supergenetree run --cores 2
 """

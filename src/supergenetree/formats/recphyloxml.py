@@ -1,6 +1,9 @@
 """Writing histories as recPhyloXML."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
+from typing import TextIO
 
 from supergenetree.formats.xml_text import attribute, content
 from supergenetree.trees.history import Event, History, history_from_tags
@@ -85,3 +88,14 @@ class RecPhyloXml:
             '<recGeneTree><phylogeny xmlns="http://www.recgenetreexml.org" rooted="true">'
             f"{_name(name)}{''.join(parts)}</phylogeny></recGeneTree>\n"
         )
+
+
+@contextmanager
+def recphyloxml_writer(
+    file: TextIO, species: SpeciesTree
+) -> Iterator[Callable[[str, History], int]]:
+    """Gives a function that adds a family. The document is closed when the block ends."""
+    document = RecPhyloXml(species)
+    file.write(document.header())
+    yield lambda name, history: file.write(document.family(name, history))
+    file.write(FOOTER)

@@ -49,8 +49,11 @@ class Fitter:
         exchanges = substitution.exchanges(self.model, rates)
         self.core.set_model(exchanges, self._frequencies, rates.shape, rates.invariant)
 
-    def set_tree(self, tree: Tree, *, with_lengths: bool = False) -> None:
-        """A rooted binary tree on the genes. Lengths that it lacks are guessed."""
+    def set_tree(self, tree: Tree, *, with_lengths: bool = False) -> list[int]:
+        """Take a rooted binary tree on the genes, and return the core's number for each node.
+
+        Lengths that it lacks are guessed.
+        """
         tip_of = {gene: tip for tip, gene in enumerate(self.patterns.genes)}
         nodes: list[int] = []
         forks: list[tuple[int, int, int]] = []
@@ -68,6 +71,7 @@ class Fitter:
             for node, length in zip(nodes, tree.lengths, strict=True):
                 lengths[node] = lengths[node] if length is None else length
             self.core.set_lengths(lengths)
+        return nodes
 
     def tree_and_nodes(self) -> tuple[Tree, list[int]]:
         """The tree with its lengths, and the core's number for each of its nodes."""

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from supergenetree.errors import InputError, RunError
+from supergenetree.errors import InputError, RunError, reason_for
 
 
 @contextmanager
@@ -39,15 +39,6 @@ def logged(path: str) -> Iterator[None]:
     except Exception as error:
         log.error("error: %s", reason_for(error))
         sys.exit(1)
-
-
-def reason_for(error: Exception, place: str = "") -> str:
-    """Why a family failed, as one line. No error in one family may cost the others."""
-    reason = str(error)
-    if not isinstance(error, InputError | RunError | OSError):
-        logging.getLogger(__name__).info("an unexpected error", exc_info=error)
-        reason = f"unexpected {type(error).__name__}: {error}; please report this input"
-    return str(InputError(f"{place}: {reason}" if place else reason))
 
 
 def make_python_safe_for_shell() -> None:

@@ -3,10 +3,10 @@
 import logging
 from pathlib import Path
 
+from supergenetree.errors import reason_for
 from supergenetree.likelihood.fitting import make_engine
 from supergenetree.likelihood.vetting import score_trees
 from supergenetree.stages.config import LikelihoodSettings
-from supergenetree.stages.job import reason_for
 from supergenetree.stages.records import Corrected, Failure, Scored, Stage
 from supergenetree.stages.split_alignments import read_matches
 from supergenetree.stages.work import read_records, write_records

@@ -6,14 +6,13 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from supergenetree.errors import InputError
+from supergenetree.errors import InputError, reason_for
 from supergenetree.formats.families import FamilyReader, SkippedFamilyError
 from supergenetree.formats.record import Record
 from supergenetree.formats.tree_files import read_records, read_species_tree
 from supergenetree.likelihood.choice import Outcome
 from supergenetree.solvers.prepare import prepare
 from supergenetree.stages.config import SplitSettings
-from supergenetree.stages.job import reason_for
 from supergenetree.stages.records import Reconciled, Unselected
 from supergenetree.stages.work import to_line, write_lines
 from supergenetree.trees.history import history_of

@@ -4,12 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from supergenetree import __version__
+from supergenetree.errors import reason_for
 from supergenetree.likelihood import consel
 from supergenetree.likelihood.choice import Choice, Outcome, choose, with_known_lengths
 from supergenetree.likelihood.verdicts import Judge, Verdict, choose_program
 from supergenetree.likelihood.vetting import judged
 from supergenetree.stages.config import VetSettings
-from supergenetree.stages.job import reason_for
 from supergenetree.stages.records import Corrected, Failure, Scored, Stage, Vetted
 from supergenetree.stages.work import read_records, write_records
 

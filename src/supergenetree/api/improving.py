@@ -1,0 +1,55 @@
+"""Improving whole trees by their sequences and the species tree."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+
+from supergenetree.api.inputs import TreeLike, alignments_for, as_records, species_for
+from supergenetree.errors import InputError
+from supergenetree.formats.families import FamilyReader, Reading
+from supergenetree.joint.result import Improved, ImprovedForest, NotImproved
+from supergenetree.joint.settings import Improving
+
+
+def improve(
+    trees: TreeLike | Iterable[TreeLike] | None,
+    species_tree: TreeLike | None = None,
+    alignments: str | PathLike[str] | Mapping[str, str] | None = None,
+    *,
+    improving: Improving | None = None,
+    reading: Reading | None = None,
+    cores: int = 1,
+) -> ImprovedForest:
+    """Search each family for the best likelihood less a penalty for events and for the clock.
+
+    `trees` is one tree, a list of them, a file or folder, or None to start from the alignments.
+    `alignments` is a file or folder, or one alignment as a mapping from gene to sequence.
+    A bad family goes into `not_improved`, with the cause. If all are bad, `InputError` is raised.
+    """
+    from supergenetree.joint import forest, tasks  # NumPy is slow to import
+    from supergenetree.likelihood.sequences import check_model
+
+    settings, reading = improving or Improving(), reading or Reading()
+    check_model(settings.model)
+    if cores < 1:
+        raise InputError(f"cores must be 1 or more, not {cores}")
+    species = species_for(trees, species_tree, reading.encoding)
+    reader = FamilyReader(species, reading, marks=settings.trust == "marked")
+    source = (
+        alignments
+        if isinstance(alignments, Mapping)
+        else alignments_for(trees, alignments, reading.encoding)
+    )
+    if trees is not None:
+        records = as_records(trees, reading.encoding)
+        families = tasks.tasks_of_trees(records, reader, source, reading.encoding)
+    elif isinstance(source, Mapping):
+        families = [tasks.task_of_alignment("1", list(source.items()), reader, "the alignment")]
+    else:
+        families = list(tasks.tasks_of_alignments(source, reader, reading.encoding))
+    decision = forest.decide_on_transfers(families, species, settings, cores)
+    answers = list(forest.improve_each(families, species, settings, decision, cores))
+    improved = tuple(answer for answer in answers if isinstance(answer, Improved))
+    others = tuple(answer for answer in answers if isinstance(answer, NotImproved))
+    if not improved and (failed := [other for other in others if not other.skipped]):
+        raise InputError(f"family {failed[0].family}: {failed[0].reason}")
+    return ImprovedForest(improved, others, decision)

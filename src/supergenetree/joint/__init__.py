@@ -1,0 +1,1 @@
+"""Improving whole trees by the sequences, the species tree and a soft clock at once."""

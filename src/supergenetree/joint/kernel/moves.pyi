@@ -1,0 +1,43 @@
+from collections.abc import Iterable, Sequence
+
+from supergenetree.joint.search import Reach
+from supergenetree.likelihood.kernel.core import Core
+
+class Moves:
+    """Edits the tree in a core, whose numbers it uses for the nodes."""
+
+    def __init__(
+        self,
+        core: Core,
+        species_parents: Sequence[int],
+        tip_species: Sequence[int],
+        tip_sites: Sequence[float],
+        weights: tuple[float, float, float | None],
+        clock: tuple[float, float],
+        fixed: Sequence[bool],
+    ) -> None:
+        """The weights of a duplication, a loss and any transfer; the clock's, and its spread."""
+    @property
+    def lnl(self) -> float: ...
+    @property
+    def score(self) -> float: ...
+    @property
+    def event_penalty(self) -> float: ...
+    @property
+    def clock_penalty(self) -> float: ...
+    def catch_up(self) -> None:
+        """Call this first, and after any change that was made through the core."""
+    def reroot(self) -> bool:
+        """Go to the root of least penalty, and say if it is on another branch."""
+    def regraft(self, reach: Reach, everywhere: bool, take: bool, steps: int) -> int:
+        """A pass over the clades, until the core's steps reach these. Counts the moves."""
+    def rebuild(self, forks: Iterable[tuple[int, int, int]], new_nodes: Sequence[int]) -> bool:
+        """Rewire and refit, and keep that if the score rises."""
+    def rivals(self) -> list[tuple[int, int, float, int]]:
+        """The last pass's regrafts: the clade, its target, the gain, and a digest of the tree."""
+    def rootings(self) -> list[float]:
+        """The rise in penalty with the root above each node."""
+    def history(self) -> list[tuple[int, int, int, bool, float]]:
+        """Each node's `Placed` of reconciling.hpp."""
+    def events_after(self, clade: int, target: int) -> bytes:
+        """Each node's event if this regraft were made."""

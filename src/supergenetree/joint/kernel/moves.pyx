@@ -1,0 +1,148 @@
+"""Python's handle on search.hpp. moves.pyi says what each method does."""
+
+from libc.stdint cimport int64_t, uint64_t
+from libcpp cimport bool as flag
+from libcpp.memory cimport unique_ptr
+from libcpp.vector cimport vector
+
+from supergenetree.likelihood.kernel.core cimport Core, Fork, Pruning
+
+
+cdef extern from "search.hpp" namespace "sgt" nogil:
+    const double kWeightUnit
+    const int kNever
+    double K[32]
+
+    cdef enum Event:
+        kLeaf
+    cdef struct Weights:
+        int duplication, loss, transfer
+    cdef struct Clock:
+        double weight, spread
+    cdef struct Reach:
+        int radius
+        double fall, margin
+        int refits
+        double closely
+    cdef struct Rival:
+        int clade, target
+        double gain
+        uint64_t topology
+    cdef struct Placed:
+        int species
+        Event event
+        int losses
+        flag transferred
+        double chance
+    cdef cppclass Penalty:
+        Clock clock
+        double for_events()
+        double for_clock()
+        vector[double] rootings() except +
+        vector[Placed] history() except +
+    cdef cppclass Search:
+        Penalty penalty
+        vector[Rival] rivals
+        Search(Pruning&, vector[int]&, vector[int]&, vector[double]&, Weights, Clock, vector[flag]&) except +
+        double lnl()
+        double score()
+        void catch_up() except +
+        flag reroot() except +
+        int regraft(Reach, flag, flag, int64_t) except +
+        flag rebuild(vector[Fork]&, vector[int]&) except +
+        vector[Event] events_after(int, int) except +
+
+
+def knobs(values):
+    for i, v in values.items():
+        K[i] = v
+
+
+cdef int _units(weight):
+    """At least one, so that of otherwise equal histories the shortest is taken."""
+    return kNever if weight is None else max(1, round(weight / kWeightUnit))
+
+
+cdef class Moves:
+    cdef Core core  # the search works on it, so it must live as long
+    cdef unique_ptr[Search] search
+
+    def __cinit__(
+        self,
+        Core core,
+        vector[int] species_parents,
+        vector[int] tip_species,
+        vector[double] tip_sites,
+        weights,
+        clock,
+        vector[flag] fixed,
+    ):
+        duplication, loss, transfer = weights
+        self.core = core
+        self.search.reset(
+            new Search(
+                core.pruning.get()[0],
+                species_parents,
+                tip_species,
+                tip_sites,
+                Weights(_units(duplication), _units(loss), _units(transfer)),
+                Clock(clock[0], clock[1]),
+                fixed,
+            )
+        )
+
+    @property
+    def lnl(self):
+        return self.search.get().lnl()
+
+    @property
+    def score(self):
+        return self.search.get().score()
+
+    @property
+    def event_penalty(self):
+        return self.search.get().penalty.for_events()
+
+    @property
+    def clock_penalty(self):
+        return self.search.get().penalty.for_clock()
+
+    def set_spread(self, double spread):
+        self.search.get().penalty.clock.spread = spread
+
+    def catch_up(self):
+        with nogil:
+            self.search.get().catch_up()
+
+    def reroot(self):
+        return self.search.get().reroot()
+
+    def regraft(self, reach, flag everywhere, flag take, int64_t steps):
+        cdef Reach how = Reach(reach.radius, reach.fall, reach.margin, reach.refits, reach.closely)
+        cdef int moved
+        with nogil:
+            moved = self.search.get().regraft(how, everywhere, take, steps)
+        return moved
+
+    def rebuild(self, forks, vector[int] new_nodes):
+        cdef vector[Fork] wiring
+        cdef flag kept
+        for node, left, right in forks:
+            wiring.push_back(Fork(node, left, right))
+        with nogil:
+            kept = self.search.get().rebuild(wiring, new_nodes)
+        return kept
+
+    def rivals(self):
+        return [(r.clade, r.target, r.gain, r.topology) for r in self.search.get().rivals]
+
+    def rootings(self):
+        return self.search.get().penalty.rootings()
+
+    def history(self):
+        cdef vector[Placed] placed = self.search.get().penalty.history()
+        return [(p.species, <int>p.event, p.losses, p.transferred, p.chance) for p in placed]
+
+    def events_after(self, int clade, int target):
+        cdef vector[Event] events = self.search.get().events_after(clade, target)
+        return bytes([<int>event for event in events])

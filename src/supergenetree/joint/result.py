@@ -1,0 +1,121 @@
+"""What improving a family gives."""
+
+from dataclasses import dataclass
+
+from supergenetree.trees.annotations import for_nhx
+from supergenetree.trees.history import Event, History, tagged_tree
+from supergenetree.trees.tree import Tree
+
+COLUMNS = (
+    *("family", "leaves", "lnl_before", "lnl_after", "cost_before", "cost_after"),
+    *("duplications", "losses", "transfers", "score_before", "score_after", "branches_changed"),
+    *("au", "flagged", "model", "seconds", "stopped_by", "notes"),
+)
+_ALPHA = 0.05
+
+
+@dataclass(frozen=True, slots=True)
+class Assessed:
+    """A rooted tree with fitted lengths and its events. One gene alone has no likelihood.
+
+    score: the log-likelihood less the penalty, at the cheapest root.
+    """
+
+    history: History
+    losses: int = 0
+    lnl: float | None = None
+    score: float | None = None
+
+    @property
+    def duplications(self) -> int:
+        return self.history.events.count(Event.DUPLICATION)
+
+    @property
+    def transfers(self) -> int:
+        return self.history.events.count(Event.TRANSFER)
+
+    @property
+    def cost(self) -> int:
+        """The number of duplications, losses and transfers."""
+        return self.duplications + self.losses + self.transfers
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Improved:
+    """The best tree that the search found, beside its start. Neither is known to be optimal.
+
+    branches_changed: the inner branches of the start, unrooted, that the result lacks.
+    au: the result's AU value against the start, if its likelihood is lower.
+    stopped_by: "work" if the search was cut short.
+    """
+
+    family: str
+    before: Assessed
+    after: Assessed
+    model: str
+    branches_changed: int = 0
+    au: float | None = None
+    seconds: float = 0.0
+    stopped_by: str = ""
+    notes: str = ""
+
+    @property
+    def tree(self) -> Tree:
+        """With fitted lengths, supports from 0 to 100, and its events as tags."""
+        return tagged_tree(self.after.history)
+
+    @property
+    def flagged(self) -> bool:
+        """Whether the sequences alone reject the result against the start."""
+        return self.au is not None and self.au < _ALPHA
+
+    def nhx_tree(self) -> Tree:
+        tree = for_nhx(self.tree)
+        tree.tag(tree.root, FAMILY=self.family)
+        return tree
+
+    def row(self) -> dict[str, str | float | bool | None]:
+        """The columns of `--table`."""
+        before, after = self.before, self.after
+        values = (
+            *(self.family, len(after.history.tree.leaves()), before.lnl, after.lnl),
+            *(before.cost, after.cost, after.duplications, after.losses, after.transfers),
+            *(before.score, after.score, self.branches_changed, self.au, self.flagged),
+            *(self.model, self.seconds, self.stopped_by, self.notes),
+        )
+        return dict(zip(COLUMNS, values, strict=True))
+
+
+@dataclass(frozen=True, slots=True)
+class NotImproved:
+    """A family that failed, or that was `skipped` at the user's wish."""
+
+    family: str
+    reason: str
+    skipped: bool = False
+
+    def row(self) -> dict[str, str | float | bool | None]:
+        return {
+            "family": self.family,
+            "notes": f"{'skipped' if self.skipped else 'failed'}: {self.reason}",
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class TransferDecision:
+    """Whether a forest is searched with transfers, and why."""
+
+    allowed: bool
+    reason: str
+
+    def __str__(self) -> str:
+        return f"transfers: {'yes' if self.allowed else 'no'} ({self.reason})"
+
+
+@dataclass(frozen=True, slots=True)
+class ImprovedForest:
+    """Every family of the input is in one of the two lists, in its order."""
+
+    families: tuple[Improved, ...]
+    not_improved: tuple[NotImproved, ...]
+    transfers: TransferDecision

@@ -1,0 +1,67 @@
+"""From a family and its sequences to a search that is ready to run."""
+
+from dataclasses import dataclass, replace
+
+from supergenetree.errors import InputError, located, some
+from supergenetree.joint.joining import neighbour_joining
+from supergenetree.joint.settings import Improving
+from supergenetree.joint.tasks import Task
+from supergenetree.likelihood.fitter import Fitter
+from supergenetree.likelihood.model import Model
+from supergenetree.likelihood.patterns import Patterns
+from supergenetree.likelihood.sequences import clean, model_for
+from supergenetree.solvers.options import Options
+from supergenetree.solvers.prepare import Prepared, prepare
+from supergenetree.trees.species import SpeciesTree
+
+_TOLERANCE = 0.1  # of the first fit, in log units
+
+
+@dataclass(frozen=True, slots=True)
+class Start:
+    """A search's first tree, rooted and binary. `fitter` holds it, unless it is one gene."""
+
+    family: Prepared
+    model: Model
+    fitter: Fitter | None
+    inside: frozenset[int]  # the fitter's nodes that lie within a clade to be kept whole
+    notes: tuple[str, ...]
+
+
+def _patterns(task: Task, settings: Improving) -> tuple[Patterns, Model, tuple[str, ...]]:
+    """A gene with only gaps keeps its row, so that it stays in the tree."""
+    sequences = {gene: task.sequences[gene] for gene in task.family.species_of}
+    with located(task.place):
+        model = model_for(settings.model, sequences)
+        if not (alignment := clean(sequences, model)):
+            raise InputError("the alignment holds only gaps")
+    empty = sorted(sequences.keys() - alignment.keys())
+    alignment |= dict.fromkeys(empty, "-" * len(next(iter(alignment.values()))))
+    notes = (f"only gaps, so placed by the species tree alone: {some(empty)}",) if empty else ()
+    return Patterns.of(alignment, model), model, notes
+
+
+def set_up(task: Task, species: SpeciesTree, settings: Improving) -> Start:
+    patterns, model, notes = _patterns(task, settings)
+    family, keeps = task.family, settings.trust != "nothing"
+    fitter = Fitter(patterns, model, settings.memory_mb) if len(patterns.genes) > 1 else None
+    if not task.has_tree:
+        if keeps:
+            raise InputError("clades were to be kept whole, but no tree was given")
+        family = replace(family, tree=neighbour_joining(patterns), rooted=fitter is None)
+        notes += ("started from neighbour joining",)
+    trust = settings.trust if keeps else "speciations"
+    prepared = prepare(
+        family,
+        species,
+        Options(
+            root=settings.root or not task.has_tree, trust=trust, min_support=settings.min_support
+        ),
+    )
+    inside: frozenset[int] = frozenset()
+    if fitter:
+        nodes, tree = fitter.set_tree(prepared.tree), prepared.tree
+        fitter.fit(_TOLERANCE)
+        if keeps:
+            inside = frozenset(nodes[n] for top in prepared.roots for n in tree.postorder(top)[:-1])
+    return Start(prepared, model, fitter, inside, prepared.notes + task.notes + notes)
