@@ -71,3 +71,71 @@ def test_what_cannot_be_cleaned_says_why(rows, model, cause):
 def test_an_empty_file_is_refused(write):
     with pytest.raises(InputError, match=r"a\.fa: no alignment"):
         list(read_blocks(write("a.fa", "\n")))
+
+
+def parsed(write, text):
+    [block] = read_blocks(write("alignment", text))
+    return dict(block.parse())
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_phylip_in_every_layout(write, seed):
+    """Names of ten letters, as wide as a group of residues, let both layouts fill their rows."""
+    rng = random.Random(seed)
+    letters, blocks = rng.choice(["ACGT-", "ACDEFGHIKLMNPQRSTVWY"]), rng.randint(2, 4)
+    count, width = rng.randint(2, 9), rng.choice([10, 20, 50])
+    names = ["".join(rng.choices("abcdefghi", k=10)) for _ in range(count)]
+    rows = {name: "".join(rng.choices(letters, k=blocks * width)) for name in names}
+    gap = rng.choice(["", " ", "\n"])
+    pieces = [
+        [("" if at else name + gap) + row[at : at + width] for at in range(0, len(row), width)]
+        for name, row in rows.items()
+    ]
+    interleaved = seed % 2 and gap != "\n"
+    lines = (
+        line for part in (zip(*pieces, strict=True) if interleaved else pieces) for line in part
+    )
+    assert parsed(write, f"{count} {blocks * width}\n" + "\n".join(lines)) == rows
+
+
+def test_phylip_that_reads_both_ways_must_say_which(write):
+    body = "\nAA CC\nGG TT\nCC AA\nTT GG\n"
+    with pytest.raises(InputError, match="I or S"):
+        parsed(write, "2 6" + body)
+    assert parsed(write, "2 6 S" + body) == {"AA": "CCGGTT", "CC": "AATTGG"}
+    assert parsed(write, "2 6 I" + body) == {"AA": "CCCCAA", "GG": "TTTTGG"}
+
+
+NEXUS = "#NEXUS\nbegin taxa; taxlabels a 'b 2'; end;\nbegin characters; dimensions nchar=4;\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 4\na         ACGT\nb 2       AC-R\n1\n(a,'b 2');\n",
+        "2 4\na  ACGT\nb 2  ..-R\n",
+        ">a\n ACGT\n; a remark\n >b 2\nAC -R\n",
+        NEXUS + "format nolabels; matrix\nAC\nGT AC-R\n;end;",
+        NEXUS + "format labels=no interleave; matrix\nAC\nAC\n\nGT\n-R\n;end;",
+        NEXUS + "FORMAT INTERLEAVE=YES; MATRIX\na AC [2]\n'b 2' AC\na GT\n'b 2' -R\n;end;",
+        NEXUS + "format matchchar = . gap=~; matrix a\nAC\nGT\n'b 2' ..~{AG};end;",
+    ],
+)
+def test_rarer_layouts(write, text):
+    assert parsed(write, text) == {"a": "ACGT", "b 2": "AC-R"}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("2 4\na ACGT\nb ACG\n", "b has 3 sites"),
+        ("3 4\na ACGT\nb ACGT\n", "2 sequences"),
+        ("1 4\na ACGT\n1 4\nb ACGT\n", "a second alignment"),
+        ("CLUSTAL\n\na ACGT\nb ACG\n", "b has 3 sites"),
+        (NEXUS + "format transpose; matrix 1 AC;", "TRANSPOSE"),
+        (NEXUS + "format nolabels; matrix ACGT;", "NOLABELS"),
+    ],
+)
+def test_a_bad_alignment_says_why(write, text, cause):
+    with pytest.raises(InputError, match=cause):
+        parsed(write, text)

@@ -161,9 +161,7 @@ def test_a_ladder_of_duplications_is_one_group_of_paralogues():
 def test_a_species_polytomy_is_one_level(genes, groups):
     pyham = pytest.importorskip("pyham")
     species = "((a,b,c,d)P,e)R;"
-    history = history_from_tags(
-        correct(genes, species, "trs").tree
-    )
+    history = history_from_tags(correct(genes, species, "trs").tree)
     text = orthoxml(SpeciesTree(parse(species)), {"f": history})
     ham = pyham.Ham(species, text, orthoXML_as_string=True, use_internal_name=True)
     found = [(hog.genome.name, len(hog.children)) for hog in ham.get_list_top_level_hogs()]

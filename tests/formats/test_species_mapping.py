@@ -66,3 +66,28 @@ def test_accents_match_however_they_are_composed():
     assert species_found(["\xe9", "b", "c"], species_map=table) == NAMES
     with pytest.raises(InputError, match="gene d; it is not in the table"):
         species_found("bcd", species_map=table)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Homo_sapiens:a;x\nMus_musculus:b\n\nMustela_putorius_furo: y; c\n",
+        "Homo_sapiens:x,a\nMus_musculus:b\nMustela_putorius_furo:c\n",
+        "OG\tgene\tspecies\nF\ta\tHomo sapiens\nF\tb\tMus musculus\nF\tc\tMustela putorius furo",
+        "9606,Homo sapiens,a\n10090,Mus musculus,b\n9669,Mustela putorius furo,c\n",
+        "F a Homo_sapiens\nF b Mus_musculus\nF c Mustela_putorius_furo\n",
+        "| a | *Homo sapiens* |\n| b | <i>Mus musculus</i> |\n| c | Mustela putorius furo |\n",
+        "*\tMustela_putorius_furo\na*\tHomo_sapiens\n*b\tMus_musculus\n[c]*\tHomo_sapiens\n",
+    ],
+)
+def test_tables_of_other_shapes(write, text):
+    tree = correct("((a,b),c);", SPECIES, reading=Reading(species_map=write("map", text))).tree
+    assert [tree.tags[tree.names.index(gene)]["S"] for gene in "abc"] == NAMES
+
+
+@pytest.mark.parametrize("key", ["b_Homo_sapiens", "b", "b_*"])
+def test_the_table_overrules_a_name(key):
+    leaves = ["a_Homo_sapiens", "b_Homo_sapiens", "c_Mustela_putorius_furo"]
+    assert species_found(leaves, species_map={key: "Mus musculus"}) == NAMES
+    with pytest.raises(InputError, match="species Yeti of gene b_"):
+        species_found(leaves, species_map={key: "Yeti"})

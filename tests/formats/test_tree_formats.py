@@ -78,6 +78,12 @@ def test_another_code_page_can_be_named(command, write):
     assert "ж1__human" in command(*words, "--encoding", "cp1251")[1]
 
 
+def test_xml_may_declare_its_encoding(write):
+    content = '<?xml version="1.0" encoding="Shift_JIS"?>\n' + XML.replace("é", "表")
+    [(_, tree)] = read_trees(write("t", content.encode("cp932")))
+    assert tree.names[0] == "表1__human"
+
+
 def test_supports_stay_with_their_clades():
     result = correct("(((a__human,b__chimp)95/100,c__chicken)70,(d__mouse,e__rat)0.9);", SPECIES)
     assert (

@@ -24,6 +24,8 @@ _HEADING = re.compile(
     r"""\s*+(?:>(?P<line>[^\n(]*+)[^\n]*+|(?P<name>[^\n(),\[\]]*?[^\s(),\[\]:=])(?:\s*+[:=]|\s))"""
     r"\s*+(?=\(|\[&[RUru]\])"
 )
+_COUNTS = re.compile(r"[\d\s]+\n\s*")  # a first line for PAML or PHYLIP
+_FAMILY_TAG = re.compile(r":FAMILY=([^:\]]+)")  # on the root, in our own output
 _LONGEST_HEADING = 1000
 _NOTUNG_LOSS = "*LOST"
 _NOTUNG_SPECIES = re.compile(r"\[&&NOTUNG-SPECIES-TREE\s*([^\]]*)\]")
@@ -174,9 +176,12 @@ def read_newick(lines: Iterable[str]) -> Iterator[Record]:
         first = text.lstrip()[0]
         if first not in "([" and (heading := _HEADING.match(text[:_LONGEST_HEADING])):
             name = unquoted(heading["name"] or heading["line"])
+            if _COUNTS.fullmatch(heading[0]):
+                name = ""
             yield Record(name, partial(parse, text[heading.end() :]))
         elif first != "[" or without_comments(text).strip():
-            yield Record("", partial(parse, text))
+            named = ":FAMILY=" in text and _FAMILY_TAG.search(text, text.rfind(")") + 1)
+            yield Record(named[1] if named else "", partial(parse, text))
 
 
 def notung_species(lines: Iterable[str]) -> Iterator[Record]:

@@ -42,7 +42,8 @@ def _to_tree(graph: _Graph, otus: Mapping[str, str]) -> Tree:
             name, support = otus.get(fields.get("otu", "")) or name or node, ""
         elif is_support(name):
             name, support = "", name
-        length = branch_length(fields["length"]) if fields.get("length") else None
+        text = fields.get("length", "")
+        length = None if text in ("", "None") else branch_length(text)  # Biopython writes None
         image[node] = tree.add(tuple(image[child] for child in below[node]), name, length, support)
     if graph.nodes[order[0]].get("root") in ("true", "1"):
         tree.tag(tree.root, ROOTED="Y")

@@ -37,6 +37,7 @@ _SIGNS = [
             Format.NEWICK,
             r"\(|>[^\n]*+\s*+(?:\[&.\]\s*+)?\(",
         ),  # Treerecs heads a tree as FASTA would
+        (Format.NEWICK, r"\d+(?:[^\S\n]+\d+)?\s+\("),  # after counts, for PAML and PHYLIP
         (Format.FASTA, r">"),
         (Format.NEXUS, r"(?i)(?:\[[^\]]*+\]\s*+)*+#NEXUS"),
         (Format.NEXML, _XML_ROOT + "nexml"),
@@ -46,7 +47,7 @@ _SIGNS = [
         (Format.JSON, r"\{|\[\s*(\{|\]|\Z)"),
         (Format.EMF, r"(SEQ|DATA)\s"),
         (Format.PHYLIP, r"\d+[^\S\n]+\d+\b"),
-        (Format.CLUSTAL, r"(?i)(CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign)(?![^\n]*\([^\n]*,)"),
+        (Format.CLUSTAL, r"(?i)(CLUSTAL|MUSCLE|PROBCONS|MSAPROBS|Kalign)(?![^\n]*\)[^\n]*;)"),
     )
 ]
 
@@ -58,7 +59,7 @@ def recognise(lines: Iterable[str]) -> tuple[Format, Iterator[str]]:
     for line in rest:
         glimpse.append(line)
         size += len(line)
-        if size > _GLIMPSE or (start[0] not in "<[" and len(glimpse) > 1):
+        if size > _GLIMPSE or (start[0] not in "<[" and len(glimpse) > 2):
             break
     text = "".join(glimpse)
     kind = next((kind for kind, sign in _SIGNS if sign.match(text)), Format.NEWICK)

@@ -104,17 +104,15 @@ class SpeciesMapper:
         """SuGeT marks a lone gene by a last letter m."""
         return (name, name[:-1]) if self.marks and name.endswith("m") else (name,)
 
-    def _find(self, convention: _Convention, leaf: _Leaf, table: SpeciesTable) -> str | None:
+    def _keys(self, convention: _Convention, leaf: _Leaf, table: SpeciesTable) -> Sequence[str]:
+        """What may be the leaf's species, the likeliest first."""
         name, tags = leaf
         keys = convention.keys(name, tags)
         if self.marks:
             keys = [key for form in self._spellings(name) for key in convention.keys(form, tags)]
         if table is not _NO_TABLE:
             keys = [table.of_key(key) or self._by_own_id(name, key, table) or key for key in keys]
-        for key in keys:
-            if found := self.species.find(key):
-                return found
-        return None
+        return keys
 
     def _by_own_id(self, name: str, key: str, table: SpeciesTable) -> str | None:
         """The table may list `g1` for the leaf `g1_Dog`. A bare number is too weak a sign."""
@@ -128,10 +126,13 @@ class SpeciesMapper:
         """The species that it finds, or none if it misses more than `spare` leaves."""
         species_of = {}
         for leaf in leaves:
-            if found := self._find(convention, leaf, table):
-                species_of[leaf[0]] = found
-            elif (spare := spare - 1) < 0:
-                return {}
+            for key in self._keys(convention, leaf, table):
+                if found := self.species.find(key):
+                    species_of[leaf[0]] = found
+                    break
+            else:
+                if (spare := spare - 1) < 0:
+                    return {}
         return species_of
 
     def _best(self, leaves: Sequence[_Leaf], table: SpeciesTable) -> list[_Fit]:
@@ -201,8 +202,10 @@ class SpeciesMapper:
         name, tags = min(unknown, key=lambda leaf: leaf[0])
         gene = _first_of([name for name, _ in unknown])
         for convention in conventions:
-            keys = [table.of_key(key) or key for key in convention.keys(name, tags)]
+            keys = self._keys(convention, (name, tags), table)
             near = next((key for key in reversed(keys) if self.species.suggest(key)), None)
+            if table and (listed := [k for k in keys if k not in convention.keys(name, tags)]):
+                return f"by the table, {self._not_in_tree(listed[0], gene)}"
             if keys and convention.option == "T" and keys[0] == tags["T"]:
                 return f"taxon {keys[0]} of gene {gene} has no species; list it in a --map table"
             if convention.option == "name" and keys == [name] and (table or conventions[1:]):

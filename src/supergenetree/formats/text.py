@@ -26,6 +26,7 @@ from supergenetree.formats.limits import (
 
 _log = logging.getLogger(__name__)
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf|us-ascii))([\w.-]+)""")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in text that was saved from a terminal
 _COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 _FOLDER_CLUTTER = re.compile(r"\..*|.*~|readme(\..*)?|thumbs\.db|desktop\.ini", re.IGNORECASE)
@@ -72,24 +73,26 @@ def _marked_encoding(start: bytes) -> str | None:
 
 def _decoded(stream: io.BufferedReader, path: Path, encoding: str | None) -> Iterator[str]:
     encoding = _marked_encoding(stream.peek(4)) or encoding
+    declared = _DECLARED.match(stream.peek(200))
+    legacy = declared[1].decode() if declared else "Windows-1252"
     text = io.TextIOWrapper(stream, encoding or "utf-8", None if encoding else "surrogateescape")
     blank, warned = 0, False
     while line := text.readline(MAX_LINE + 1):
         if len(line) > MAX_LINE:
             raise InputError(f"a line is longer than the limit of {MAX_LINE:,} characters")
         if "\0" in line:
-            raise InputError(f"this is not a text file: it has a NUL, in {line.strip()[:40]!r}")
+            raise InputError(f"this is not a text file: NUL in {line.strip()[:40]!r}")
         if "\x1b" in line:
             line = _COLOUR.sub("", line)
-        if "`" in line and line.startswith("```"):  # the fence around text that was copied from a page
+        if "`" in line and line.startswith("```"):  # the fence around copied text
             continue
         blank = blank + len(line) if line.isspace() else 0
         if blank > MAX_BLANK:
             raise InputError(f"the file has more than the limit of {MAX_BLANK:,} blanks in a row")
         if not line.isascii():
             if _UNDECODED.search(line):
-                line = line.encode("utf-8", "surrogateescape").decode("cp1252")
-                if not warned:
+                line = line.encode("utf-8", "surrogateescape").decode(legacy)
+                if not warned and not declared:
                     _log.warning("%s is not UTF-8: read as Windows-1252 (see --encoding)", path)
                 warned = True
             line = line.lstrip("\ufeff")  # joined files have a mark where each began
@@ -99,7 +102,8 @@ def _decoded(stream: io.BufferedReader, path: Path, encoding: str | None) -> Ite
 def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
     """The lines of a file, or of standard input for `-`, each ending in a plain newline.
 
-    A byte-order mark overrides `encoding`. With neither, UTF-8 is tried, then Windows-1252.
+    A byte-order mark overrides `encoding`. With neither, UTF-8 is tried, then the encoding that XML
+    declares, or else Windows-1252.
     """
     try:
         with ExitStack() as stack:

@@ -104,24 +104,30 @@ def _cheapest(groups: Sequence[int], evidence: _Evidence, weights: Weights) -> l
     return [(clades[a], clades[b]) for a, b in reversed(joins)]
 
 
-def _likeliest_sisters(groups: Sequence[int], evidence: _Evidence) -> _Join:
-    """Two groups without genes, or else the two between which most gene nodes would speciate."""
-    occupied = sum(evidence.entering)
+def _likeliest_sisters(groups: Sequence[int], joins: Counter[_Join], occupied: int) -> _Join:
+    """Two groups without genes, or else the two between which most gene nodes would speciate.
+
+    The sides of `joins` are unions of groups.
+    """
     if len(empty := [group for group in groups if not group & occupied]) > 1:
         return empty[0], empty[1]
-    votes: Counter[_Join] = Counter()
-    for sides, count in evidence.joins.items():
-        holders = sorted({group for group in groups for side in sides if group & side})
-        if len(holders) == 2 and not any(side & holders[0] and side & holders[1] for side in sides):
-            votes[holders[0], holders[1]] += count
-    return max(sorted(votes), key=votes.__getitem__, default=(groups[0], groups[1]))
+    whole = set(groups)
+    pairs = (sides for sides in joins if sides[0] != sides[1] and whole.issuperset(sides))
+    return max(pairs, key=lambda sides: (joins[sides], sides), default=(groups[0], groups[1]))
 
 
 def _joins(children: int, evidence: _Evidence, weights: Weights) -> Iterator[_Join]:
+    """A polytomy that is too wide for `_cheapest` is first narrowed, one likely pair at a time."""
     groups = [1 << child for child in range(children)]
+    joins, occupied = evidence.joins.copy(), sum(evidence.entering)
     while len(groups) > MOST_EXACT:
-        yield (sisters := _likeliest_sisters(groups, evidence))
-        groups = [*(group for group in groups if group not in sisters), sum(sisters)]
+        yield (sisters := _likeliest_sisters(groups, joins, occupied))
+        merged = sum(sisters)
+        groups = [*(group for group in groups if group not in sisters), merged]
+        for sides in [sides for sides in joins if sides[0] & merged or sides[1] & merged]:
+            low, high = sorted(side | merged if side & merged else side for side in sides)
+            count = joins.pop(sides)
+            joins[low, high] += count
     yield from _cheapest(groups, evidence, weights)
 
 
