@@ -1,4 +1,4 @@
-"""How the quick methods grow with a family, what the core saves, and start-up time."""
+"""How the quick methods grow, what the core saves, what happens at the limits, and start-up."""
 
 import random
 import subprocess
@@ -10,16 +10,16 @@ from pathlib import Path
 from generating import SPECIES, SPECIES_TREE, balanced, joined_at_random
 from measuring import measured
 
-from supergenetree import Limits, Options, Result, Tree, build, correct
+from supergenetree import InputError, Limits, Options, Result, Tree, build, correct
 from supergenetree.formats.newick import parse
 from supergenetree.trees.edit import restrict
 
 
-def family(genes: int, subtrees: int) -> str:
+def family(genes: int, subtrees: int, species: int = len(SPECIES)) -> str:
     rng = random.Random(genes)
     parts = [
         joined_at_random(
-            [f"g{i}x{j}__{rng.choice(SPECIES)}" for j in range(genes // subtrees)], rng
+            [f"g{i}x{j}__{rng.choice(SPECIES[:species])}" for j in range(genes // subtrees)], rng
         )
         + "m"
         for i in range(subtrees)
@@ -64,6 +64,38 @@ def core_set() -> None:
         print(f"{core}\t20\t{proven}\t{times[0]:.2f}\t{times[1]:.2f}\t{times[1] / times[0]:.2f}")
 
 
+def within_memory(genes: int, subtrees: int, method: str) -> str:
+    options = Options(trust="marked", limits=Limits(memory_mb=100))
+    try:
+        return correct(family(genes, subtrees, 8), SPECIES_TREE, method, options=options).stopped_by
+    except InputError:
+        return "refused"
+
+
+def memory_limit() -> None:
+    print("genes\tsubtrees\tmethod\tstopped_by\tprocess_mb")
+    for genes, subtrees in ((9000, 2), (12_000, 2), (40_000, 20_000)):
+        for method in ("polytomy", "sgt"):
+            stop, _, megabytes = measured(within_memory, genes, subtrees, method)
+            print(f"{genes}\t{subtrees}\t{method}\t{stop}\t{megabytes:.0f}")
+
+
+def stopped_builds() -> None:
+    """Ten views of 25 genes, from one random tree of 120: too loose to be proven."""
+    print("work\tmean_cost\tproven")
+    cases = []
+    for seed in range(100, 105):
+        rng = random.Random(seed)
+        genes = [f"g{number}__{rng.choice(SPECIES[:16])}" for number in range(120)]
+        hidden = parse(joined_at_random(genes, rng))
+        cases.append([restrict(hidden, set(rng.sample(genes, 25))) for _ in range(10)])
+    for work in (0, 200, 2000):
+        options = Options(limits=Limits(work))
+        results = [build(trees, SPECIES_TREE, options=options) for trees in cases]
+        mean = sum(result.cost_after for result in results) / len(results)
+        print(f"{work}\t{mean:.1f}\t{sum(result.optimal for result in results)}")
+
+
 def start_up() -> None:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "t.nw").write_text(family(20, 2))
@@ -81,4 +113,6 @@ def start_up() -> None:
 if __name__ == "__main__":
     quick_methods()
     core_set()
+    memory_limit()
+    stopped_builds()
     start_up()

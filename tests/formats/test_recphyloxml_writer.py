@@ -1,7 +1,9 @@
 """recPhyloXML that we write, read back by the format's own rules."""
 
+import os
 import random
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from lxml import etree
@@ -67,3 +69,31 @@ def test_it_is_binary_under_species_polytomies(seed):
     document = document_of(SpeciesTree(parse(text)), history_from_tags(result.tree))
     assert_lineages_follow_the_species_tree(document)
     assert len(document.findall(".//{*}leaf")) == 8
+
+
+@pytest.mark.skipif("RECPHYLOXML_XSD" not in os.environ, reason="RECPHYLOXML_XSD is not set")
+def test_recphyloxml_follows_its_schema():
+    class WithoutGeography(etree.Resolver):
+        """The schema for geography, which we never write, needs XSD 1.1 and the network."""
+
+        def resolve(self, url, _public_id, context):
+            if not url.lower().endswith("recgeoxml.xsd"):
+                return None
+            return self.resolve_string(
+                '<schema xmlns="http://www.w3.org/2001/XMLSchema" targetNamespace='
+                '"http://www.recgeoxml.org"><complexType name="Geography"/></schema>',
+                context,
+            )
+
+    parser = etree.XMLParser()
+    parser.resolvers.add(WithoutGeography())
+    schema = etree.XMLSchema(etree.parse(Path(os.environ["RECPHYLOXML_XSD"]), parser))
+    species = random_species(7)
+    history, losses = evolved(species, 3, loss=0.6, transfer=0.3)
+    assert history.transferred
+    assert losses
+    family = document_of(species, history).find("{*}recGeneTree")
+    family.tag = "{http://www.recgenetreexml.org}recGeneTree"  # its name when it stands alone
+    schema.assertValid(family)
+    family.find(".//{*}leaf").tag = "{http://www.recgenetreexml.org}flower"
+    assert not schema.validate(family)

@@ -202,3 +202,30 @@ def test_remerging_and_a_paused_search_keep_every_input_and_its_labels(seed, lab
     while search.run(Allowance(*UNLIMITED).until(clades.forest.work + 100_000)):
         assert search.bound() <= expected <= checked_cost(search.tree())
     assert search.bound() == checked_cost(search.tree()) == expected
+
+
+def test_with_no_work_the_answer_is_the_better_quick_one_and_a_gap_is_declared():
+    winners, gaps = set(), set()
+    for seed in range(40):
+        _, species, trees, whole = marked_case(seed, 3, 4, 4)
+        arguments = n.newick(whole, marked=trees), n.newick(species)
+        options = Options(trust="marked", limits=Limits(0))
+        quick = {m: correct(*arguments, m, options=options).cost_after for m in ("trs", "polytomy")}
+        result = correct(*arguments, options=options)
+        assert result.cost_after <= min(quick.values())
+        assert result.stopped_by == ("" if result.optimal else "work")
+        winners |= {min(quick, key=quick.get)} if len(set(quick.values())) == 2 else set()
+        gaps.add(result.cost_after - result.lower_bound)
+    assert winners == {"trs", "polytomy"}
+    assert gaps >= {0, 1}
+
+
+@pytest.mark.parametrize("method", ["sgt", "lsgt"])
+def test_a_stopped_search_improves_on_its_start(method):
+    _, species, trees, whole = marked_case(1, 16, 12, 12)
+    arguments = n.newick(whole, marked=trees), n.newick(species), method
+    start, later = (
+        correct(*arguments, options=Options(trust="marked", limits=Limits(work)))
+        for work in (0, 30)
+    )
+    assert later.cost_after < start.cost_after

@@ -6,10 +6,9 @@ from itertools import pairwise
 from typing import TextIO
 
 from supergenetree.formats.xml_text import attribute, content
-from supergenetree.trees.history import Event, History, history_from_tags
+from supergenetree.trees.history import Event, History
 from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.species import SpeciesTree
-from supergenetree.trees.tree import Tree
 
 FOOTER = "</recPhylo>\n"
 _ELEMENTS = {
@@ -64,8 +63,7 @@ class RecPhyloXml:
             return f"<transferBack destinationSpecies={self._locations[branch]}/>{event}"
         return event
 
-    def family(self, name: str, history: History | Tree) -> str:
-        history = history_from_tags(history) if isinstance(history, Tree) else history
+    def family(self, name: str, history: History) -> str:
         history = self._lineages.laid(history)
         tree, paths = history.tree, self._lineages.paths(history)
         parts: list[str] = []
