@@ -60,6 +60,7 @@ def test_orthofinder_results(command, orthofinder, tmp_path):
         assert found == [("OG0000000", "5", "0"), ("OG0000001", "5", "0")]
     assert [r.outcome for r in supergenetree.correct_vetted(orthofinder)] == ["accepted"] * 2
     assert [score.genes for score in supergenetree.score(orthofinder)] == [4, 4]
+    assert [one.after.cost for one in supergenetree.improve(orthofinder).families] == [0, 0]
     assert "usable alignment: 2" in command("check", orthofinder)[1]
     assert "families: 2," in command("check", "--alignments", orthofinder)[1]
 
@@ -83,6 +84,9 @@ def test_generax_families_without_trees(command, generax, write):
     species = "--species", write("s", SPECIES)
     status, output, _ = command("check", generax, *species)
     assert (status, "4 found, from the table (2)" in output) == (0, True)
+    for trees, alignments in ((generax, None), (None, generax)):
+        forest = supergenetree.improve(trees, SPECIES, alignments)
+        assert [len(set(one.after.history.species)) for one in forest.families] == [7, 3]
     assert "family one: it has no starting_gene_tree" in command("correct", generax, *species)[2]
 
 

@@ -1,11 +1,14 @@
 """Improving whole trees by their sequences and the species tree."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 
-from supergenetree.api.inputs import TreeLike, alignments_for, as_records, species_for
+from supergenetree.api.inputs import TreeLike, alignments_for, as_records, is_file, species_for
 from supergenetree.errors import InputError
 from supergenetree.formats.families import FamilyReader, Reading
+from supergenetree.formats.sources import resolve_source
 from supergenetree.joint.result import Improved, ImprovedForest, NotImproved
 from supergenetree.joint.settings import Improving
 
@@ -32,6 +35,12 @@ def improve(
     check_model(settings.model)
     if cores < 1:
         raise InputError(f"cores must be 1 or more, not {cores}")
+    if not isinstance(alignments, Mapping) and (is_file(trees) or (trees is None and alignments)):
+        paths = [Path(p) if isinstance(p, str | PathLike) else None for p in (trees, alignments)]
+        parts = resolve_source(paths[0], alignments=paths[1], encoding=reading.encoding)
+        trees, alignments = parts.trees, parts.alignments
+        species_tree = parts.species_tree if species_tree is None else species_tree
+        reading = replace(reading, species_map=reading.species_map or parts.species_map)
     species = species_for(trees, species_tree, reading.encoding)
     reader = FamilyReader(species, reading, marks=settings.trust == "marked")
     source = (

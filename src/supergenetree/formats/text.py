@@ -118,7 +118,7 @@ def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
 
 
 def first_line(lines: Iterable[str]) -> tuple[str, Iterator[str]]:
-    """The first line that is neither blank nor a `#` or `//` remark, and the lines from there on."""
+    """The first line that is neither blank nor a `#` or `//` remark, and the lines from there."""
     rest = iter(lines)
     for line in rest:
         start = line.lstrip()
