@@ -85,7 +85,7 @@ def test_tables_of_other_shapes(write, text):
     assert [tree.tags[tree.names.index(gene)]["S"] for gene in "abc"] == NAMES
 
 
-@pytest.mark.parametrize("key", ["b_Homo_sapiens", "b", "b_*"])
+@pytest.mark.parametrize("key", ["b_Homo_sapiens", "b@Homo_sapiens", "b", "b_*"])
 def test_the_table_overrules_a_name(key):
     leaves = ["a_Homo_sapiens", "b_Homo_sapiens", "c_Mustela_putorius_furo"]
     assert species_found(leaves, species_map={key: "Mus musculus"}) == NAMES

@@ -4,16 +4,19 @@ import csv
 import fnmatch
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from functools import cached_property
 from pathlib import Path
 from unicodedata import normalize
 
 from supergenetree.errors import InputError, located
+from supergenetree.formats.names import unmarked
 from supergenetree.formats.text import read_lines
 from supergenetree.trees.species import SpeciesTree
 
 _SAMPLE = 2000  # rows that decide the delimiter and the species column
 _MARKUP = re.compile(r"</?\w+>|&nbsp;|\*")
+_GENE_AND_SPECIES = re.compile(r"\s*\S*[^\s:;]\s+[^\s:;]+\s*")
 _LINKS = ":"  # species:gene1;gene2
 _WORDS = "words"  # any number of columns between blanks, where " " means just two
 _DELIMITERS = ("\t", ",", ";", "|", " ", _WORDS, _LINKS)
@@ -53,9 +56,21 @@ class SpeciesTable:
         name = normalize("NFC", name)
         if name in self._contradictions:
             raise InputError(self._contradictions[name])
-        if name not in self._species and self._wildcards and (found := self._pattern.match(name)):
-            name = self._wildcards[(found.lastindex or 1) - 1]
-        return self._species.get(name)
+        if name in self._species:
+            return self._species[name]
+        if len(species := self._unmarked.get(unmarked(name), ())) == 1:
+            return min(species)
+        found = self._pattern.match(name) if self._wildcards else None
+        return self._species[self._wildcards[(found.lastindex or 1) - 1]] if found else None
+
+    @cached_property
+    def _unmarked(self) -> dict[str, set[str]]:
+        """The species of each key with marks, under the name that it may have in a tree."""
+        species = defaultdict(set)
+        for key in self._species.keys() - self._wildcards - self._contradictions.keys():
+            if (name := unmarked(key)) != key:
+                species[name].add(self._species[key])
+        return species
 
 
 def _found(cell: str, species: SpeciesTree) -> str | None:
@@ -129,18 +144,14 @@ def read_species_pairs(
         return _pairs(_rows(lines, delimiter), column, species)
 
 
-def read_family_mapping(path: Path, encoding: str | None = None) -> Mapping[str, str]:
+def read_family_mapping(path: Path, encoding: str | None = None) -> SpeciesTable:
     """GeneRax's mapping of one family: lines `species:gene1;gene2`, or `gene species`."""
-    species_of: dict[str, str] = {}
     with located(str(path)):
         lines = _lines(path, encoding)
-        if all(":" in line for line in lines) and not all(
-            re.fullmatch(r"\S*[^\s:;]\s+[^\s:;]+", line.strip()) for line in lines
-        ):
-            pairs = [(gene, row[0]) for row in _rows(lines, _LINKS) for gene in row[1:] if gene]
-        else:
-            pairs = [(row[0], row[1]) for row in _rows(lines, " ") if len(row) == 2]
-        for gene, name in pairs:
-            if species_of.setdefault(gene, name) != name:
-                raise InputError(f"{gene} is given two species: {species_of[gene]} and {name}")
-    return species_of
+    if all(_GENE_AND_SPECIES.fullmatch(line) for line in lines) or not any(
+        ":" in line for line in lines
+    ):
+        pairs = [(row[0], row[1]) for row in _rows(lines, " ") if len(row) == 2]
+    else:
+        pairs = [(gene, row[0]) for row in _rows(lines, _LINKS) for gene in row[1:] if gene]
+    return SpeciesTable(pairs, str(path))

@@ -36,7 +36,7 @@ _SPECIES_BESIDE_GENES = {
 
 def _read(reader: tuple[str, str], lines: Iterable[str]) -> Iterator[Record]:
     module, function = reader
-    return iter(getattr(import_module(f"supergenetree.formats.{module}"), function)(lines))
+    yield from getattr(import_module(f"supergenetree.formats.{module}"), function)(lines)
 
 
 def _records(kind: Format, lines: Iterable[str]) -> Iterator[Record]:
@@ -69,10 +69,11 @@ def _listed_tree(family: Listed, encoding: str | None) -> Tree:
         raise InputError("it has no starting_gene_tree")
     with located(str(family.tree)):
         tree = _only_tree(read_lines(family.tree, encoding))
-    species_of = read_family_mapping(family.mapping, encoding) if family.mapping else {}
-    for leaf in tree.leaves():
-        if species := species_of.get(tree.names[leaf]):
-            tree.tag(leaf, SEQ=species)
+    if family.mapping:
+        table = read_family_mapping(family.mapping, encoding)
+        for leaf in tree.leaves():
+            if species := table.of_gene(tree.names[leaf]):
+                tree.tag(leaf, SEQ=species)
     return tree
 
 
