@@ -65,6 +65,8 @@ def resolve_source(
     main = trees or alignments
     if main is None:
         raise InputError("give gene trees, alignments, or both")
+    if str(main) != "-" and not main.exists():
+        raise InputError(f"{main}: cannot be read: No such file or directory")
     parts = _parts_of(main, encoding)
     if trees and not (parts.trees or parts.alignments):
         raise InputError(f"{trees}: it has neither gene trees nor alignments")

@@ -12,7 +12,7 @@ from supergenetree.formats.tree_files import read_species_tree
 from supergenetree.likelihood.choice import ORIGINAL
 from supergenetree.stages.records import Vetted
 from supergenetree.stages.work import all_in_order
-from supergenetree.trees.history import history_from_tags, tagged_tree
+from supergenetree.trees.history import tagged_tree
 from supergenetree.trees.orthology import changed_pairs
 
 _log = logging.getLogger(__name__)
@@ -55,7 +55,7 @@ def export(
             if not record.family:
                 continue
             kept = record.kept if isinstance(record, Vetted) else record.family.original
-            xml_file.write(document.family(record.family.name, history_from_tags(kept)))
+            xml_file.write(document.family(record.family.name, kept))
             if isinstance(record, Vetted) and record.choice.method != ORIGINAL:
                 for row in pair_rows(record):
                     write_pair(row._asdict())

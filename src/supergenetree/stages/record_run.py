@@ -11,7 +11,7 @@ from typing import Any
 
 from supergenetree import __version__
 from supergenetree.formats.output import write_text
-from supergenetree.formats.text import files_at
+from supergenetree.formats.sources import files_behind
 
 _PACKAGES = ("snakemake", "numpy", "biopython", "pandas", "matplotlib", "asymmetree")
 
@@ -33,7 +33,9 @@ def record_run(
         "config": config,
         "seeds": {"run": config["seed"], "simulation": config["simulation"]["seed"]},
         "sha256": {
-            role: {str(file): checksum(file) for file in files_at(Path(path))}
+            role: {
+                str(file): checksum(file) for file in files_behind(Path(path), config["encoding"])
+            }
             for role, path in inputs.items()
         },
         "versions": versions | json.loads(programs.read_text()),
