@@ -1,0 +1,93 @@
+"""Leaving the local optima at which fitting one branch at a time comes to rest.
+
+There are two kinds. A long branch may lie on the wrong side of a very short one: the changes that
+it holds belong on both of the branches beyond, or the reverse. And saturated branches may be
+fitted to one gamma category's rate where another's, many times slower or faster, fits better.
+"""
+
+from supergenetree.likelihood.fitter import Fitter
+
+_LONG = 0.05  # a shorter branch is not worth moving
+_UNEVEN = 8  # a branch this many times shorter than its neighbour is as good as none
+_NONE = 1e-4
+_MOST_MOVED = 3  # of the branches that meet
+_SATURATED = 1.0
+_SKEWED = 0.3  # a gamma shape below which the categories' rates are far apart
+_STRETCHES = (8.0, 1 / 8)
+_WORTH = 0.05  # log units
+_MOST_ROUNDS = 20
+
+
+def _meetings(fitter: Fitter) -> list[list[int]]:
+    """The branches at each inner node, and around each group that branches of no length join."""
+    core = fitter.core
+    lengths, root = core.lengths, core.root
+    below = {node: (left, right) for node, left, right in core.forks if node != root}
+    meetings = [[node, *children] for node, children in below.items()]
+    joined = {node for children in below.values() for node in children if node in below}
+    joined = {node for node in joined if lengths[node] < _NONE}
+    for top in sorted(below.keys() - joined):
+        around, stack = [top], list(below[top])
+        while stack:
+            if (node := stack.pop()) in joined:
+                stack += below[node]
+            else:
+                around.append(node)
+        if len(around) > 3:
+            meetings.append(around)
+    return meetings
+
+
+def _worth_moving(branches: list[int], lengths: list[float]) -> list[int]:
+    *longest, least = sorted(branches, key=lambda branch: -lengths[branch])
+    floor = _LONG if len(branches) > 3 else max(_LONG, _UNEVEN * lengths[least])
+    return [branch for branch in longest[:_MOST_MOVED] if lengths[branch] > floor]
+
+
+def _move_ancestors(fitter: Fitter) -> float:
+    """Try each ancestor at the far end of a long branch, and keep what gains."""
+    core, gained = fitter.core, 0.0
+    lengths = core.lengths
+    leaf, rest = sorted(next(fork[1:] for fork in core.forks if fork[0] == core.root))
+    lengths[leaf], lengths[rest] = 0.0, lengths[leaf] + lengths[rest]  # these are one branch
+    core.set_lengths(lengths)
+    total = core.total()
+    for branches in _meetings(fitter):
+        for moved in _worth_moving(branches, lengths):
+            others = [branch for branch in branches if branch != moved]
+            trial = lengths[:]
+            for branch in others:
+                trial[branch] += lengths[moved]
+            trial[moved] = 0.0
+            core.set_lengths(trial)
+            for branch in [*others, moved] * 2:
+                core.fit_branch(branch, _WORTH)
+            if (gain := core.total() - total) > _WORTH:
+                lengths, total, gained = core.lengths, total + gain, gained + gain
+                break
+            core.set_lengths(lengths)
+    return gained
+
+
+def _stretch(fitter: Fitter, factor: float, tolerance: float) -> float:
+    core = fitter.core
+    lengths, rates, total = core.lengths, fitter.rates, core.total()
+    if max(lengths) < _SATURATED or rates.shape > _SKEWED:
+        return 0.0
+    core.set_lengths([each * factor if each > _SATURATED / 2 else each for each in lengths])
+    fitter.step_rates(tolerance)
+    fitter.fit(tolerance)
+    if (gain := core.total() - total) > _WORTH:
+        return gain
+    fitter.set_rates(rates)
+    core.set_lengths(lengths)
+    return 0.0
+
+
+def escape(fitter: Fitter, tolerance: float) -> None:
+    """Try both ways out of a finished fit, until neither gains."""
+    for _ in range(_MOST_ROUNDS):
+        if _move_ancestors(fitter):
+            fitter.fit(tolerance)
+        elif not any(_stretch(fitter, factor, tolerance) for factor in _STRETCHES):
+            break
