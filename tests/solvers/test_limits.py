@@ -111,3 +111,16 @@ def test_a_build_names_the_limit_that_stopped_it(limits, cause):
     trees, species = overlapping(0, 100, 16, 14)
     result = build(list(map(n.newick, trees)), n.newick(species), options=Options(limits=limits))
     assert (result.stopped_by, result.optimal) == (cause, False)
+
+
+def test_a_memory_limit_of_0_still_gives_a_small_family_its_tree():
+    options = Options(trust="marked", limits=Limits(memory_mb=0))
+    result = correct(f"({ladder('a', 30)}m,{ladder('b', 30)}m);", SPECIES, options=options)
+    assert result.cost_after < result.cost_before
+
+
+@pytest.mark.parametrize("name", ["work", "seconds", "memory_mb"])
+@pytest.mark.parametrize("value", [-1, float("nan")])
+def test_a_limit_below_0_is_refused(name, value):
+    with pytest.raises(InputError, match=f"a limit on {name} must be 0 or more"):
+        Limits(**{name: value})
