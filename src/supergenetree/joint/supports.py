@@ -32,7 +32,6 @@ class _Shape:
 
     def __init__(self, forks: Sequence[tuple[int, int, int]], order: Sequence[int]) -> None:
         self.forks = {node: (left, right) for node, left, right in forks}
-        self.parents = {child: node for node, pair in self.forks.items() for child in pair}
         self.clades = [0] * len(order)
         for node in order:
             left, right = self.forks.get(node, (-1, -1))
@@ -42,27 +41,14 @@ class _Shape:
     def branch(self, clade: int) -> int:
         return min(clade, clade ^ self.everything)
 
-    def _side(self, node: int, clade: int, target: int) -> int:
-        """The genes that hang where `node` does, once `clade` has gone above `target`."""
-        genes, moved = self.clades[node], self.clades[clade]
-        return genes & ~moved if self.clades[target] & ~genes else genes | moved
-
-    def divisions(self, clade: int, target: int) -> tuple[_Forks, _Forks]:
-        """The genes on the two sides of each node that a regraft changes: before it, and after."""
-        joint, moved, met = self.parents[clade], self.clades[clade], self.clades[target]
-        passed = set()
-        for start, other in ((joint, met), (self.parents.get(target, -1), moved)):
-            node = start
-            while node >= 0:
-                passed.add(node)
-                node = self.parents.get(node, -1) if other & ~self.clades[node] else -1
-        before = {n: (self.clades[self.forks[n][0]], self.clades[self.forks[n][1]]) for n in passed}
-        after = {
-            node: (self._side(left, clade, target), self._side(right, clade, target))
-            for node in passed
-            for left, right in [self.forks[node]]
-        }
-        after[joint] = moved, met & ~moved
+    def divisions(self, forks: Sequence[tuple[int, int, int]]) -> tuple[_Forks, _Forks]:
+        """The genes on the two sides of each of a rival's new forks: in this tree, and in that."""
+        clades: dict[int, int] = {}
+        before, after = {}, {}
+        for node, left, right in forks:
+            one, two = clades.get(left, self.clades[left]), clades.get(right, self.clades[right])
+            after[node], clades[node] = (one, two), one | two
+            before[node] = self.clades[self.forks[node][0]], self.clades[self.forks[node][1]]
         return before, after
 
 
@@ -88,22 +74,20 @@ def sureness(moves: Moves, forks: Sequence[tuple[int, int, int]], order: Sequenc
     """From the rivals of the last pass, which must have moved nothing. `order` is a postorder."""
     shape, history = _Shape(forks, order), moves.history()
     events = bytes(event for _, event, *_ in history)
-    best: dict[int, tuple[float, int, int]] = {}
-    for clade, target, gain, topology in moves.rivals():
+    best: dict[int, tuple[float, int]] = {}  # several moves can lead to one tree
+    for rival, (gain, topology) in enumerate(moves.rivals()):
         if gain > _FAINTEST:
-            best[topology] = max((gain, clade, target), best.get(topology, (-math.inf, 0, 0)))
+            best[topology] = max((gain, rival), best.get(topology, (-math.inf, 0)))
     against: dict[int, float] = defaultdict(float)
     odds, doubts = [1.0] * len(order), [0.0] * len(order)
-    for gain, clade, target in best.values():
+    for gain, rival in best.values():
         weight = math.exp(min(gain / _TEMPERATURE, 20))
-        before, after = shape.divisions(clade, target)
-        old, new = ({shape.branch(a | b) for a, b in part.values()} for part in (before, after))
-        kept = {shape.branch(side) for pair in after.values() for side in pair}
-        for branch in old - new - kept:
+        new_forks, new_events = moves.difference(rival)
+        before, after = shape.divisions(new_forks)
+        old, new = ({shape.branch(s) for pair in part.values() for s in pair} for part in (before, after))
+        for branch in old - new:
             against[branch] += weight
-        for node, share in _shares_changed(
-            before, after, events, moves.events_after(clade, target)
-        ):
+        for node, share in _shares_changed(before, after, events, new_events):
             if share:
                 odds[node] += weight
                 doubts[node] += weight * share

@@ -30,6 +30,18 @@ public:
         return lengths;
     }
 
+    // The nodes that were rewired since a mark, each once, as they are now.
+    std::vector<Fork> forks_since(Mark mark) const {
+        std::vector<Fork> forks;
+        for (size_t edit = mark.rewirings; edit < rewirings_.size(); edit++) {
+            for (const Fork& old : rewirings_[edit].first) {
+                if (std::none_of(forks.begin(), forks.end(), [&](auto& fork) { return fork.node == old.node; }))
+                    forks.push_back({old.node, tree_[old.node].left, tree_[old.node].right});
+            }
+        }
+        return forks;
+    }
+
     void set_length(int node, double length) {
         lengths_.emplace_back(node, tree_[node].length);
         put_length(node, std::clamp(length, kShortest, kLongest));

@@ -33,11 +33,11 @@ class Moves:
         """A pass over the clades, until the core's steps reach these. Counts the moves."""
     def rebuild(self, forks: Iterable[tuple[int, int, int]], new_nodes: Sequence[int]) -> bool:
         """Rewire and refit, and keep that if the score rises."""
-    def rivals(self) -> list[tuple[int, int, float, int]]:
-        """The last pass's regrafts: the clade, its target, the gain, and a digest of the tree."""
+    def rivals(self) -> list[tuple[float, int]]:
+        """The trees that the last pass refitted: what each gains, and a digest of it."""
     def rootings(self) -> list[float]:
         """The rise in penalty with the root above each node."""
     def history(self) -> list[tuple[int, int, int, bool, float]]:
         """Each node's `Placed` of reconciling.hpp."""
-    def events_after(self, clade: int, target: int) -> bytes:
-        """Each node's event if this regraft were made."""
+    def difference(self, rival: int) -> tuple[list[tuple[int, int, int]], bytes]:
+        """The rival's nodes that divide the genes anew, from the bottom up; and all its events."""

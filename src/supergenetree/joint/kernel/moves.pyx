@@ -24,10 +24,12 @@ cdef extern from "search.hpp" namespace "sgt" nogil:
         double fall, margin
         int refits
         double closely
-    cdef struct Rival:
-        int clade, target
+    cdef cppclass Rival:
         double gain
         uint64_t topology
+    cdef struct Difference:
+        vector[Fork] forks
+        vector[Event] events
     cdef struct Placed:
         int species
         Event event
@@ -50,7 +52,7 @@ cdef extern from "search.hpp" namespace "sgt" nogil:
         flag reroot() except +
         int regraft(Reach, flag, flag, int64_t) except +
         flag rebuild(vector[Fork]&, vector[int]&) except +
-        vector[Event] events_after(int, int) except +
+        Difference difference(Rival&) except +
 
 
 def knobs(values):
@@ -134,7 +136,8 @@ cdef class Moves:
         return kept
 
     def rivals(self):
-        return [(r.clade, r.target, r.gain, r.topology) for r in self.search.get().rivals]
+        cdef vector[Rival]* rivals = &self.search.get().rivals
+        return [(rivals.at(i).gain, rivals.at(i).topology) for i in range(rivals.size())]
 
     def rootings(self):
         return self.search.get().penalty.rootings()
@@ -143,6 +146,9 @@ cdef class Moves:
         cdef vector[Placed] placed = self.search.get().penalty.history()
         return [(p.species, <int>p.event, p.losses, p.transferred, p.chance) for p in placed]
 
-    def events_after(self, int clade, int target):
-        cdef vector[Event] events = self.search.get().events_after(clade, target)
-        return bytes([<int>event for event in events])
+    def difference(self, size_t rival):
+        cdef Difference found = self.search.get().difference(self.search.get().rivals.at(rival))
+        cdef vector[char] events
+        for event in found.events:
+            events.push_back(event)
+        return [(f.node, f.left, f.right) for f in found.forks], events.data()[: events.size()]

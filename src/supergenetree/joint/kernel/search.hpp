@@ -16,11 +16,18 @@ struct Reach {
     double closely;  // and refitted more widely if they are then worse by less than this
 };
 
-// A regraft that was refitted and not taken.
+// A tree one move away that was refitted: how to get there, and what that gains.
 struct Rival {
-    int clade, target;
+    std::vector<Fork> forks;
+    int root;
     double gain;
     uint64_t topology;
+};
+
+// How a rival differs: each node that divides the genes anew, from the bottom up; and all events.
+struct Difference {
+    std::vector<Fork> forks;
+    std::vector<Event> events;
 };
 
 class Search {
@@ -64,42 +71,33 @@ public:
         rivals.clear();
         for (int clade : tree_.postorder(tree_.root)) {
             if (pruning_.steps >= steps) break;
-            if (clade == tree_.root || fixed_[clade] || !(everywhere || restless_[clade])) continue;
+            if (!(everywhere || restless_[clade])) continue;
             restless_[clade] = false;
-            moved += regraft_clade(clade, reach, take);
+            moved += swap_cousins(clade, reach, take);
+            if (clade != tree_.root && !fixed_[clade]) moved += regraft_clade(clade, reach, take);
         }
         return moved;
     }
 
     // Give inner nodes new children, from the bottom up; refit them; keep that if the score rises.
     bool rebuild(const std::vector<Fork>& forks, const std::vector<int>& new_nodes) {
-        const double before = score();
-        const Editor::Mark start = editor_.mark();
-        editor_.rewire(forks, tree_.root);
-        if (visited_.count(penalty.topology())) return editor_.undo(start), false;
-        for (int node : new_nodes) editor_.set_length(node, kNewLength);
-        double lnl = 0, gain = 0;
-        for (int round = 0; round < 4; round++) {
-            gain = 0;
-            for (const Fork& fork : forks)
-                for (int node : {fork.left, fork.right, fork.node}) gain += editor_.fit_branch(node, kTolerance);
-            lnl = pruning_.total_at(forks.back().node);
-            if (gain < 0.1 || lnl - penalty.total() + gain < before - 1) break;
-        }
-        if (lnl - penalty.total() < before + kLeastGain) return editor_.undo(start), false;
-        for (const Fork& fork : forks) stir(fork.node);
-        return accept(lnl), true;
+        return try_forks(forks, new_nodes, kNever, 1, true);
     }
 
-    // Each node's event as it would be after a regraft.
-    std::vector<Event> events_after(int clade, int target) {
+    Difference difference(const Rival& rival) {
+        std::vector<uint64_t> divisions(tree_.size());
+        auto division = [&](int node) {
+            return scrambled(penalty[tree_[node].left].key) + scrambled(penalty[tree_[node].right].key);
+        };
+        for (int node = tree_.tips; node < tree_.size(); node++) divisions[node] = division(node);
         const Editor::Mark start = editor_.mark();
-        const int joint = tree_[clade].parent;
-        editor_.prune(clade);
-        editor_.graft(clade, joint, target, tree_[clade].length);
-        std::vector<Event> events = penalty.events();
+        editor_.rewire(rival.forks, rival.root);
+        Difference difference{{}, penalty.events()};
+        for (int node : tree_.postorder(tree_.root))
+            if (!tree_.is_tip(node) && (division(node) != divisions[node] || std::any_of(rival.forks.begin(), rival.forks.end(), [&](auto& fork) { return fork.node == node; })))
+                difference.forks.push_back({node, tree_[node].left, tree_[node].right});
         editor_.undo(start);
-        return events;
+        return difference;
     }
 
 private:
@@ -136,6 +134,43 @@ private:
                 if (!tree_.is_tip(child)) restless_[tree_[child].left] = restless_[tree_[child].right] = true;
             }
         }
+    }
+
+    // The forks are refitted only if their events weigh less than `extra` more than the old ones.
+    bool try_forks(const std::vector<Fork>& forks, const std::vector<int>& new_nodes, double extra, double closely, bool take) {
+        const double before = score(), events = penalty.for_events();
+        const Editor::Mark start = editor_.mark();
+        editor_.rewire(forks, tree_.root);
+        if (penalty.for_events() >= events + extra) return editor_.undo(start), false;
+        for (int node : new_nodes) editor_.set_length(node, kNewLength);
+        double lnl = 0;
+        for (int round = 0; round < 4; round++) {
+            double gain = 0;
+            for (const Fork& fork : forks) {
+                for (int child : {fork.left, fork.right}) gain += editor_.fit_branch(child, kTolerance);
+            }
+            gain += editor_.fit_branch(forks.back().node, kTolerance);
+            lnl = pruning_.total_at(forks.back().left);
+            if (gain < 0.2 || lnl - penalty.total() + gain / 2 < before - closely) break;
+        }
+        const double gain = lnl - penalty.total() - before;
+        rivals.push_back({forks, tree_.root, gain, penalty.topology()});
+        if (!take || gain < kLeastGain || visited_.count(penalty.topology())) return editor_.undo(start), false;
+        for (const Fork& fork : forks) stir(fork.node);
+        return accept(lnl), true;
+    }
+
+    // From ((a, b), (c, d)) to ((a, c), (b, d)) or ((a, d), (b, c)). This makes two duplications
+    // one, or one two, where each of the two regrafts that it takes would lose.
+    bool swap_cousins(int node, const Reach& reach, bool take) {
+        const int left = tree_[node].left, right = tree_[node].right;
+        if (left < tree_.tips || right < tree_.tips || fixed_[tree_[left].left] || fixed_[tree_[right].left]) return false;
+        const int a = tree_[left].left, b = tree_[left].right, c = tree_[right].left, d = tree_[right].right;
+        const double changes = (tree_[left].length + tree_[right].length) * penalty[node].height.sites;
+        const double extra = reach.closely - K[12] * changes;
+        for (auto [one, other] : {std::pair{c, d}, std::pair{d, c}})
+            if (try_forks({{left, a, one}, {right, b, other}, {node, left, right}}, {left, right}, std::max(extra, -0.5), reach.closely, take)) return true;
+        return false;
     }
 
     // Walk outwards from `origin`, where the clade was, and return the grafts that seem best.
@@ -195,16 +230,12 @@ private:
         for (const Graft& graft : scout(clade, origin, penalty_before - penalty.total(), reach)) {
             if (best >= 0 && graft.promise < best_gain - reach.margin) break;
             editor_.graft(clade, joint, graft.target, graft.length);
-            // Four regrafts give each interchange of neighbours.
-            const uint64_t topology = penalty.topology();
-            if (std::none_of(rivals.end() - std::min<size_t>(rivals.size(), 0), rivals.end(), [&](auto& r) { return r.topology == topology; })) {
-                const double lnl = refit(clade, graft.target, origin, before + best_gain - reach.closely);
-                const double gain = lnl - penalty.total() - before;
-                rivals.push_back({clade, graft.target, gain, topology});
-                if (take && gain > best_gain && !visited_.count(topology)) {
-                    best = graft.target, best_gain = gain, best_lnl = lnl;
-                    best_lengths = editor_.lengths_since(pruned);
-                }
+            const double lnl = refit(clade, graft.target, origin, before + best_gain - reach.closely);
+            const double gain = lnl - penalty.total() - before;
+            rivals.push_back({editor_.forks_since(whole), tree_.root, gain, penalty.topology()});
+            if (take && gain > best_gain && !visited_.count(penalty.topology())) {
+                best = graft.target, best_gain = gain, best_lnl = lnl;
+                best_lengths = editor_.lengths_since(pruned);
             }
             editor_.undo(pruned);
         }
