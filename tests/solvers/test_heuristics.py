@@ -13,6 +13,7 @@ from supergenetree.solvers.anytime import Remerging
 from supergenetree.solvers.clades import Clades
 from supergenetree.solvers.kernel.forest import LABEL_FREE
 from supergenetree.solvers.limits import Allowance
+from supergenetree.solvers.overlap import OverlapSearch
 from supergenetree.solvers.problem import Problem
 from supergenetree.solvers.result import checked_tree
 from supergenetree.solvers.tables import Neighbourhoods
@@ -102,3 +103,11 @@ def test_an_answer_that_lost_a_gene_or_miscounts_never_leaves():
         checked_tree(problem.forest, problem.roots[0], genes, species_of, INDEX, Weights())
     with pytest.raises(AssertionError, match="miscounted"):
         checked_tree(problem.forest, problem.original, genes, species_of, INDEX, Weights(2, 1))
+
+
+def test_the_search_of_overlapping_trees_pauses_when_its_own_parts_fill_the_memory():
+    clades = Clades({gene: gene for gene in "abc"}, INDEX, Weights())
+    roots = [clades.add(parse(text), [LABEL_FREE] * 3) for text in ("(a,b);", "(b,c);")]
+    search = OverlapSearch(clades, roots)
+    assert search.run(Allowance(2**60, math.inf, 1000)) == "memory"
+    assert (search.run(Allowance(2**60, math.inf, 2**20)), search.is_solved()) == ("", True)
