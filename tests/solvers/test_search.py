@@ -18,6 +18,7 @@ from supergenetree.solvers.kernel.search import Search
 from supergenetree.solvers.kernel.table import Table
 from supergenetree.solvers.limits import Allowance
 from supergenetree.solvers.overlap import OverlapSearch
+from supergenetree.solvers.polytomy import resolution_cost
 from supergenetree.solvers.prepare import prepare
 from supergenetree.solvers.problem import Problem, event_labels, to_tree
 from supergenetree.solvers.readout import Readout
@@ -229,3 +230,14 @@ def test_a_stopped_search_improves_on_its_start(method):
         for work in (0, 30)
     )
     assert later.cost_after < start.cost_after
+
+
+@pytest.mark.parametrize("weights", [(3, 1), (1, 3), (0, 1)])
+@pytest.mark.parametrize("copies", [(3, 3, 1, 0), (1, 1, 2, 2), (2, 1, 1, 3), (4, 1, 1, 1)])
+def test_a_polytomy_costs_what_the_recurrence_says_under_uneven_weights(copies, weights):
+    species = (("a", "b"), ("c", "d"))
+    places = [name for name, count in zip("abcd", copies, strict=True) for _ in range(count)]
+    genes = [f"g{number}__{name}" for number, name in enumerate(places)]
+    index = SpeciesTree(parse(n.newick(species))).index()
+    found = resolution_cost(index, weights, [index.leaf[name] for name in places])
+    assert found == optimum(genes, species, None, weights)
