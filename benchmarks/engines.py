@@ -8,17 +8,15 @@ scaling   time and memory at ten times the genes, and at ten times the sites
 
 import argparse
 import itertools
-import os
 import random
 import sys
-import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import datasets
 import numpy as np
-from measuring import measured
+from measuring import cpu_clock, measured
 
 from supergenetree import Options, Tree
 from supergenetree.formats.tree_files import read_records
@@ -51,11 +49,6 @@ class Family:
     name: str
     tree: Tree
     alignment: dict[str, str]
-
-
-def cpu() -> float:
-    """Seconds of this process, and of the programs that it has run."""
-    return time.process_time() + sum(os.times()[2:4])
 
 
 def families_of(data: Path, name: str) -> list[Family]:
@@ -93,13 +86,13 @@ def fixed(options: argparse.Namespace) -> None:
 
 
 def timed_fit(engine: str, family: Family, model: Model) -> tuple[float | None, float]:
-    started = cpu()
+    started = cpu_clock()
     try:
         total = make_engine(engine).fit(family.tree, family.alignment, model).lnl
     except ProgramError as error:
         print(f"# {family.name}: {error}", flush=True)
         total = None
-    return total, cpu() - started
+    return total, cpu_clock() - started
 
 
 def fitted(options: argparse.Namespace) -> None:
@@ -146,11 +139,11 @@ class Watched:
     def fit(
         self, tree: Tree, alignment: Mapping[str, str], model: Model, start: Fit | None = None
     ) -> Fit:
-        started = cpu()
+        started = cpu_clock()
         fit = self._fit(tree, alignment, model, start)
         if start:
             self.restarts += 1
-            self.restart_seconds += cpu() - started
+            self.restart_seconds += cpu_clock() - started
         else:
             self.first.append(fit.lnl)
         return fit
@@ -186,11 +179,11 @@ def verdicts(options: argparse.Namespace) -> None:
     for number in sample(len(families), options.sample):
         family, trees = families[number]
         for engine in engines:
-            started, engine.first = cpu(), []
+            started, engine.first = cpu_clock(), []
             fits = fit_family(
                 engine, [family.tree, *trees], family.alignment, Model.parse("HKY+G4")
             )
-            engine.seconds += cpu() - started
+            engine.seconds += cpu_clock() - started
             if fits.fallback:
                 print(f"# {family.name}: {fits.fallback}", flush=True)
             # What the built-in engine gave in a program's place is not that program's answer.

@@ -9,6 +9,11 @@ from pathlib import Path
 from typing import Any
 
 
+def cpu_clock() -> float:
+    """Seconds of this process, and of the programs that it has run."""
+    return time.process_time() + sum(os.times()[2:4])
+
+
 def _run(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, float, float]:
     started = time.perf_counter()
     result = function(*arguments)

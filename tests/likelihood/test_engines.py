@@ -67,9 +67,10 @@ def test_built_in_site_values_with_nothing_fitted(engine, model):
 def test_a_program_starts_from_another_fit(engine):
     model, alignment = Model.parse("HKY+I+G4"), with_unknowns(evolve(TREE, 200), "-")
     tree = parse(n.newick(TREE))
-    start = BuiltinEngine().fit(parse("(((a,c),b),((d,e),(f,twin)));"), alignment, model)
-    fit = make_engine(engine).fit(tree, alignment, model, start)
-    assert fit.lnl == pytest.approx(BuiltinEngine().fit(tree, alignment, model).lnl, abs=0.2)
+    own = BuiltinEngine().fit(tree, alignment, model)
+    other = BuiltinEngine().fit(parse("(((a,c),b),((d,e),(f,twin)));"), alignment, model)
+    totals = [make_engine(engine).fit(tree, alignment, model, start).lnl for start in (own, other)]
+    assert totals == pytest.approx([own.lnl] * 2, abs=0.2)
 
 
 @pytest.mark.parametrize("engine", ["builtin", *PROGRAMS])

@@ -1,7 +1,6 @@
 """Site log-likelihoods from IQ-TREE or PhyML, with nothing left for them to fit."""
 
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 from supergenetree import to_newick
@@ -23,21 +22,14 @@ def some_rates(model):
 
 
 def _iqtree(alignment, model, rates):
-    words = iqtree.arguments(alignment, model, None, 1)
-    place = words.index("-m") + 1
-    free = f"{{{','.join(map(str, rates.exchanges))}}}" * bool(rates.exchanges)
-    name = model.matrix + free + words[place].removeprefix(model.matrix)
-    name = name.replace("+I", f"+I{{{rates.invariant}}}")
-    words[place] = name + f"{{{rates.shape}}}" * (model.rate_categories > 1)
-    return ["iqtree2", *words, "-blfix"]
+    return ["iqtree2", *iqtree.arguments(alignment, model, rates, 1), "-blfix"]
 
 
 def _phyml(alignment, model, rates):
     """It counts the frequencies itself. It is not asked for TN or GTR."""
-    words = phyml.arguments(alignment, replace(model, invariant_sites=False), None, 1)
+    words = phyml.arguments(alignment, model, rates, 1)
     words[words.index("-o") + 1] = "n"
-    words += ["-a", str(rates.shape), "-v", str(rates.invariant)]
-    return ["phyml", *words, *(["-t", str(*rates.exchanges)] if rates.exchanges else [])]
+    return ["phyml", *words]
 
 
 def site_values(program, tree, alignment, model, rates):

@@ -6,6 +6,8 @@ fitted to one gamma category's rate where another's, many times slower or faster
 """
 
 from supergenetree.likelihood.fitter import Fitter
+from supergenetree.likelihood.model import Rates
+from supergenetree.likelihood.substitution import first_guess
 
 _LONG = 0.05  # a shorter branch is not worth moving
 _UNEVEN = 8  # a branch this many times shorter than its neighbour is as good as none
@@ -14,6 +16,7 @@ _MOST_MOVED = 3  # of the branches that meet
 _SATURATED = 1.0
 _SKEWED = 0.3  # a gamma shape below which the categories' rates are far apart
 _STRETCHES = (8.0, 1 / 8)
+_EVEN_LENGTHS = (0.01, 0.3)
 _WORTH = 0.05  # log units
 _MOST_ROUNDS = 20
 
@@ -69,19 +72,35 @@ def _move_ancestors(fitter: Fitter) -> float:
     return gained
 
 
-def _stretch(fitter: Fitter, factor: float, tolerance: float) -> float:
+def _try_start(fitter: Fitter, trial: list[float], start: Rates, tolerance: float) -> bool:
+    """Fit everything again from these lengths and rates, and go back unless that gains."""
     core = fitter.core
     lengths, rates, total = core.lengths, fitter.rates, core.total()
-    if max(lengths) < _SATURATED or rates.shape > _SKEWED:
-        return 0.0
-    core.set_lengths([each * factor if each > _SATURATED / 2 else each for each in lengths])
-    fitter.step_rates(tolerance)
+    core.set_lengths(trial)
+    fitter.set_rates(start)
+    if start is rates:  # or the first round of the branches would undo a stretch
+        fitter.step_rates(tolerance)
     fitter.fit(tolerance)
-    if (gain := core.total() - total) > _WORTH:
-        return gain
+    if _move_ancestors(fitter):
+        fitter.fit(tolerance)
+    if core.total() > total + _WORTH:
+        return True
     fitter.set_rates(rates)
     core.set_lengths(lengths)
-    return 0.0
+    return False
+
+
+def _other_starts(fitter: Fitter) -> list[tuple[list[float], Rates]]:
+    """None, unless saturated branches and very uneven rates make the surface rugged."""
+    lengths = fitter.core.lengths
+    if max(lengths) < _SATURATED or fitter.rates.shape > _SKEWED:
+        return []
+    stretched = [
+        ([each * factor if each > _SATURATED / 2 else each for each in lengths], fitter.rates)
+        for factor in _STRETCHES
+    ]
+    guess = first_guess(fitter.model)
+    return stretched + [([length] * len(lengths), guess) for length in _EVEN_LENGTHS]
 
 
 def escape(fitter: Fitter, tolerance: float) -> None:
@@ -89,5 +108,5 @@ def escape(fitter: Fitter, tolerance: float) -> None:
     for _ in range(_MOST_ROUNDS):
         if _move_ancestors(fitter):
             fitter.fit(tolerance)
-        elif not any(_stretch(fitter, factor, tolerance) for factor in _STRETCHES):
+        elif not any(_try_start(fitter, *start, tolerance) for start in _other_starts(fitter)):
             break

@@ -57,13 +57,17 @@ class OutsideEngine:
             raise ProgramError(f"{self.name} needs three genes")
         alias = {gene: f"g{number:07}" for number, gene in enumerate(sorted(alignment))}
         topology = _unrooted(tree, alias, start, self._module.FIRST_LENGTH)
+        # Neither program can start from given rates, and from its own it leaves the start's
+        # optimum. So rates that were fitted to this very topology are held.
+        same = start and unrooted_topology(start.tree) == unrooted_topology(tree, alignment)
+        held = start.rates if start and same else None
         length = len(next(iter(alignment.values())))
         rows = "".join(f"{alias[gene]}  {alignment[gene]}\n" for gene in alias)
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             (folder / "a.phy").write_text(f"{len(alias)} {length}\n{rows}")
             (folder / "t.nw").write_text(newick.to_newick(topology, labels=False))
-            arguments = self._module.arguments(alignment, model, start and start.rates, self.seed)
+            arguments = self._module.arguments(alignment, model, held, self.seed)
             run_program([self.program, *arguments], folder, self.seconds)
             try:
                 total, sites, text = self._module.read_fit(folder)

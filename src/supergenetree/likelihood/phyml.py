@@ -15,19 +15,19 @@ FIRST_LENGTH: float | None = 0.01
 
 
 def arguments(
-    alignment: Mapping[str, str], model: Model, start: Rates | None, seed: int
+    alignment: Mapping[str, str], model: Model, held: Rates | None, seed: int
 ) -> list[str]:
-    """For a.phy and t.nw. A value and then `e` sets where an estimate starts."""
+    """For a.phy and t.nw. Rates that are `held` are not fitted, but for TN's and GTR's exchanges."""
     words = ["-i", "a.phy", "-u", "t.nw", "-d", "aa" if model.is_protein else "nt"]
     words += ["-m", model.phyml_matrix, "-c", str(model.rate_categories)]
     if model.is_protein:
         words += ["-f", "e" if model.empirical_frequencies else "m"]
-    if model.rate_categories > 1:
-        words += ["-a", f"{start.shape:.6f}"] if start else []
-        words += ["-a", "e"]  # the default in 2022, but not since 2025
+    if model.rate_categories > 1:  # `e` was the default in 2022, but is not since 2025
+        words += ["-a", f"{held.shape:.8f}" if held else "e"]
     if model.invariant_sites:
-        words += ["-v", f"{start.invariant:.6f}"] if start else []
-        words += ["-v", "e"]
+        words += ["-v", f"{held.invariant:.8f}" if held else "e"]
+    if held and len(held.exchanges) == 1:
+        words += ["-t", f"{held.exchanges[0]:.8f}"]
     words += ["-o", "lr", "-b", "0", "--r_seed", str(seed)]
     return [*words, "--print_site_lnl", "--no_memory_check", "--leave_duplicates"]
 
