@@ -10,6 +10,7 @@ from supergenetree import InputError, Options, Weights, build, correct
 from supergenetree.api.inputs import as_species_tree
 from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
 from supergenetree.formats.tree_files import records_in
+from supergenetree.trees.history import history_from_tags
 
 GENES = "((a,b),c);"
 
@@ -95,7 +96,7 @@ def test_recphyloxml_is_binary_under_a_polytomy(seed):
     species = "((a,b,c,d,e)Five,f);"
     tree = correct(random_genes(random.Random(seed), "abcdef", 9), species).tree
     writer = RecPhyloXml(as_species_tree(species, None))
-    text = writer.header() + writer.family("1", tree) + FOOTER
+    text = writer.header() + writer.family("1", history_from_tags(tree)) + FOOTER
     assert text.count("<speciation ") + text.count("<duplication ") == 8 + text.count("<loss ")
     [again] = records_in([text])
     assert again.parse().leaf_names() == tree.leaf_names()
