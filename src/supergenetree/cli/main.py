@@ -6,22 +6,15 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
+from types import ModuleType
 from typing import NoReturn
 
 from supergenetree import __version__
-from supergenetree.cli import au, build, check, correct, draw, improve, other_tools, run, score
+from supergenetree.cli import other_tools
 from supergenetree.errors import InputError, RunError
 
-_COMMANDS = {
-    "check": check,
-    "improve": improve,
-    "correct": correct,
-    "build": build,
-    "score": score,
-    "au": au,
-    "draw": draw,
-    "run": run,
-}
+_COMMANDS = ("check", "improve", "correct", "build", "score", "au", "draw", "run")
 _EXAMPLES = """examples:
   supergenetree check trees.nw --species species.nw
   supergenetree improve trees/ --alignments fasta/ --species species.nw
@@ -35,7 +28,11 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _module(command: str) -> ModuleType:
+    return import_module(f"supergenetree.cli.{command}")
+
+
+def _parser(names: Sequence[str] = _COMMANDS) -> argparse.ArgumentParser:
     raw = argparse.RawDescriptionHelpFormatter
     parser = _Parser(
         prog="supergenetree",
@@ -45,7 +42,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, module in _COMMANDS.items():
+    for name in names:
+        module = _module(name)
         command = commands.add_parser(
             name,
             help=module.SUMMARY,
@@ -60,12 +58,15 @@ def _parser() -> argparse.ArgumentParser:
 
 def _dispatch(words: Sequence[str]) -> int:
     if words[:1] == ["run"] and words[1:] not in (["-h"], ["--help"]):
-        return run.snakemake(words[1:])
+        from supergenetree.cli.run import snakemake
+
+        snakemake(words[1:])
+    named = [name for name in words[:1] if name in _COMMANDS]  # the others need not be imported
     try:
-        arguments = _parser().parse_args(words)
+        arguments = _parser(named or _COMMANDS).parse_args(words)
     except InputError as error:
         raise InputError(other_tools.pointer(words) or str(error)) from None
-    _COMMANDS[arguments.command].run(arguments)
+    _module(arguments.command).run(arguments)
     sys.stdout.flush()
     return 0
 
