@@ -1,0 +1,138 @@
+"""Do improved trees of real families predict unseen sites better than IQ-TREE's own?
+
+IQ-TREE infers a tree from half of each alignment, and we improve it on that half. IQ-TREE then fits
+both on the other half. The control is the same search with no penalty. IQ-TREE's searches and fits
+are kept in --work, so a second run costs only the improving and the fits of new trees.
+"""
+
+import argparse
+import hashlib
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import datasets
+from known_sets import print_table
+
+from supergenetree import Reading, Tree, to_newick
+from supergenetree.cli.improve import add_search
+from supergenetree.formats.families import FamilyReader
+from supergenetree.formats.newick import parse
+from supergenetree.formats.output import write_table, write_text
+from supergenetree.formats.tree_files import read_records, read_species_tree
+from supergenetree.joint import validation
+from supergenetree.joint.forest import decide_on_transfers
+from supergenetree.joint.improving import improve_family
+from supergenetree.joint.settings import Improving
+from supergenetree.joint.tasks import Task, tasks_of_trees
+from supergenetree.joint.validation import Gain, Halves, Trial
+from supergenetree.likelihood.fitting import DEFAULT_MEMORY_MB, DEFAULT_SECONDS, make_engine
+from supergenetree.trees.compare import unrooted_topology
+from supergenetree.trees.species import SpeciesTree
+
+SEED = 1
+
+
+@dataclass(frozen=True)
+class RealSet:
+    trees: str
+    alignments: str
+    species_tree: str
+    genes: range
+    families: int
+
+
+SETS = {
+    "primates": RealSet(
+        "primates/trees.emf.gz", "primates/cds.fasta.gz", "species/ensembl84.nw", range(9, 10**6), 40
+    ),
+    "fish": RealSet("fish/forest.nhx", "fish/ali.fa.gz", "fish/species_tree.nwk", range(4, 101), 40),
+}
+
+
+def sampled(real: RealSet, data: Path, species: SpeciesTree, model: str) -> list[Halves]:
+    """The smallest first."""
+    reader = FamilyReader(species, Reading())
+    tasks = tasks_of_trees(read_records(data / real.trees), reader, data / real.alignments, None)
+    eligible = (
+        (task.family.name, task)
+        for task in tasks
+        if isinstance(task, Task) and len(task.family.species_of) in real.genes
+    )
+    chosen = validation.sample(eligible, real.families, SEED)
+    return [validation.halves(task, model) for task in sorted(chosen, key=lambda task: task.size)]
+
+
+def kept_at(work: Path, family: Halves, *more: object) -> Path:
+    content = sorted(family.seen.sequences.items()), sorted(family.unseen.items()), family.model
+    return work / hashlib.sha256(repr((content, more)).encode()).hexdigest()[:16]
+
+
+def searched(family: Halves, work: Path) -> Tree:
+    if not (file := kept_at(work / "trees", family)).exists():
+        write_text(file, to_newick(validation.iqtree_tree(family, SEED, DEFAULT_SECONDS)))
+    return parse(file.read_text())
+
+
+def tried(family: Halves, baseline: Tree, improved: Tree, work: Path) -> Trial:
+    shapes = (sorted(unrooted_topology(tree)) for tree in (baseline, improved))
+    if not (file := kept_at(work / "fits", family, *shapes)).exists():
+        engine = make_engine("iqtree", SEED)
+        trial = validation.trial(family, baseline, improved, engine, DEFAULT_MEMORY_MB)
+        write_text(file, json.dumps(asdict(trial)))
+    return Trial(**json.loads(file.read_text()))
+
+
+def trials(
+    families: Sequence[Halves], species: SpeciesTree, settings: Improving, work: Path
+) -> Iterator[Trial]:
+    tasks = [family.from_tree(searched(family, work)) for family in families]
+    transfers = decide_on_transfers(tasks, species, settings).allowed
+    for family, task in zip(families, tasks, strict=True):
+        improved = improve_family(task, species, settings, transfers).after.history.tree
+        yield tried(family, task.family.tree, improved, work)
+
+
+def cells(found: Sequence[Trial]) -> list[object]:
+    gain = Gain.of([trial.gain for trial in found])
+    interval = "{:+.1f} to {:+.1f}".format(*gain.interval) if gain.interval else ""
+    fell_back = sum(trial.engine != "iqtree" for trial in found)
+    return [len(found), f"{gain.mean:+.2f}", interval, f"{gain.better} / {gain.worse}", fell_back]
+
+
+def arguments() -> argparse.Namespace:
+    parser = datasets.parser(__doc__)
+    parser.add_argument("--work", type=Path, required=True, help="where IQ-TREE's work is kept")
+    parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
+    parser.add_argument("--search-only", action="store_true", help="just run IQ-TREE's searches")
+    parser.add_argument("--searched", action="store_true", help="only families searched so far")
+    parser.add_argument("--no-control", action="store_true")
+    add_search(parser)
+    return parser.parse_args()
+
+
+def main() -> None:
+    given, rows = arguments(), []
+    chosen = {k: v for k, v in vars(given).items() if v is not None and hasattr(Improving, k)}
+    settings = replace(Improving(), **chosen)
+    variants = {"improved": settings}
+    variants |= {} if given.no_control else {"no penalty": validation.without_penalty(settings)}
+    for name in given.sets:
+        species = read_species_tree(given.data / SETS[name].species_tree)
+        families = sampled(SETS[name], given.data, species, settings.model)
+        if given.searched:
+            families = [one for one in families if kept_at(given.work / "trees", one).exists()]
+        for family in families:
+            searched(family, given.work)
+        for variant, own in () if given.search_only else variants.items():
+            found = list(trials(families, species, own, given.work))
+            table = [asdict(trial) | {"gain": trial.gain} for trial in found]
+            write_table(given.work / f"{name}, {variant}.tsv", list(table[0]), table)
+            rows.append([name, variant, *cells(found)])
+    header = "set", "tree", "families", "mean gain", "95% interval", "better / worse", "fell back"
+    print_table("Log-likelihood of unseen sites, against IQ-TREE's tree", header, rows)
+
+
+if __name__ == "__main__":
+    main()
