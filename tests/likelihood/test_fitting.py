@@ -44,14 +44,15 @@ def test_each_unrooted_topology_is_fitted_once_when_the_fit_is_good():
     assert BEST[0] > BEST[1] + 1
 
 
-def test_only_a_short_fit_starts_again():
-    family = fit_family(program := Program([0, 30, 0.3]), TREES, ALIGNMENT, MODEL)
+@pytest.mark.parametrize("mishap", [30, "crash"])
+def test_only_a_short_or_failed_fit_starts_again(mishap):
+    family = fit_family(program := Program([0, mishap, 0.3]), TREES, ALIGNMENT, MODEL)
     assert (program.restarts, family.engine) == ([False, False, True], "program")
     assert totals(family) == pytest.approx([BEST[0], BEST[1] - 0.3], abs=0.05)
 
 
 @pytest.mark.parametrize(
-    ("shortfalls", "cause"), [([-5, "crash"], "crashed"), ([-5, 30, 20], "20.0 log units short")]
+    ("shortfalls", "cause"), [([-5, "crash", "crash"], "crashed"), ([-5, 30, 20], "20.0 log units short")]
 )
 def test_one_failure_gives_every_tree_to_the_built_in_engine(shortfalls, cause):
     family = fit_family(Program(shortfalls), TREES, ALIGNMENT, MODEL)

@@ -8,7 +8,7 @@ from supergenetree.likelihood.builtin import BuiltinEngine
 from supergenetree.likelihood.engine import Engine, Fit
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.outside import OutsideEngine
-from supergenetree.likelihood.programs import ProgramError
+from supergenetree.likelihood.programs import ProgramError, TimeLimitError
 from supergenetree.trees.compare import unrooted_topology
 from supergenetree.trees.tree import Tree
 
@@ -57,12 +57,18 @@ class _Family:
         return fits
 
     def checked_against(self, engine: Engine, guides: Sequence[Fit]) -> list[Fit]:
-        """A program starts again, from the guide, only where it fell short of the guide."""
+        """A program starts again, from the guide, only where it failed or fell short of it."""
         fits = []
         for tree, guide in zip(self.trees, guides, strict=True):
-            fit = engine.fit(tree, self.alignment, self.model)
-            if fit.lnl < guide.lnl - _SHORT:
-                fit = _better(fit, engine.fit(tree, self.alignment, self.model, guide))
+            try:
+                fit = engine.fit(tree, self.alignment, self.model)
+            except TimeLimitError:
+                raise
+            except ProgramError:
+                fit = engine.fit(tree, self.alignment, self.model, guide)
+            else:
+                if fit.lnl < guide.lnl - _SHORT:
+                    fit = _better(fit, engine.fit(tree, self.alignment, self.model, guide))
             if (missing := guide.lnl - fit.lnl) > _FAILED:
                 raise ProgramError(f"{engine.name} stopped {missing:.1f} log units short")
             fits.append(fit)

@@ -17,7 +17,7 @@ FIRST_LENGTH: float | None = 0.01
 def arguments(
     alignment: Mapping[str, str], model: Model, held: Rates | None, seed: int
 ) -> list[str]:
-    """For a.phy and t.nw. Rates that are `held` are not fitted, but for TN's and GTR's exchanges."""
+    """For a.phy and t.nw. `held` rates are not fitted, but for TN's and GTR's exchanges."""
     words = ["-i", "a.phy", "-u", "t.nw", "-d", "aa" if model.is_protein else "nt"]
     words += ["-m", model.phyml_matrix, "-c", str(model.rate_categories)]
     if model.is_protein:

@@ -25,6 +25,10 @@ class ProgramError(RunError):
         self.output = output
 
 
+class TimeLimitError(ProgramError):
+    """A failure that is not worth a second try."""
+
+
 def find_program(names: Sequence[str], advice: str) -> str:
     for name in names:
         if found := shutil.which(name):
@@ -54,7 +58,7 @@ def run_program(command: Sequence[str], folder: Path, seconds: float) -> str:
         try:
             status = process.wait(seconds)
         except subprocess.TimeoutExpired:
-            raise ProgramError(f"{name} was stopped after {seconds:g} s") from None
+            raise TimeLimitError(f"{name} was stopped after {seconds:g} s") from None
         finally:
             if process.poll() is None:
                 with suppress(ProcessLookupError):
