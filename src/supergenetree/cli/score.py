@@ -32,18 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, default=7200, metavar="SECONDS", help="theirs, for a tree")
     add("--memory-limit", type=float, default=1500, metavar="MB", help="default: 1500")
     add("--encoding", metavar="NAME", help="of files that are not UTF-8 or UTF-16")
-
-
-def _check_output(output: Path, arguments: argparse.Namespace) -> None:
-    for source in (arguments.trees, arguments.alignments):
-        if (
-            output.is_file()
-            and source.exists()
-            and source.resolve() in (output.resolve(), output.resolve().parent)
-        ):
-            raise InputError(f"{output} is an input, and would be overwritten")
-    if output.is_dir():
-        raise InputError(f"{output} is a folder, not a file to write")
+    parser.set_defaults(species=None, map=None)  # inputs that the other commands have
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -59,7 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
     records = list(read_records(arguments.trees, arguments.encoding))
     trees = align(records, arguments.alignments, arguments.encoding)
     if arguments.sitelh:
-        _check_output(arguments.sitelh, arguments)
+        common.refuse_overwriting_input(arguments.sitelh, arguments)
         require_one_alignment(trees)
     write_row = table_writer(sys.stdout, COLUMNS)
     failures, sites = [], []
