@@ -1,14 +1,18 @@
 """Leaving the local optima at which fitting one branch at a time comes to rest.
 
-There are two kinds. A long branch may lie on the wrong side of a very short one: the changes that
-it holds belong on both of the branches beyond, or the reverse. And saturated branches may be
-fitted to one gamma category's rate where another's, many times slower or faster, fits better.
+There are two kinds. A tree that the sequences dispute has many branches of no length, and a long
+branch may lie on the wrong side of one: the changes that it holds belong on the branches beyond.
+And saturated branches may be fitted to one gamma category's rate where another's, many times slower
+or faster, fits better.
 """
+
+import numpy as np
 
 from supergenetree.likelihood.fitter import Fitter
 from supergenetree.likelihood.model import Rates
 from supergenetree.likelihood.substitution import first_guess
 
+_DISPUTED = 0.2  # the share of inner branches of no length from which other optima are sought
 _LONG = 0.05  # a shorter branch is not worth moving
 _UNEVEN = 8  # a branch this many times shorter than its neighbour is as good as none
 _NONE = 1e-4
@@ -72,6 +76,35 @@ def _move_ancestors(fitter: Fitter) -> float:
     return gained
 
 
+def _is_disputed(fitter: Fitter) -> bool:
+    core, tips = fitter.core, len(fitter.patterns.genes)
+    lengths, sites = core.lengths, len(fitter.patterns.pattern_of_site)
+    inner = [c for node, *pair in core.forks if node != core.root for c in pair if c >= tips]
+    return sum(lengths[node] * sites < 0.1 for node in inner) >= _DISPUTED * max(len(inner), 1)
+
+
+def _restart(fitter: Fitter) -> float:
+    """Start again with the changes on the leaves, and with long and short branches exchanged."""
+    core = fitter.core
+    lengths, first = np.array(core.lengths), core.total()
+    is_leaf, long = np.arange(len(lengths)) < len(fitter.patterns.genes), np.sort(lengths)[-2]
+    best = first, core.lengths
+    for start in (
+        np.where(is_leaf, long / 2, 1e-3),
+        np.maximum(long - lengths, long / 20) * np.where(is_leaf, 1, 0.2),
+        np.where(lengths < _NONE, long / 2, lengths / 4),
+    ):
+        core.set_lengths(start.tolist())
+        for _ in range(_MOST_ROUNDS):
+            gain, total = core.sweep(0.5), core.total()
+            if gain < 0.5 or total + 2 * gain < best[0]:
+                break
+        if total > best[0] + _WORTH:
+            best = total, core.lengths
+    core.set_lengths(best[1])
+    return best[0] - first
+
+
 def _try_start(fitter: Fitter, trial: list[float], start: Rates, tolerance: float) -> bool:
     """Fit everything again from these lengths and rates, and go back unless that gains."""
     core = fitter.core
@@ -104,9 +137,9 @@ def _other_starts(fitter: Fitter) -> list[tuple[list[float], Rates]]:
 
 
 def escape(fitter: Fitter, tolerance: float) -> None:
-    """Try both ways out of a finished fit, until neither gains."""
+    """Try each way out of a finished fit, until none gains."""
     for _ in range(_MOST_ROUNDS):
-        if _move_ancestors(fitter):
+        if _is_disputed(fitter) and (_restart(fitter) or _move_ancestors(fitter)):
             fitter.fit(tolerance)
         elif not any(_try_start(fitter, *start, tolerance) for start in _other_starts(fitter)):
             break
