@@ -20,6 +20,8 @@ from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
 
 INPUT_SUPPORT_TAG = "INPUT_B"
+_REPLICATES = (1000, 10_000)  # the first will do for an AU value that is far from rejection
+_FAR_FROM_REJECTION = 0.12
 
 
 def _assessed(search: Search, start: Start) -> tuple[Assessed, list[int]]:
@@ -54,7 +56,12 @@ def _with_supports(history: History, search: Search, nodes: list[int]) -> Histor
 def _au(before: Floats, after: Floats, seed: int) -> float | None:
     if after.sum() >= before.sum():
         return None
-    return Judge("builtin", seed).pairs(np.array([before, after]))(0, 1).au_after
+    matrix = np.array([before, after])
+    for replicates in _REPLICATES:
+        au = Judge("builtin", seed, replicates).pairs(matrix)(0, 1).au_after
+        if au is None or au > _FAR_FROM_REJECTION:
+            break
+    return au
 
 
 def improve_family(

@@ -13,7 +13,7 @@ from supergenetree.trees.history import Event
 from supergenetree.trees.tree import Tree
 from supergenetree.trees.weights import Weights
 
-_CLOCK_SPREAD = 0.25
+CLOCK_SPREAD = 0.4
 _EVENTS = (Event.SPECIATION, Event.DUPLICATION, Event.TRANSFER, Event.LEAF)  # as in events.hpp
 _STEPS_PER_BRANCH = 4  # what fitting a branch takes of the core's steps
 _ROUGHLY, _CLOSELY = 1.0, 0.1  # tolerances of a fit, in log units
@@ -69,7 +69,7 @@ class Search:
             [index.leaf[species_of[gene]] for gene in genes],
             fitter.patterns.residue_counts(),
             (*events, settings.transfer_weight if transfers else None),
-            (settings.clock_weight, _CLOCK_SPREAD),
+            (settings.clock_weight, CLOCK_SPREAD),
             [node in inside for node in range(nodes)],
         )
         costs = Weights(*(max(round(weight, 3), 0.001) for weight in events))
@@ -118,10 +118,10 @@ class Search:
         if self.moves.score > self._best.score:
             self._best = self._state()
 
-    def _regraft(self, reach: Reach, *, everywhere: bool) -> int:
+    def _regraft(self, reach: Reach) -> int:
         if self._settings.moves == "solvers":
             return 0
-        return self.moves.regraft(reach, everywhere, True, self._last_step)
+        return self.moves.regraft(reach, True, self._last_step)
 
     def _rebuild(self) -> int:
         if self._settings.moves == "regrafts":
@@ -130,7 +130,7 @@ class Search:
 
     def descend(self) -> None:
         """The quick part of the search, which makes most of its moves."""
-        while self._regraft(_NARROW, everywhere=False):
+        while self._regraft(_NARROW):
             self._settle()
 
     def run(self) -> None:
@@ -139,9 +139,9 @@ class Search:
         if self._best is not start:
             self.fitter.step_rates(_CLOSELY)
             self._settle()
-        while self._rebuild() + self._regraft(_WIDE, everywhere=True):
+        self.moves.stir_all()
+        while self._rebuild() + self._regraft(_WIDE):
             self._settle()
-            self.descend()
         self._restore(self._best)
         if self._best is not start:
             self.fitter.fit_lengths(_CLOSELY)
@@ -151,5 +151,6 @@ class Search:
                 self._restore(self._best)
 
     def note_rivals(self) -> None:
-        """Score the trees one regraft away, for the supports. The work limit does not cut this."""
-        self.moves.regraft(_WIDE, True, False, 2**62)
+        """Score the trees one move away, for the supports. The work limit does not cut this."""
+        self.moves.stir_all()
+        self.moves.regraft(_WIDE, False, 2**62)

@@ -6,15 +6,17 @@ from supergenetree.errors import InputError, located, some
 from supergenetree.joint.joining import neighbour_joining
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.tasks import Task
+from supergenetree.likelihood.escapes import escape
 from supergenetree.likelihood.fitter import Fitter
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.patterns import Patterns
 from supergenetree.likelihood.sequences import clean, model_for
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.prepare import Prepared, prepare
+from supergenetree.trees.edit import reroot
 from supergenetree.trees.species import SpeciesTree
 
-_TOLERANCE = 0.1  # of the first fit, in log units
+_TOLERANCE, _ROUGH_TOLERANCE = 0.1, 10.0  # of the first fit, in log units
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +43,8 @@ def _patterns(task: Task, settings: Improving) -> tuple[Patterns, Model, tuple[s
     return Patterns.of(alignment, model), model, notes
 
 
-def set_up(task: Task, species: SpeciesTree, settings: Improving) -> Start:
+def set_up(task: Task, species: SpeciesTree, settings: Improving, roughly: bool = False) -> Start:
+    """If `roughly`, the start is only to be searched from, and not to be reported."""
     patterns, model, notes = _patterns(task, settings)
     family, keeps = task.family, settings.trust != "nothing"
     fitter = Fitter(patterns, model, settings.memory_mb) if len(patterns.genes) > 1 else None
@@ -50,6 +53,9 @@ def set_up(task: Task, species: SpeciesTree, settings: Improving) -> Start:
             raise InputError("clades were to be kept whole, but no tree was given")
         family = replace(family, tree=neighbour_joining(patterns), rooted=fitter is None)
         notes += ("started from neighbour joining",)
+    if roughly and not family.rooted and settings.root:  # the search finds a root of its own
+        first = min(family.tree.leaves(), key=family.tree.names.__getitem__)
+        family = replace(family, tree=reroot(family.tree, first), rooted=True)
     trust = settings.trust if keeps else "speciations"
     prepared = prepare(
         family,
@@ -61,7 +67,9 @@ def set_up(task: Task, species: SpeciesTree, settings: Improving) -> Start:
     inside: frozenset[int] = frozenset()
     if fitter:
         nodes, tree = fitter.set_tree(prepared.tree), prepared.tree
-        fitter.fit(_TOLERANCE)
+        fitter.fit(_ROUGH_TOLERANCE if roughly else _TOLERANCE)
+        if not roughly:
+            escape(fitter, _TOLERANCE)
         if keeps:
             inside = frozenset(nodes[n] for top in prepared.roots for n in tree.postorder(top)[:-1])
     return Start(prepared, model, fitter, inside, prepared.notes + task.notes + notes)

@@ -84,7 +84,9 @@ def sureness(moves: Moves, forks: Sequence[tuple[int, int, int]], order: Sequenc
         weight = math.exp(min(gain / _TEMPERATURE, 20))
         new_forks, new_events = moves.difference(rival)
         before, after = shape.divisions(new_forks)
-        old, new = ({shape.branch(s) for pair in part.values() for s in pair} for part in (before, after))
+        old, new = (
+            {shape.branch(s) for pair in part.values() for s in pair} for part in (before, after)
+        )
         for branch in old - new:
             against[branch] += weight
         for node, share in _shares_changed(before, after, events, new_events):

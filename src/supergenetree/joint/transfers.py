@@ -62,7 +62,7 @@ def sample(families: Iterable[tuple[Key, str, int]]) -> list[Key]:
 
 def survey(task: Task, species: SpeciesTree, settings: Improving) -> Sighting:
     """The weights are the defaults, since the thresholds were chosen for those."""
-    start = set_up(task, species, replace(settings, trust="nothing"))
+    start = set_up(task, species, replace(settings, trust="nothing"), roughly=True)
     if start.fitter is None:
         return Sighting(1, 0, 0)
     index = start.family.index

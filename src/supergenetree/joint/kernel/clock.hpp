@@ -1,40 +1,51 @@
 // A soft clock: the two sides of a node should reach the tips after about the same distance.
+//
+// Their difference is a contrast (Felsenstein 1985), whose variance comes from uneven rates and
+// from the finite sites. The penalty is its negative log density under Student's t with 4 degrees
+// of freedom. The tail is heavy, so that a copy which really evolved fast costs little.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 
 namespace sgt {
-inline double K[32] = {0, 4, 1, 1, 1, 0, 0, 1, 0, 0, 1, 0.3, 0.2};
 
-// How far a node is from its tips, and on how many sites that rests.
+// How far a node is from its tips, and the most residues that one of them has.
 struct Height {
-    double value, sites, variance;
+    double value, variance, sites;
+
+    bool near(const Height& other) const {
+        return std::abs(value - other.value) < 1e-9 &&
+               std::abs(variance - other.variance) < 1e-12 && sites == other.sites;
+    }
 };
 
 struct Clock {
-    double weight, spread;
+    double weight;  // 2.5 gives the density itself
+    double spread;  // the relative deviation of a branch's rate
 
     // Find the height of the node that joins two branches, and return its penalty.
     double join(const Height& a, double to_a, const Height& b, double to_b, Height& joint) const {
-        double x = a.value + to_a, y = b.value + to_b;
-        double sites = std::min(a.sites, b.sites);
-        joint = {(x * a.sites + y * b.sites) / (a.sites + b.sites), std::max(a.sites, b.sites), 0};
-        if (!weight) return 0;
-        double occam = K[13] ? -K[13] * 0.5 * std::log((1 + (a.value > 0) * std::min(6.4 * to_a * sites, K[14])) * (1 + (b.value > 0) * std::min(6.4 * to_b * sites, K[14]))) : 0;
-        double h = joint.value;
-        if (K[0] == 0) {
-            double variance = spread * spread * h * h + (2 * h + 1 / sites) / sites;
-            return occam + weight * std::log1p((x - y) * (x - y) / (K[1] * variance));
-        }
-        auto var = [&](const Height& c, double t) {
-            double e = K[2] * t + (1 - K[2]) * std::max(h - c.value, 0.0);
-            return c.variance + spread * spread * e * (K[3] * e + (1 - K[3]) * h) + (K[4] * e * (1 + K[6] * e) + K[7] / c.sites) / c.sites;
+        const double x = a.value + to_a, y = b.value + to_b;
+        // A branch's variance follows the length that it should have, not the one that it has.
+        const double guess = (x * a.sites + y * b.sites) / (a.sites + b.sites);
+        auto variance = [&](const Height& below) {
+            double rise = std::max(guess - below.value, 0.0);
+            return below.variance + spread * spread * rise * rise +
+                   (rise + 1 / below.sites) / below.sites;
         };
-        double va = var(a, to_a), vb = var(b, to_b);
-        joint.value = (x * vb + y * va) / (va + vb);
-        joint.variance = va * vb / (va + vb);
-        return occam + weight * std::log1p((x - y) * (x - y) / (K[1] * (va + vb))) + K[5] * 0.5 * std::log((va + vb) * sites * sites);
+        const double u = variance(a), v = variance(b), fewest = std::min(a.sites, b.sites);
+        joint = {(x * v + y * u) / (u + v), u * v / (u + v), std::max(a.sites, b.sites)};
+        if (!weight) return 0;
+        return weight * (std::log1p((x - y) * (x - y) / (4 * (u + v))) +
+                         std::log((u + v) * fewest * fewest) / 5);
+    }
+
+    // The least that joining the two can cost, whatever the lengths.
+    double least(const Height& a, const Height& b) const {
+        const double top = std::max(a.value, b.value);
+        Height joint;
+        return join(a, top - a.value, b, top - b.value, joint);
     }
 
     // The share of the root's branch that goes to `a`, when the root slides to where it fits best.

@@ -13,19 +13,23 @@ public:
         size_t rewirings, lengths;
     };
 
-    Editor(Pruning& pruning, Penalty& penalty) : pruning_(pruning), penalty_(penalty), tree_(pruning.tree) {}
+    Editor(Pruning& pruning, Penalty& penalty)
+        : pruning_(pruning), penalty_(penalty), tree_(pruning.tree) {}
 
     Mark mark() const { return {rewirings_.size(), lengths_.size()}; }
     void keep() { rewirings_.clear(), lengths_.clear(); }
 
     void undo(Mark mark) {
-        for (; lengths_.size() > mark.lengths; lengths_.pop_back()) put_length(lengths_.back().first, lengths_.back().second);
-        for (; rewirings_.size() > mark.rewirings; rewirings_.pop_back()) put_forks(rewirings_.back().first, rewirings_.back().second);
+        for (; lengths_.size() > mark.lengths; lengths_.pop_back())
+            put_length(lengths_.back().first, lengths_.back().second);
+        for (; rewirings_.size() > mark.rewirings; rewirings_.pop_back())
+            put_forks(rewirings_.back().first, rewirings_.back().second);
     }
 
     // The lengths that were set since a mark, as they are now.
     std::vector<std::pair<int, double>> lengths_since(Mark mark) const {
-        std::vector<std::pair<int, double>> lengths(lengths_.begin() + mark.lengths, lengths_.end());
+        std::vector<std::pair<int, double>> lengths(lengths_.begin() + mark.lengths,
+                                                    lengths_.end());
         for (auto& [node, length] : lengths) length = tree_[node].length;
         return lengths;
     }
@@ -35,7 +39,8 @@ public:
         std::vector<Fork> forks;
         for (size_t edit = mark.rewirings; edit < rewirings_.size(); edit++) {
             for (const Fork& old : rewirings_[edit].first) {
-                if (std::none_of(forks.begin(), forks.end(), [&](auto& fork) { return fork.node == old.node; }))
+                if (std::none_of(forks.begin(), forks.end(),
+                                 [&](auto& fork) { return fork.node == old.node; }))
                     forks.push_back({old.node, tree_[old.node].left, tree_[old.node].right});
             }
         }
@@ -58,7 +63,8 @@ public:
     // Forks are best given from the bottom up.
     void rewire(const std::vector<Fork>& forks, int root) {
         std::vector<Fork> before;
-        for (const Fork& fork : forks) before.push_back({fork.node, tree_[fork.node].left, tree_[fork.node].right});
+        for (const Fork& fork : forks)
+            before.push_back({fork.node, tree_[fork.node].left, tree_[fork.node].right});
         rewirings_.emplace_back(std::move(before), tree_.root);
         put_forks(forks, root);
     }
@@ -95,7 +101,8 @@ public:
         const int root = tree_.root;
         std::vector<Fork> forks;
         std::vector<std::pair<int, double>> lengths;
-        for (int lower = node, upper = tree_[node].parent; upper != root; lower = upper, upper = tree_[upper].parent) {
+        for (int lower = node, upper = tree_[node].parent; upper != root;
+             lower = upper, upper = tree_[upper].parent) {
             bool last = tree_[upper].parent == root;
             int beyond = last ? tree_.sibling(upper) : tree_[upper].parent;
             forks.push_back({upper, tree_.sibling(lower), beyond});

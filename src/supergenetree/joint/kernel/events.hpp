@@ -93,7 +93,8 @@ private:
             int own = weight_at(here), left = species.left[here], right = species.right[here];
             entering[here] = within_[here] = own;
             if (left < 0) continue;
-            entering[here] = std::min(own, std::min(entering[left], entering[right]) + weights.loss);
+            entering[here] =
+                std::min(own, std::min(entering[left], entering[right]) + weights.loss);
             within_[here] = std::min({own, within_[left], within_[right]});
         }
         const int least = within_[count - 1];

@@ -29,7 +29,9 @@ class Moves:
         """Call this first, and after any change that was made through the core."""
     def reroot(self) -> bool:
         """Go to the root of least penalty, and say if it is on another branch."""
-    def regraft(self, reach: Reach, everywhere: bool, take: bool, steps: int) -> int:
+    def stir_all(self) -> None:
+        """Have the next pass try every clade, and not just those near a change."""
+    def regraft(self, reach: Reach, take: bool, steps: int) -> int:
         """A pass over the clades, until the core's steps reach these. Counts the moves."""
     def rebuild(self, forks: Iterable[tuple[int, int, int]], new_nodes: Sequence[int]) -> bool:
         """Rewire and refit, and keep that if the score rises."""

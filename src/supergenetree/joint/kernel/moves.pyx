@@ -11,7 +11,6 @@ from supergenetree.likelihood.kernel.core cimport Core, Fork, Pruning
 cdef extern from "search.hpp" namespace "sgt" nogil:
     const double kWeightUnit
     const int kNever
-    double K[32]
 
     cdef enum Event:
         kLeaf
@@ -37,7 +36,6 @@ cdef extern from "search.hpp" namespace "sgt" nogil:
         flag transferred
         double chance
     cdef cppclass Penalty:
-        Clock clock
         double for_events()
         double for_clock()
         vector[double] rootings() except +
@@ -49,15 +47,11 @@ cdef extern from "search.hpp" namespace "sgt" nogil:
         double lnl()
         double score()
         void catch_up() except +
+        void stir_all()
         flag reroot() except +
-        int regraft(Reach, flag, flag, int64_t) except +
+        int regraft(Reach, flag, int64_t) except +
         flag rebuild(vector[Fork]&, vector[int]&) except +
         Difference difference(Rival&) except +
-
-
-def knobs(values):
-    for i, v in values.items():
-        K[i] = v
 
 
 cdef int _units(weight):
@@ -109,9 +103,6 @@ cdef class Moves:
     def clock_penalty(self):
         return self.search.get().penalty.for_clock()
 
-    def set_spread(self, double spread):
-        self.search.get().penalty.clock.spread = spread
-
     def catch_up(self):
         with nogil:
             self.search.get().catch_up()
@@ -119,11 +110,14 @@ cdef class Moves:
     def reroot(self):
         return self.search.get().reroot()
 
-    def regraft(self, reach, flag everywhere, flag take, int64_t steps):
+    def stir_all(self):
+        self.search.get().stir_all()
+
+    def regraft(self, reach, flag take, int64_t steps):
         cdef Reach how = Reach(reach.radius, reach.fall, reach.margin, reach.refits, reach.closely)
         cdef int moved
         with nogil:
-            moved = self.search.get().regraft(how, everywhere, take, steps)
+            moved = self.search.get().regraft(how, take, steps)
         return moved
 
     def rebuild(self, forks, vector[int] new_nodes):

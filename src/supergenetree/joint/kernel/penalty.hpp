@@ -25,17 +25,22 @@ public:
         double clock;
     };
 
-    Clock clock;
-
     Penalty(const Topology& tree, const std::vector<int>& species_parents,
             const std::vector<int>& tip_species, const std::vector<double>& tip_sites,
             Weights weights, Clock clock)
-        : clock(clock), tree_(tree), species_(species_parents), tip_species_(tip_species),
-          events_(species_, weights, weights.transfer < kNever), width_(events_.width()),
-          summaries_(size_t(tree.size()) * width_), scratch_(2 * width_), clades_(tree.size()) {
+        : clock_(clock),
+          tree_(tree),
+          species_(species_parents),
+          tip_species_(tip_species),
+          events_(species_, weights, weights.transfer < kNever),
+          width_(events_.width()),
+          summaries_(size_t(tree.size()) * width_),
+          scratch_(2 * width_),
+          clades_(tree.size()) {
         for (int tip = 0; tip < tree.tips; tip++) {
             events_.leaf(tip_species[tip], summary(tip));
-            clades_[tip] = {{0, std::max(tip_sites[tip], 0.01)}, scrambled(tip + 1), 0, 0};
+            clades_[tip] = {
+                {0, 0, std::max(tip_sites[tip], kFewestSites)}, scrambled(tip + 1), 0, 0};
         }
     }
 
@@ -61,16 +66,17 @@ public:
         while (node >= tree_.tips && retime(node)) node = tree_[node].parent;
     }
 
-    // What the events would gain in weight if a clade that is cut off hung above `target`.
-    double graft_weight(int clade, int target) {
+    // About the least that the penalty would rise if a clade that is cut off hung above `target`.
+    double least_rise(int clade, int target) {
         int *now = &scratch_[0], *next = now + width_;
         int64_t added = events_.join(summary(target), summary(clade), now);
-        for (int node = target; node != tree_.root && !same(now, summary(node)); node = tree_[node].parent) {
+        for (int node = target; node != tree_.root && !same(now, summary(node));
+             node = tree_[node].parent) {
             added += events_.join(now, summary(tree_.sibling(node)), next);
             added -= clades_[tree_[node].parent].events;
             std::swap(now, next);
         }
-        return added * kWeightUnit;
+        return added * kWeightUnit + clock_.least(clades_[clade].height, clades_[target].height);
     }
 
     // For each node, how much the penalty would rise with the root on the branch above it.
@@ -79,7 +85,9 @@ public:
             Height height;
             double length, rise;  // the branch that leads to it; the rise from turning its nodes
         };
-        auto own = [&](int node) { return clades_[node].events * kWeightUnit + clades_[node].clock; };
+        auto own = [&](int node) {
+            return clades_[node].events * kWeightUnit + clades_[node].clock;
+        };
         std::vector<Outside> outsides(tree_.size());
         std::vector<int> summaries(summaries_.size());
         std::vector<double> rises(tree_.size());
@@ -90,18 +98,21 @@ public:
             Outside& outside = outsides[node];
             if (parent == tree_.root) {
                 std::copy_n(summary(sibling), width_, rest);
-                outside = {clades_[sibling].height, tree_[node].length + tree_[sibling].length, -own(parent)};
+                outside = {clades_[sibling].height, tree_[node].length + tree_[sibling].length,
+                           -own(parent)};
                 continue;
             }
             const Outside& above = outsides[parent];
             outside.length = tree_[node].length;
             outside.rise = above.rise - own(parent);
-            outside.rise += kWeightUnit * events_.join(summary(sibling), &summaries[size_t(parent) * width_], rest);
-            outside.rise += clock.join(clades_[sibling].height, tree_[sibling].length, above.height,
-                                       above.length, outside.height);
+            outside.rise += kWeightUnit * events_.join(summary(sibling),
+                                                       &summaries[size_t(parent) * width_], rest);
+            outside.rise += clock_.join(clades_[sibling].height, tree_[sibling].length,
+                                        above.height, above.length, outside.height);
             Height top;
-            rises[node] = outside.rise + kWeightUnit * events_.join(summary(node), rest, &scratch_[0]) +
-                          clock.root(clades_[node].height, outside.height, outside.length, top);
+            rises[node] = outside.rise +
+                          kWeightUnit * events_.join(summary(node), rest, &scratch_[0]) +
+                          clock_.root(clades_[node].height, outside.height, outside.length, top);
         }
         return rises;
     }
@@ -112,8 +123,10 @@ public:
         std::vector<int> tables(size_t(tree_.size()) * tabled.width());
         auto table = [&](int node) { return &tables[size_t(node) * tabled.width()]; };
         for (int node : tree_.postorder(tree_.root)) {
-            if (tree_.is_tip(node)) tabled.leaf(tip_species_[node], table(node));
-            else tabled.join(table(tree_[node].left), table(tree_[node].right), table(node));
+            if (tree_.is_tip(node))
+                tabled.leaf(tip_species_[node], table(node));
+            else
+                tabled.join(table(tree_[node].left), table(tree_[node].right), table(node));
         }
         return reconcile(tree_, tip_species_, tabled, tables);
     }
@@ -123,13 +136,17 @@ public:
         std::vector<Event> found(tree_.size(), kLeaf);
         std::vector<Placed> placed = width_ > 1 ? history() : std::vector<Placed>();
         for (int node = tree_.tips; node < tree_.size(); node++) {
-            bool nested = same(summary(node), summary(tree_[node].left)) || same(summary(node), summary(tree_[node].right));
+            bool nested = same(summary(node), summary(tree_[node].left)) ||
+                          same(summary(node), summary(tree_[node].right));
             found[node] = width_ > 1 ? placed[node].event : nested ? kDuplication : kSpeciation;
         }
         return found;
     }
 
 private:
+    static constexpr double kFewestSites = 0.01;  // a gene with only gaps then has no say
+
+    const Clock clock_;
     const Topology& tree_;
     const Species species_;
     const std::vector<int> tip_species_;
@@ -167,10 +184,10 @@ private:
         if (left < 0) return false;
         const Height &a = clades_[left].height, &b = clades_[right].height;
         const double to_a = tree_[left].length, to_b = tree_[right].length;
-        clade.clock = node == tree_.root ? clock.root(a, b, to_a + to_b, clade.height)
-                                         : clock.join(a, to_a, b, to_b, clade.height);
+        clade.clock = node == tree_.root ? clock_.root(a, b, to_a + to_b, clade.height)
+                                         : clock_.join(a, to_a, b, to_b, clade.height);
         total_clock_ += clade.clock;
-        return std::abs(clade.height.value - before.value) > 1e-9 || clade.height.sites != before.sites || std::abs(clade.height.variance - before.variance) > 1e-12;
+        return !clade.height.near(before);
     }
 };
 

@@ -36,11 +36,13 @@ inline std::vector<Placed> reconcile(const Topology& tree, const std::vector<int
             own = {tip_species[node], kLeaf, losses_to(tip_species[node]), own.transferred, 1};
             continue;
         }
-        const int *a = &tables[size_t(left) * events.width()], *b = &tables[size_t(right) * events.width()];
+        const int *a = &tables[size_t(left) * events.width()],
+                  *b = &tables[size_t(right) * events.width()];
         constexpr Event kEventOf[] = {kSpeciation, kSpeciation, kDuplication, kTransfer, kTransfer};
         int least[] = {kNever, kNever, kNever}, best = kNever, way = 0;
         for (int here = 0; here < species.size(); here++) {
-            if (from >= 0 && (own.transferred ? covers(from, here) || covers(here, from) : !covers(from, here)))
+            if (from >= 0 &&
+                (own.transferred ? covers(from, here) || covers(here, from) : !covers(from, here)))
                 continue;
             auto ways = events.ways_at(here, a, b);
             for (int other = 0; other < 5; other++) {

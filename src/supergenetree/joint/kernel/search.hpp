@@ -35,11 +35,17 @@ public:
     Penalty penalty;
     std::vector<Rival> rivals;  // of the last pass
 
-    // Nodes that are `fixed` lie inside a trusted clade: nothing is cut from or put on their branch.
-    Search(Pruning& pruning, const std::vector<int>& species_parents, const std::vector<int>& tip_species,
-           const std::vector<double>& tip_sites, Weights weights, Clock clock, const std::vector<bool>& fixed)
-        : penalty(pruning.tree, species_parents, tip_species, tip_sites, weights, clock), pruning_(pruning),
-          tree_(pruning.tree), editor_(pruning, penalty), fixed_(fixed), restless_(tree_.size(), true) {}
+    // Nodes that are `fixed` lie inside a trusted clade: nothing is cut from or put on their
+    // branch.
+    Search(Pruning& pruning, const std::vector<int>& species_parents,
+           const std::vector<int>& tip_species, const std::vector<double>& tip_sites,
+           Weights weights, Clock clock, const std::vector<bool>& fixed)
+        : penalty(pruning.tree, species_parents, tip_species, tip_sites, weights, clock),
+          pruning_(pruning),
+          tree_(pruning.tree),
+          editor_(pruning, penalty),
+          fixed_(fixed),
+          restless_(tree_.size(), true) {}
 
     double lnl() const { return lnl_; }
     double score() const { return lnl_ - penalty.total(); }
@@ -64,14 +70,16 @@ public:
         return moves;
     }
 
-    // Regraft each clade, or just those near a recent change, until the work reaches `steps`.
-    // Returns how many moved. If `take` is false none does, and only the rivals are noted.
-    int regraft(Reach reach, bool everywhere, bool take, int64_t steps) {
+    void stir_all() { restless_.assign(tree_.size(), true); }
+
+    // Try moves at each node that was stirred, as by a change near it, until the work reaches
+    // `steps`. Returns how many moved. If `take` is false none does, and only the rivals are noted.
+    int regraft(Reach reach, bool take, int64_t steps) {
         int moved = 0;
         rivals.clear();
         for (int clade : tree_.postorder(tree_.root)) {
             if (pruning_.steps >= steps) break;
-            if (!(everywhere || restless_[clade])) continue;
+            if (!restless_[clade]) continue;
             restless_[clade] = false;
             moved += swap_cousins(clade, reach, take);
             if (clade != tree_.root && !fixed_[clade]) moved += regraft_clade(clade, reach, take);
@@ -87,21 +95,24 @@ public:
     Difference difference(const Rival& rival) {
         std::vector<uint64_t> divisions(tree_.size());
         auto division = [&](int node) {
-            return scrambled(penalty[tree_[node].left].key) + scrambled(penalty[tree_[node].right].key);
+            return scrambled(penalty[tree_[node].left].key) +
+                   scrambled(penalty[tree_[node].right].key);
         };
         for (int node = tree_.tips; node < tree_.size(); node++) divisions[node] = division(node);
         const Editor::Mark start = editor_.mark();
         editor_.rewire(rival.forks, rival.root);
         Difference difference{{}, penalty.events()};
         for (int node : tree_.postorder(tree_.root))
-            if (!tree_.is_tip(node) && (division(node) != divisions[node] || std::any_of(rival.forks.begin(), rival.forks.end(), [&](auto& fork) { return fork.node == node; })))
+            if (!tree_.is_tip(node) && (division(node) != divisions[node] ||
+                                        std::any_of(rival.forks.begin(), rival.forks.end(),
+                                                    [&](auto& fork) { return fork.node == node; })))
                 difference.forks.push_back({node, tree_[node].left, tree_[node].right});
         editor_.undo(start);
         return difference;
     }
 
 private:
-    static constexpr double kTolerance = 0.05, kLeastGain = 0.02, kNewLength = 0.01;
+    static constexpr double kRoughly = 1, kTolerance = 0.05, kLeastGain = 0.02, kNewLength = 0.01;
 
     struct Graft {
         int target;
@@ -131,13 +142,15 @@ private:
             for (int child : {tree_[node].left, tree_[node].right}) {
                 if (child < 0) continue;
                 restless_[child] = true;
-                if (!tree_.is_tip(child)) restless_[tree_[child].left] = restless_[tree_[child].right] = true;
+                if (!tree_.is_tip(child))
+                    restless_[tree_[child].left] = restless_[tree_[child].right] = true;
             }
         }
     }
 
     // The forks are refitted only if their events weigh less than `extra` more than the old ones.
-    bool try_forks(const std::vector<Fork>& forks, const std::vector<int>& new_nodes, double extra, double closely, bool take) {
+    bool try_forks(const std::vector<Fork>& forks, const std::vector<int>& new_nodes, double extra,
+                   double closely, bool take) {
         const double before = score(), events = penalty.for_events();
         const Editor::Mark start = editor_.mark();
         editor_.rewire(forks, tree_.root);
@@ -147,7 +160,8 @@ private:
         for (int round = 0; round < 4; round++) {
             double gain = 0;
             for (const Fork& fork : forks) {
-                for (int child : {fork.left, fork.right}) gain += editor_.fit_branch(child, kTolerance);
+                for (int child : {fork.left, fork.right})
+                    gain += editor_.fit_branch(child, kTolerance);
             }
             gain += editor_.fit_branch(forks.back().node, kTolerance);
             lnl = pruning_.total_at(forks.back().left);
@@ -155,7 +169,8 @@ private:
         }
         const double gain = lnl - penalty.total() - before;
         rivals.push_back({forks, tree_.root, gain, penalty.topology()});
-        if (!take || gain < kLeastGain || visited_.count(penalty.topology())) return editor_.undo(start), false;
+        if (!take || gain < kLeastGain || visited_.count(penalty.topology()))
+            return editor_.undo(start), false;
         for (const Fork& fork : forks) stir(fork.node);
         return accept(lnl), true;
     }
@@ -164,12 +179,19 @@ private:
     // one, or one two, where each of the two regrafts that it takes would lose.
     bool swap_cousins(int node, const Reach& reach, bool take) {
         const int left = tree_[node].left, right = tree_[node].right;
-        if (left < tree_.tips || right < tree_.tips || fixed_[tree_[left].left] || fixed_[tree_[right].left]) return false;
-        const int a = tree_[left].left, b = tree_[left].right, c = tree_[right].left, d = tree_[right].right;
-        const double changes = (tree_[left].length + tree_[right].length) * penalty[node].height.sites;
-        const double extra = reach.closely - K[12] * changes;
+        if (left < tree_.tips || right < tree_.tips || fixed_[tree_[left].left] ||
+            fixed_[tree_[right].left])
+            return false;
+        const int a = tree_[left].left, b = tree_[left].right, c = tree_[right].left,
+                  d = tree_[right].right;
+        // The more changes support the two pairs, the less is worth paying to part them.
+        const double changes =
+            (tree_[left].length + tree_[right].length) * penalty[node].height.sites;
+        const double extra = reach.closely - changes / 5;
         for (auto [one, other] : {std::pair{c, d}, std::pair{d, c}})
-            if (try_forks({{left, a, one}, {right, b, other}, {node, left, right}}, {left, right}, std::max(extra, -0.5), reach.closely, take)) return true;
+            if (try_forks({{left, a, one}, {right, b, other}, {node, left, right}}, {left, right},
+                          std::max(extra, -0.5), reach.closely, take))
+                return true;
         return false;
     }
 
@@ -185,21 +207,24 @@ private:
             steps.pop_back();
             const int parent = tree_[node].parent;
             if (node != origin) {
-                const Peak peak = pruning_.try_graft(clade, node, K[10]);
+                const Peak peak = pruning_.try_graft(clade, node, kRoughly);
                 const double hope = peak.value - lnl_ + saved;
                 if (hope > -reach.margin) {
-                    double promise = hope - penalty.graft_weight(clade, node);
+                    double promise = hope - penalty.least_rise(clade, node);
                     if (promise > -reach.margin) grafts.push_back({node, peak.length, promise});
                 }
                 if (hope < -reach.fall || distance >= reach.radius) continue;
             }
             const bool from_below = from >= 0 && tree_[from].parent == node;
             if (!from_below && !tree_.is_tip(node) && !fixed_[tree_[node].left])
-                for (int child : {tree_[node].left, tree_[node].right}) steps.push_back({child, node, distance + 1});
+                for (int child : {tree_[node].left, tree_[node].right})
+                    steps.push_back({child, node, distance + 1});
             if ((from_below || node == origin) && parent >= 0)
-                for (int next : {parent, tree_.sibling(node)}) steps.push_back({next, node, distance + 1});
+                for (int next : {parent, tree_.sibling(node)})
+                    steps.push_back({next, node, distance + 1});
         }
-        std::stable_sort(grafts.begin(), grafts.end(), [](auto& a, auto& b) { return a.promise > b.promise; });
+        std::stable_sort(grafts.begin(), grafts.end(),
+                         [](auto& a, auto& b) { return a.promise > b.promise; });
         grafts.resize(std::min<size_t>(grafts.size(), reach.refits));
         return grafts;
     }
@@ -208,11 +233,13 @@ private:
     double refit(int clade, int target, int origin, double floor) {
         const int joint = tree_[clade].parent;
         double gain = 0;
-        for (int node : {target, joint, origin, clade}) gain += editor_.fit_branch(node, kTolerance);
+        for (int node : {target, joint, origin, clade})
+            gain += editor_.fit_branch(node, kTolerance);
         double lnl = pruning_.total_at(clade);
-        if (lnl - penalty.total() + K[11] * gain < floor) return lnl;
+        if (lnl - penalty.total() + gain / 3 < floor) return lnl;
         const int uncle = joint == tree_.root ? -1 : tree_.sibling(joint);
-        for (int node : {tree_[joint].parent, uncle, tree_[target].left, tree_[target].right, target, joint, clade})
+        for (int node : {tree_[joint].parent, uncle, tree_[target].left, tree_[target].right,
+                         target, joint, clade})
             editor_.fit_branch(node, kTolerance);
         return pruning_.total_at(clade);
     }
@@ -230,7 +257,8 @@ private:
         for (const Graft& graft : scout(clade, origin, penalty_before - penalty.total(), reach)) {
             if (best >= 0 && graft.promise < best_gain - reach.margin) break;
             editor_.graft(clade, joint, graft.target, graft.length);
-            const double lnl = refit(clade, graft.target, origin, before + best_gain - reach.closely);
+            const double lnl =
+                refit(clade, graft.target, origin, before + best_gain - reach.closely);
             const double gain = lnl - penalty.total() - before;
             rivals.push_back({editor_.forks_since(whole), tree_.root, gain, penalty.topology()});
             if (take && gain > best_gain && !visited_.count(penalty.topology())) {

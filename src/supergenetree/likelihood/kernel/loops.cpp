@@ -54,7 +54,8 @@ struct Reader {
     SGT_INLINE Ints read(int category, Floats* x) const {
         if (tip) {
 #pragma GCC unroll 20
-            for (int i = 0; i < N; i++) x[i] = __builtin_convertvector((tip[place] >> i) & 1, Floats);
+            for (int i = 0; i < N; i++)
+                x[i] = __builtin_convertvector((tip[place] >> i) & 1, Floats);
             return Ints{};
         }
         const Floats *a = first.block + category * (N + 1), *b = second.block + category * (N + 1);
@@ -119,11 +120,13 @@ SGT_INLINE void transitions(const Layout& layout, double length, float* matrices
             for (int k = 0; k < N - 1; k++) {
                 auto* terms = (const Doubles*)(layout.products + (k * N + row) * N);
 #pragma GCC unroll 5
-                for (int j = 0; j < N / 4; j++) sums[j] += changes[category * (N - 1) + k] * terms[j];
+                for (int j = 0; j < N / 4; j++)
+                    sums[j] += changes[category * (N - 1) + k] * terms[j];
             }
 #pragma GCC unroll 5
             for (int j = 0; j < N / 4; j++) {
-                Doubles identity = (Doubles)((Longs{0, 1, 2, 3} == row - 4 * j) & (Longs)(Doubles{} + 1));
+                Doubles identity =
+                    (Doubles)((Longs{0, 1, 2, 3} == row - 4 * j) & (Longs)(Doubles{} + 1));
                 Doubles size = (Doubles)((Longs)(sums[j] + identity) & INT64_MAX);
                 ((FourFloats*)(matrix + row * N))[j] =
                     __builtin_convertvector(size, FourFloats) + kLeastTransition;
@@ -259,15 +262,16 @@ struct FlushToZero {
 };
 
 // Each loop is inlined into a function of the path, and so compiled with its instructions.
-#define SGT_PATH(Name, ...)                                                              \
-    template <auto loop, typename Result, typename... Arguments>                         \
-    __VA_ARGS__ Result Name##_loop(Arguments... arguments) {                             \
-        [[maybe_unused]] FlushToZero flush;                                              \
-        return loop(arguments...);                                                       \
-    }                                                                                    \
-    template <int N>                                                                     \
-    constexpr Loops Name = {Name##_loop<transitions<N>>, Name##_loop<send<N>>,           \
-                            Name##_loop<meet<N>>, Name##_loop<tabulate<N>>, Name##_loop<curve<N>>};
+#define SGT_PATH(Name, ...)                                                    \
+    template <auto loop, typename Result, typename... Arguments>               \
+    __VA_ARGS__ Result Name##_loop(Arguments... arguments) {                   \
+        [[maybe_unused]] FlushToZero flush;                                    \
+        return loop(arguments...);                                             \
+    }                                                                          \
+    template <int N>                                                           \
+    constexpr Loops Name = {Name##_loop<transitions<N>>, Name##_loop<send<N>>, \
+                            Name##_loop<meet<N>>, Name##_loop<tabulate<N>>,    \
+                            Name##_loop<curve<N>>};
 
 SGT_PATH(baseline, )
 #if defined(__x86_64__)

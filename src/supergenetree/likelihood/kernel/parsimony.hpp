@@ -17,12 +17,14 @@ inline void guess_lengths(Pruning& pruning) {
         if (tree.is_tip(node)) continue;
         const uint32_t *left = states(tree[node].left), *right = states(tree[node].right);
         uint32_t* out = row(node);
-        for (int i = 0; i < count; i++) out[i] = left[i] & right[i] ? left[i] & right[i] : left[i] | right[i];
+        for (int i = 0; i < count; i++)
+            out[i] = left[i] & right[i] ? left[i] & right[i] : left[i] | right[i];
     }
     std::vector<int> weights(pruning.weights(), pruning.weights() + count);
     for (int node : tree.preorder(tree.root)) {
         uint32_t* chosen = tree.is_tip(node) ? spare.data() : row(node);
-        const uint32_t *own = states(node), *above = node == tree.root ? own : row(tree[node].parent);
+        const uint32_t *own = states(node),
+                       *above = node == tree.root ? own : row(tree[node].parent);
         int changes = 0, sites = 0;
         for (int i = 0; i < count; i++) {
             uint32_t kept = own[i] & above[i], choice = kept ? kept : own[i], weight = weights[i];

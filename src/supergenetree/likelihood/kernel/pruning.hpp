@@ -25,10 +25,16 @@ public:
     // `residues` has a row of state bits for each tip. `count` patterns fill whole blocks.
     Pruning(const Loops* loops, int tips, int count, int states, int categories,
             const uint32_t* residues, const float* weights)
-        : tree(tips), states(states), patterns(count), loops_(*loops),
-          residues_(residues, residues + size_t(tips) * count), weights_(weights, weights + count),
-          shared_states_(count, any_state()), tip_known_(size_t(tips + 1) * (count / kLanes)),
-          messages_(2 * tree.size()), matrices_(size_t(tree.size() + 1) * categories * states * states),
+        : tree(tips),
+          states(states),
+          patterns(count),
+          loops_(*loops),
+          residues_(residues, residues + size_t(tips) * count),
+          weights_(weights, weights + count),
+          shared_states_(count, any_state()),
+          tip_known_(size_t(tips + 1) * (count / kLanes)),
+          messages_(2 * tree.size()),
+          matrices_(size_t(tree.size() + 1) * categories * states * states),
           matrix_lengths_(tree.size() + 1) {
         layout_.blocks = count / kLanes;
         layout_.categories = categories;
@@ -66,9 +72,11 @@ public:
         invariant_.assign(patterns, 0);
         for (int state = 0; invariant > 0 && state < states; state++)
             for (int pattern = 0; pattern < patterns; pattern++)
-                invariant_[pattern] += (shared_states_[pattern] >> state & 1) * invariant * frequencies_[state];
-        layout_ = {layout_.blocks, layout_.categories, weights_.data(), invariant_.data(), ones_.data(),
-                   chances_.data(), basis_.data(), decays_.data(), spectrum_.products.data()};
+                invariant_[pattern] +=
+                    (shared_states_[pattern] >> state & 1) * invariant * frequencies_[state];
+        layout_ = {layout_.blocks,    layout_.categories, weights_.data(),
+                   invariant_.data(), ones_.data(),       chances_.data(),
+                   basis_.data(),     decays_.data(),     spectrum_.products.data()};
         std::fill(matrix_lengths_.begin(), matrix_lengths_.end(), -1);
         drop_all();
     }
@@ -215,7 +223,8 @@ private:
         for (to_drop_.push_back(top); !to_drop_.empty();) {
             int node = to_drop_.back();
             to_drop_.pop_back();
-            if (release(down(node))) to_drop_.insert(to_drop_.end(), {tree[node].left, tree[node].right});
+            if (release(down(node)))
+                to_drop_.insert(to_drop_.end(), {tree[node].left, tree[node].right});
         }
     }
 
@@ -248,7 +257,8 @@ private:
         if (message == up(node) && tree.is_tip(node))
             return {{nullptr, known_at_tip(node)}, nothing_, residues(node)};
         auto [first, second] = inputs(message);
-        return {first < 0 ? nothing_ : messages_[first], second < 0 ? nothing_ : messages_[second], nullptr};
+        return {first < 0 ? nothing_ : messages_[first], second < 0 ? nothing_ : messages_[second],
+                nullptr};
     }
 
     void compute(int message, const uint8_t* wanted) {
@@ -280,10 +290,12 @@ private:
     Side below(int node) { return ready_side(up(node)); }
     Side above(int node) { return ready_side(down(node)); }
 
-    Peak climb_between(const Side& near, const Side& far, bool whole, double length, double tolerance) {
+    Peak climb_between(const Side& near, const Side& far, bool whole, double length,
+                       double tolerance) {
         loops_.tabulate(layout_, near, far, whole, table_);
         steps += 2;
-        return climb([&](double at) { return loops_.curve(layout_, table_, at); }, length, tolerance);
+        return climb([&](double at) { return loops_.curve(layout_, table_, at); }, length,
+                     tolerance);
     }
 };
 

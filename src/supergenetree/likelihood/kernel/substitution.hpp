@@ -91,7 +91,8 @@ struct Spectrum {
         for (int k = 0; k < n; k++) {
             if (k == stationary) continue;
             values.push_back(std::min(matrix[k * n + k], 0.0));
-            for (int i = 0; i < n; i++) basis.push_back(vectors[k * n + i] * std::sqrt(frequencies[i]));
+            for (int i = 0; i < n; i++)
+                basis.push_back(vectors[k * n + i] * std::sqrt(frequencies[i]));
             const double* row = &basis[basis.size() - n];
             for (int i = 0; i < n; i++)
                 for (int j = 0; j < n; j++) products.push_back(row[i] * row[j] / frequencies[i]);
