@@ -45,9 +45,15 @@ class RealSet:
 
 SETS = {
     "primates": RealSet(
-        "primates/trees.emf.gz", "primates/cds.fasta.gz", "species/ensembl84.nw", range(9, 10**6), 40
+        "primates/trees.emf.gz",
+        "primates/cds.fasta.gz",
+        "species/ensembl84.nw",
+        range(9, 10**6),
+        40,
     ),
-    "fish": RealSet("fish/forest.nhx", "fish/ali.fa.gz", "fish/species_tree.nwk", range(4, 101), 40),
+    "fish": RealSet(
+        "fish/forest.nhx", "fish/ali.fa.gz", "fish/species_tree.nwk", range(4, 101), 40
+    ),
 }
 
 

@@ -34,6 +34,21 @@ au_replicates: 10000
 alpha: 0.05
 tie_tolerance: 0.01
 
+improve: all
+transfers: auto
+duplication_weight: 3
+loss_weight: 2
+transfer_weight: 4.5
+clock_weight: 2.5
+improve_moves: all
+improve_trust: nothing
+improve_min_support: 90
+improve_work_limit: 5000
+improve_memory_limit: 4000
+min_orthologue_support: 0
+validate_families: 40
+validate_max_leaves: 100
+
 batches: auto
 show_jobs: false
 

@@ -6,3 +6,4 @@ max_leaves: 200
 max_subtrees: 5
 engine: phyml
 model: HKY+G4
+improve: selected

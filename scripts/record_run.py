@@ -5,5 +5,5 @@ from supergenetree.stages.record_run import record_run
 
 with logged(snakemake.log[0]):
     inputs = dict(snakemake.input.items())
-    programs = Path(inputs.pop("programs"))
-    record_run(snakemake.params.config, inputs, programs, Path(snakemake.output[0]))
+    work = inputs.pop("programs"), inputs.pop("plan")
+    record_run(snakemake.params.config, inputs, *work, Path(snakemake.output[0]))

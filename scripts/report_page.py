@@ -1,16 +1,23 @@
 from pathlib import Path
 
+from supergenetree.stages.improved_page import improved_part
 from supergenetree.stages.job import logged
 from supergenetree.stages.report_page import report_page
 
 with logged(snakemake.log[0]):
+    given, captions = snakemake.input, snakemake.params.captions
+    figures, improved_figures = (
+        {path: captions[path.stem] for path in map(Path, files)}
+        for files in (given.figures, given.get("improved_figures", []))
+    )
     report_page(
-        list(map(Path, snakemake.input.batches)),
-        Path(snakemake.input.unselected),
-        Path(snakemake.input.families),
-        Path(snakemake.input.summary),
-        Path(snakemake.input.run),
-        dict(zip(map(Path, snakemake.input.figures), snakemake.params.captions, strict=True)),
+        list(map(Path, given.batches)),
+        Path(given.unselected),
+        Path(given.families),
+        Path(given.summary),
+        Path(given.run),
+        figures,
         snakemake.params.title,
         Path(snakemake.output[0]),
+        improved_part(given.get("overview"), given.get("validation"), improved_figures),
     )

@@ -4,6 +4,7 @@ import pytest
 from support import CHECKOUT, default_config, settings_from
 
 from supergenetree import InputError
+from supergenetree.joint.settings import Improving
 
 
 @pytest.mark.parametrize(
@@ -13,7 +14,10 @@ from supergenetree import InputError
         ({"name": "../up"}, "config.name"),
         ({"trees": "absent", "species_tree": "absent"}, "absent does not exist"),
         ({"trees": "."}, "needs a species_tree"),
-        ({"alignments": "."}, "need trees"),
+        ({"alignments": "."}, "alignments needs a species_tree"),
+        ({"species_tree": "."}, "needs trees or alignments"),
+        ({"alignments": ".", "species_tree": ".", "improve": "selected"}, "selected needs trees"),
+        ({"loss_weight": 1000}, "loss_weight must be from 0"),
         ({"alpha": "high"}, "config.alpha"),
         ({"name": "my run"}, "with no space"),
         ({"name": None}, "has no value"),
@@ -35,6 +39,15 @@ def test_command_line_values_are_typed_by_the_schema():
 def test_keys_and_choices_are_taken_as_people_type_them():
     config = settings_from(**{"Engine": "IQTree", "max-leaves": 9, "methods": "SGT, trs"})
     assert (config.engine, config.max_leaves, config.methods) == ("iqtree", 9, ("sgt", "trs"))
+
+
+def test_the_workflow_improves_with_the_commands_defaults():
+    assert settings_from().improving() == Improving()
+
+
+def test_transfers_takes_yamls_bare_yes_and_no():
+    given = (True, False, "No", "auto")
+    assert [settings_from(transfers=one).transfers for one in given] == ["yes", "no", "no", "auto"]
 
 
 def test_every_config_key_is_documented():

@@ -101,7 +101,7 @@ def test_the_demo_through_slurm_gives_the_local_table(tmp_path, slurm):
     polling = "--slurm-init-seconds-before-status-checks=2", "--slurm-status-command=squeue"
     run_workflow(tmp_path / "cluster", {}, "--profile", "config/profiles/slurm", *polling, env=env)
     run_workflow(tmp_path / "local", {})
-    assert job_log.read_text().count("JobState=COMPLETED") == 21
-    for table in ("table1.tsv", "families.tsv"):
+    assert job_log.read_text().count("JobState=COMPLETED") == 27
+    for table in ("table1.tsv", "families.tsv", "improved.tsv"):
         local, cluster = (tmp_path / name / "results/demo" / table for name in ("local", "cluster"))
         assert untimed(cluster) == untimed(local)

@@ -52,7 +52,7 @@ def test_a_failed_run_ends_with_its_cause_and_log(tmp_path):
     assert len(said) < 12
 
 
-def test_a_missing_program_stops_the_run(tmp_path):
+def test_a_missing_program_stops_the_run_but_not_the_target_improve(tmp_path):
     (tmp_path / "bin").mkdir()
     for program in Path(shutil.which("bash")).parent.iterdir():
         if program.name != "phyml":
@@ -62,6 +62,8 @@ def test_a_missing_program_stops_the_run(tmp_path):
     output = run_workflow(tmp_path, config, TABLE, env=env, succeeds=False)
     assert "phyml is not on PATH" in output
     assert "alignments=none" in output
+    run_workflow(tmp_path, config, "improve", env=env)
+    assert len(rows(tmp_path / "results/own/improved.tsv")) == 7
 
 
 def test_a_run_killed_at_each_stage_ends_with_the_same_results(tmp_path):

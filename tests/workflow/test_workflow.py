@@ -49,13 +49,16 @@ def test_every_family_is_accounted_for(finished):
 
 def test_a_run_ends_with_a_few_lines(finished):
     said = (finished[0] / "said.txt").read_text().splitlines()
-    assert said[-2:] == [
+    assert said[-2].startswith("supergenetree: transfers: no (a trial on 5 families")
+    assert [*said[-4:-2], said[-1]] == [
         "supergenetree: 7 families in: 3 changed (1 only at the root), 1 vetoed, 0 unchanged, "
         "1 filtered, 2 failed",
+        "supergenetree: the improved forest, results/own/improved.nhx, of 7 families in: "
+        "2 changed, 1 rerooted, 2 unchanged, 2 failed",
         "supergenetree: report: results/own/report.html",
     ]
-    assert "supergenetree: 16 of 16 steps done" in said
-    assert len(said) < 20
+    assert "supergenetree: 20 of 20 steps done" in said
+    assert len(said) < 24
 
 
 def test_the_released_files_and_columns_keep_their_places(finished):
@@ -107,6 +110,7 @@ def test_the_run_is_recorded(finished):
     assert record["sha256"]["species_tree"] == {"species tree.nw": digest}
     assert (record["config"]["model"], record["seeds"]["run"]) == ("auto", 1)
     assert record["versions"]["builtin"].startswith(record["versions"]["supergenetree"])
+    assert record["transfers"]["allowed"] is False
     assert set(released("run.json")) <= set(record)
 
 
@@ -140,7 +144,7 @@ def test_the_report_in_a_browser(finished, tmp_path):
         browser.find_element("id", "search").send_keys("VETO")
         assert column(1) == ["vetoed"]
         images = browser.find_elements("tag name", "img")
-        assert len(images) == 5 + 4
+        assert len(images) == 5 + 4 + 4 + 2  # figures and pictures, of each forest
         assert all(image.get_property("naturalWidth") > 0 for image in images)
         assert browser.get_log("browser") == []
 
@@ -155,20 +159,35 @@ def test_a_change_reruns_only_what_depends_on_it(finished, tmp_path):
 
     def rules_to_run(env=None, **changes):
         lines = run_workflow(folder, config | changes, "--dry-run", env=env).splitlines()
-        stages = ("split", "correct", "split_alignments", "likelihoods", "vet")
+        stages = ("split", "correct", "split_alignments", "likelihoods", "vet", "improve_batch")
         return [stage for stage in stages if f"rule {stage}:" in lines]
 
     assert rules_to_run() == []
     assert rules_to_run(alpha=0.01) == ["vet"]
-    assert rules_to_run(model="GTR") == ["likelihoods", "vet"]
+    assert rules_to_run(model="GTR") == ["likelihoods", "vet", "improve_batch"]
+    assert rules_to_run(loss_weight=1.25) == ["improve_batch"]
     with (folder / "my aligned/tie.txt").open("a") as file:
         file.write("\n")
-    assert rules_to_run() == ["split_alignments", "likelihoods", "vet"]
+    assert rules_to_run() == ["split_alignments", "likelihoods", "vet", "improve_batch"]
     shutil.copytree(CHECKOUT / "src/supergenetree", tmp_path / "supergenetree")
     (tmp_path / "supergenetree/bundled").symlink_to(CHECKOUT)
     with (tmp_path / "supergenetree/errors.py").open("a") as file:
         file.write("# an upgrade under the same version number\n")
-    assert len(rules_to_run(os.environ | {"PYTHONPATH": str(tmp_path)})) == 5
+    assert len(rules_to_run(os.environ | {"PYTHONPATH": str(tmp_path)})) == 6
+
+
+def test_improving_and_validating_from_alignments_alone(tmp_path):
+    config = write_families(tmp_path) | {"trees": None, "batches": 1}
+    said = run_workflow(tmp_path, config, "improve", "validate")
+    results = tmp_path / "results/own"
+    assert not (results / "work/selected").exists()
+    assert [row["outcome"] != "failed" for row in rows(results / "improved.tsv")] == [True] * 6
+    assert [row["engine"] for row in rows(results / "validation.tsv")] == ["builtin"] * 6
+    verdict = next(line for line in said.splitlines() if "of 6 families, " in line)
+    assert verdict.removeprefix("supergenetree: ") in (results / "improved.html").read_text()
+    assert "the built-in search with no penalty" in said
+    assert said.splitlines()[-1] == "supergenetree: report: results/own/improved.html"
+    assert "trees" not in json.loads((results / "improved.run.json").read_text())["sha256"]
 
 
 def test_as_a_module_and_without_alignments(tmp_path):
@@ -240,6 +259,9 @@ def test_the_simulation_target(tmp_path):
     table = rows(tmp_path / "results/demo-simulation/accuracy.tsv")
     overall = [row for row in table if row["group"] == "all"]
     assert [row["tree"] for row in overall][::6] == ["original", "vetted"]
+    original, improved = overall[0], overall[7]
+    assert (improved["tree"], improved["families"]) == ("improved", original["families"])
+    assert float(improved["mean_rf"]) < float(original["mean_rf"])
     assert overall[0]["root_duplications_destroyed_pct"] == "0"
     assert "simulated data" in (tmp_path / "results/demo-simulation/table1.md").read_text()
 

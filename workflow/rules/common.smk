@@ -7,6 +7,7 @@ from supergenetree.errors import InputError, RunError
 from supergenetree.stages import config as settings
 from supergenetree.stages.console import Console, say
 from supergenetree.stages.job import lock, make_python_safe_for_shell
+from supergenetree.stages.plan import needs_of
 from supergenetree.stages.work import code_digest, outdate_other_code
 
 
@@ -43,6 +44,18 @@ SIMULATION = f"{NAME}-simulation"
 CODE = code_digest()
 CODE_STAMP = "results/{run}/work/code.txt"
 UNSELECTED = "results/{run}/work/unselected.jsonl.gz"
+NOT_IMPROVED = "results/{run}/work/not_improved.jsonl.gz"
+PLAN = "results/{run}/work/plan.json.gz"
+OVERVIEW = "results/{run}/work/overview.json.gz"
+VALIDATION = "results/{run}/work/validation.json.gz"
+ROLES = ("trees", "alignments", "species_tree", "species_map")
+ENGINE_ENVIRONMENT = f"../../envs/{'python' if CONFIG.engine == 'builtin' else CONFIG.engine}.yaml"
+IMPROVED_FIGURES = [
+    "improved_branches",
+    "improved_likelihood",
+    "improved_supports",
+    "improved_events",
+]
 FIGURES = [
     "cost_reduction",
     "running_time",
@@ -50,15 +63,16 @@ FIGURES = [
     "likelihood_change",
     "highest_duplications",
 ]
-FINAL_FILES = [
+IMPROVED_FILES = ["results/{run}/improved.nhx", "results/{run}/improved.html"]
+EXPERIMENT_FILES = [
     "results/{run}/table1.tsv",
     "results/{run}/corrected.recphylo.xml",
     "results/{run}/report.html",
 ]
 CONSOLE = Console(DOCUMENT.pop("show_jobs") or workflow.output_settings.verbose)
-TARGETS = expand(FINAL_FILES, run=NAME)
 CAPTIONS = {
-    figure: Path(workflow.source_path(f"../report/{figure}.rst")).read_text() for figure in FIGURES
+    figure: Path(workflow.source_path(f"../report/{figure}.rst")).read_text()
+    for figure in FIGURES + IMPROVED_FIGURES
 }
 
 # A workflow that uses this one as a module keeps its own output, and a dry run lists its jobs.
@@ -111,8 +125,7 @@ def input_files(run):
             "species_tree": f"{DOWNLOADS}/species_tree.nw",
         }
     if run == NAME:
-        roles = ("trees", "alignments", "species_tree", "species_map")
-        files |= {role: DOCUMENT[role] for role in roles if DOCUMENT[role]}
+        files |= {role: DOCUMENT[role] for role in ROLES if DOCUMENT[role]}
     if CONFIG.alignments == "none":
         files["alignments"] = "none"
     return {role: path for role, path in files.items() if path != "none"}
@@ -149,6 +162,60 @@ def likelihoods_if_any(wildcards):
     return f"results/{wildcards.run}/work/likelihoods/{wildcards.batch}.jsonl.gz"
 
 
+def improves(run):
+    return CONFIG.improve != "none" and "alignments" in input_files(run)
+
+
+def if_improved(files):
+    def of_run(wildcards):
+        own = expand(files, run=wildcards.run) if improves(wildcards.run) else []
+        return own[0] if own and isinstance(files, str) else own
+
+    return of_run
+
+
+def final_files(run):
+    if "trees" not in input_files(run):
+        return IMPROVED_FILES
+    return EXPERIMENT_FILES + (IMPROVED_FILES[:1] if improves(run) else [])
+
+
+def target(name, files):
+    """The files of `improve` or `validate`, unless the config rules that target out."""
+
+    def checked(wildcards):
+        if "alignments" not in input_files(NAME):
+            stop(f"the target {name} needs alignments")
+        if name == "improve" and not improves(NAME):
+            stop("the target improve has nothing to do, since the config says improve: none")
+        return expand(files, run=NAME)
+
+    return checked
+
+
+def improved_part(wildcards):
+    """What a page shows of the improved forest. A validation that was once made is kept up."""
+    if not improves(run := wildcards.run):
+        return {}
+    files = {
+        "overview": OVERVIEW.format(run=run),
+        "improved_figures": expand(figure_files(IMPROVED_FIGURES, "svg"), run=run),
+    }
+    asked = run == NAME and "validate" in workflow.dag_settings.targets
+    if asked or Path(f"results/{run}/validation.tsv").exists():
+        files["validation"] = VALIDATION.format(run=run)
+    return files
+
+
+def figure_files(names, *kinds):
+    return [f"results/{{run}}/figures/{name}.{kind}" for name in names for kind in kinds]
+
+
+def reported_figures(names):
+    files = zip(figure_files(names, "png"), names)
+    return [report(png, caption=f"../report/{name}.rst", category="Figures") for png, name in files]
+
+
 def simulation_settings(wildcards):
     return DOCUMENT["simulation"] | (DOCUMENT["demo"] if wildcards.run == NAME else {})
 
@@ -166,3 +233,17 @@ def batch_files(stage):
 def growing(amount):
     """A resource that doubles at each retry."""
     return lambda wildcards, attempt: int(amount * 2 ** (attempt - 1))
+
+
+def planned(resource):
+    """Likewise, from the sizes of a batch's families."""
+
+    def amount(wildcards, input, attempt):
+        needs = needs_of(Path(input.plan), wildcards.batch)
+        return growing(getattr(needs, resource))(wildcards, attempt)
+
+    return amount
+
+
+FINISHED = [*batch_files("improved"), NOT_IMPROVED]
+TARGETS = expand(final_files(NAME), run=NAME)

@@ -31,7 +31,7 @@ rule likelihoods:
     log:
         "results/{run}/logs/likelihoods/{batch}.log",
     conda:
-        f"../../envs/{'python' if CONFIG.engine == 'builtin' else CONFIG.engine}.yaml"
+        ENGINE_ENVIRONMENT
     threads: 1
     resources:
         mem_mb=growing(CONFIG.memory_limit + 2500),

@@ -80,15 +80,8 @@ rule figures:
     input:
         families="results/{run}/families.tsv",
     output:
-        [
-            report(
-                f"results/{{run}}/figures/{figure}.png",
-                caption=f"../report/{figure}.rst",
-                category="Figures",
-            )
-            for figure in FIGURES
-        ],
-        expand("results/{{run}}/figures/{figure}.{kind}", figure=FIGURES, kind=["svg", "pdf"]),
+        reported_figures(FIGURES),
+        figure_files(FIGURES, "svg", "pdf"),
     log:
         "results/{run}/logs/figures.log",
     conda:
@@ -108,6 +101,7 @@ rule record_run:
     input:
         unpack(lambda wildcards: input_files(wildcards.run)),
         programs="results/{run}/work/programs.json",
+        plan=if_improved(PLAN),
     output:
         "results/{run}/run.json",
     log:
@@ -127,9 +121,10 @@ rule record_run:
 rule report_page:
     """Write the self-contained report."""
     input:
+        unpack(improved_part),
         batches=batch_files("vetted"),
         unselected=UNSELECTED,
-        figures=expand("results/{{run}}/figures/{figure}.svg", figure=FIGURES),
+        figures=figure_files(FIGURES, "svg"),
         families="results/{run}/families.tsv",
         summary="results/{run}/summary.tsv",
         run="results/{run}/run.json",
@@ -145,6 +140,6 @@ rule report_page:
         runtime=growing(30),
     params:
         title=title,
-        captions=list(CAPTIONS.values()),
+        captions=CAPTIONS,
     script:
         "../../scripts/report_page.py"

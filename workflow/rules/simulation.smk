@@ -23,6 +23,7 @@ rule accuracy:
     """Compare the corrected trees with the true ones."""
     input:
         batches=batch_files("vetted"),
+        improved=if_improved(FINISHED),
         species_tree=SIMULATED_FILES["species_tree"],
         truth="results/{run}/simulated/true_trees.nhx",
     output:
@@ -42,4 +43,4 @@ rule accuracy:
 rule simulation:
     """Does correction help? Run the whole workflow on families whose true trees are known."""
     input:
-        expand([*FINAL_FILES, "results/{run}/accuracy.tsv"], run=SIMULATION),
+        expand([*final_files(SIMULATION), "results/{run}/accuracy.tsv"], run=SIMULATION),

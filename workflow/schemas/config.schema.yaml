@@ -46,6 +46,21 @@ properties:
   au_replicates: {type: integer, minimum: 100, maximum: 1000000, description: Replicates a scale}
   alpha: {type: number, exclusiveMinimum: 0, maximum: 0.5, description: The significance level}
   tie_tolerance: {type: number, exclusiveMinimum: 0, description: The log-likelihood gap of a tie}
+  improve: {enum: [all, selected, none], description: The families whose whole trees are improved}
+  transfers: {enum: [auto, "yes", "no"], description: Whether improved trees may have transfers}
+  duplication_weight: {type: number, minimum: 0, description: The penalty in log units}
+  loss_weight: {type: number, minimum: 0, description: The penalty in log units}
+  transfer_weight: {type: number, minimum: 0, description: The penalty in log units}
+  clock_weight: {type: number, minimum: 0, description: "The soft clock's weight; 0 for none"}
+  improve_moves: {enum: [all, regrafts, solvers], description: The moves of the search}
+  improve_trust: {enum: [nothing, support, marked], description: The clades that are kept whole}
+  improve_min_support: {type: number, minimum: 0, description: The least support within one}
+  improve_work_limit: {type: [number, "null"], minimum: 0, description: Units of work a family}
+  improve_memory_limit: {type: number, exclusiveMinimum: 0, description: Megabytes for a family}
+  min_orthologue_support:
+    {type: number, minimum: 0, maximum: 100, description: The least support of a listed pair}
+  validate_families: {type: integer, minimum: 2, description: The size of the sample}
+  validate_max_leaves: {type: [integer, "null"], minimum: 4, description: Its largest family}
   batches:
     type: [integer, string]
     pattern: ^auto$

@@ -3,19 +3,29 @@
 import argparse
 import difflib
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from supergenetree.cli import common
+from supergenetree.cli.improve import add_search
 from supergenetree.errors import InputError, located, some
+from supergenetree.formats.families import FamilyReader
 from supergenetree.formats.record import Record
 from supergenetree.formats.tree_files import read_records
+from supergenetree.joint.settings import WEIGHTS, Improving
 from supergenetree.solvers.correction import correct_family
-from supergenetree.solvers.prepare import prepare
+from supergenetree.solvers.options import Options
+from supergenetree.solvers.prepare import Prepared, prepare
+from supergenetree.trees.history import history_from_tags, history_of
 from supergenetree.trees.reconcile import annotated
 
-SUMMARY = "draw a family before and after its correction"
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SUMMARY = "draw a family before and after it is corrected or improved"
 EXAMPLES = """examples:
   supergenetree draw tree.nw --species species.nw --output tree.svg
   supergenetree draw trees.nw --species species.nw --family 7 --method trs --output 7.png
+  supergenetree draw trees.nw --species species.nw --improved improved.nhx --output first.pdf
 """
 _KINDS = (".svg", ".pdf", ".png")
 
@@ -24,38 +34,85 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", type=Path, required=True, metavar="FILE", help=", ".join(_KINDS))
     add("--family", metavar="NAME", help="its name or place in the file; default: the first")
+    either = parser.add_mutually_exclusive_group().add_argument
+    either("--improved", type=Path, metavar="FILE", help="show its tree in this improved forest")
+    either("--alignments", type=Path, metavar="PATH", help="improve it now, and show that")
     common.add_input(parser)
     common.add_correction(parser)
     common.add_costs_and_limits(parser)
+    add_search(parser)
 
 
-def _find(arguments: argparse.Namespace) -> Record:
+def _find(path: Path, family: str | None, encoding: str | None) -> tuple[int, Record]:
+    """The family's place in the file, from 0, and its record."""
     names, by_place = [], None
-    for number, record in enumerate(read_records(arguments.trees, arguments.encoding), 1):
-        if arguments.family in (None, record.name):
-            return record
-        by_place = record if arguments.family == str(number) else by_place
+    for place, record in enumerate(read_records(path, encoding)):
+        if family in (None, record.name):
+            return place, record
+        by_place = (place, record) if family == str(place + 1) else by_place
         names.append(record.name)
     if by_place is None:
-        near = difflib.get_close_matches(arguments.family, names) or names
-        raise InputError(f"{arguments.trees}: no family is {arguments.family} (try {some(near)})")
+        near = difflib.get_close_matches(str(family), names) or names
+        raise InputError(f"{path}: no family is {family} (try {some(near)})")
     return by_place
 
 
-def run(arguments: argparse.Namespace) -> None:
+def _corrected(family: Prepared, method: str, options: Options) -> "Figure":
     from supergenetree.reporting.drawing import before_and_after
+
+    result = correct_family(family, method, options)
+    common.warn_of(result)
+    original = annotated(family.tree, family.events, family.index)
+    return before_and_after(original, result.tree, family.roots, result.row())
+
+
+def _from_forest(family: Prepared, forest: Path) -> "Figure":
+    from supergenetree.reporting.history_drawing import histories_side_by_side
+
+    _, record = _find(forest, family.name, None)
+    with located(record.place):
+        after = history_from_tags(record.parse())
+        if sorted(after.tree.leaf_names()) != sorted(family.species_of):
+            raise InputError("it has other genes than the input's tree")
+    before = history_of(family.tree, family.events, family.index)
+    return histories_side_by_side(before, after, ("Input", "Improved"))
+
+
+def _improved(place: int, reader: FamilyReader, arguments: argparse.Namespace) -> "Figure":
+    """The whole forest decides on transfers, so the tree is the one that `improve` prints."""
+    from supergenetree.joint import forest, tasks
+    from supergenetree.joint.result import NotImproved
+    from supergenetree.reporting.history_drawing import improvement
+
+    keys = ("model", "transfers", "moves", "root", *WEIGHTS)
+    settings = Improving(**{k: v for k in keys if (v := getattr(arguments, k)) is not None})
+    records = read_records(arguments.trees, arguments.encoding)
+    families = tasks.tasks_of_trees(records, reader, arguments.alignments, arguments.encoding)
+    decision = forest.decide_on_transfers(families, reader.species, settings)
+    common.log.info("%s", decision)
+    (answer,) = forest.improve_each([families[place]], reader.species, settings, decision)
+    if isinstance(answer, NotImproved):
+        raise InputError(f"family {answer.family}: {answer.reason}")
+    return improvement(answer)
+
+
+def run(arguments: argparse.Namespace) -> None:
     from supergenetree.reporting.style import save
 
     if arguments.output.suffix.lower() not in _KINDS:
         raise InputError(f"{arguments.output}: the name must end in {', '.join(_KINDS)}")
+    if arguments.alignments and (arguments.trust or arguments.min_support is not None):
+        raise InputError("to keep clades whole, run improve --nhx, and draw that with --improved")
     common.refuse_overwriting_input(arguments.output, arguments)
     options = common.options_from(arguments)
     species, reader = common.reader_from(arguments, options)
-    record = _find(arguments)
+    place, record = _find(arguments.trees, arguments.family, arguments.encoding)
+    if arguments.alignments:
+        save(_improved(place, reader, arguments), arguments.output)
+        return
     with located(record.place):
         family = prepare(reader.family(record.name, record.parse()), species, options)
-    result = correct_family(family, arguments.method, options)
-    common.warn_of(result)
-    original = annotated(family.tree, family.events, family.index)
-    figure = before_and_after(original, result.tree, family.roots, result.row())
-    save(figure, arguments.output)
+    if arguments.improved:
+        save(_from_forest(family, arguments.improved), arguments.output)
+    else:
+        save(_corrected(family, arguments.method, options), arguments.output)

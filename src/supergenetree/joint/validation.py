@@ -7,15 +7,20 @@ then fitted on the other. The user's own trees saw every column, so they play no
 
 import hashlib
 import heapq
+import logging
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 from typing import TypeVar
 
-from supergenetree.errors import InputError, located
+import numpy as np
+
+from supergenetree.errors import InputError, located, reason_for
+from supergenetree.joint.forest import decide_on_transfers
 from supergenetree.joint.improving import improve_family
-from supergenetree.joint.settings import WEIGHTS, Improving
+from supergenetree.joint.result import NotImproved, TransferDecision
+from supergenetree.joint.settings import Improving
 from supergenetree.joint.tasks import Task
 from supergenetree.likelihood.engine import Engine
 from supergenetree.likelihood.fitting import fit_family
@@ -27,6 +32,7 @@ from supergenetree.trees.family import Family
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
 
+_log = logging.getLogger(__name__)
 FEWEST_GENES = 4  # fewer have only one unrooted tree
 _BLOCK = 10  # codons or amino acids
 _TIE = 0.01  # log units
@@ -84,15 +90,10 @@ def halves(task: Task, model_setting: str) -> Halves:
     return Halves(Task(family, seen, task.place, has_tree=False), unseen, model)
 
 
-def from_afresh(settings: Improving) -> Improving:
-    """The user's settings, less those that concern the input's trees."""
-    return replace(settings, trust="nothing", root=True)
-
-
 def without_penalty(settings: Improving) -> Improving:
     """A search by likelihood alone. The solvers' moves would bring the species tree back in."""
-    weights = dict.fromkeys(WEIGHTS, 0)
-    return replace(from_afresh(settings), transfers="no", moves="regrafts", **weights)  # type: ignore[arg-type]
+    free = replace(settings, duplication_weight=0, loss_weight=0, transfer_weight=0, clock_weight=0)
+    return replace(free, transfers="no", moves="regrafts")
 
 
 def builtin_tree(family: Halves, species: SpeciesTree, settings: Improving) -> Tree:
@@ -141,6 +142,55 @@ def trial(
 
 
 @dataclass(frozen=True, slots=True)
+class Validated:
+    results: tuple[Trial | NotImproved, ...]  # one for each family, in order
+    transfers: TransferDecision
+
+    @property
+    def trials(self) -> list[Trial]:
+        return [result for result in self.results if isinstance(result, Trial)]
+
+
+def validate(
+    tasks: Sequence[Task], species: SpeciesTree, settings: Improving, engine: Engine, seconds: float
+) -> Validated:
+    """With IQ-TREE as the `engine` it also finds the baseline trees, within `seconds` each.
+
+    Transfers are decided anew, from the seen halves.
+    """
+    settings = replace(settings, trust="nothing", root=True)  # these concern the input's trees
+    started: dict[int, tuple[Halves, Task]] = {}
+    results: dict[int, Trial | NotImproved] = {}
+    for place, task in enumerate(tasks):
+        try:
+            family = halves(task, settings.model)
+            if engine.name == "iqtree":
+                baseline = iqtree_tree(family, settings.seed, seconds)
+            else:
+                baseline = builtin_tree(family, species, settings)
+            started[place] = family, family.from_tree(baseline)
+            _log.info("family %s has its baseline tree", task.family.name)
+        except Exception as error:
+            results[place] = NotImproved(task.family.name, reason_for(error))
+    decision = decide_on_transfers([start for _, start in started.values()], species, settings)
+    for place, (family, start) in started.items():
+        try:
+            tree = improve_family(start, species, settings, decision.allowed).after.history.tree
+            results[place] = trial(family, start.family.tree, tree, engine, settings.memory_mb)
+            _log.info("family %s is tested", start.family.name)
+        except Exception as error:
+            results[place] = NotImproved(start.family.name, reason_for(error))
+    return Validated(tuple(results[place] for place in range(len(tasks))), decision)
+
+
+def students_t(freedom: int) -> float:
+    """The two-sided 95% point. atan(t / √freedom) has the density cos ** (freedom - 1)."""
+    edges = np.linspace(0, math.pi / 2, 20_001)
+    mass = np.cumsum(np.cos((edges[:-1] + edges[1:]) / 2) ** (freedom - 1))
+    return math.sqrt(freedom) * math.tan(float(np.interp(0.95 * mass[-1], mass, edges[1:])))
+
+
+@dataclass(frozen=True, slots=True)
 class Gain:
     """The mean gain in log-likelihood for a family. Its 95% interval is Student's."""
 
@@ -152,11 +202,9 @@ class Gain:
 
     @classmethod
     def of(cls, gains: Sequence[float]) -> "Gain":
-        from scipy.special import stdtrit
-
         count, mean, interval = len(gains), fmean(gains) if gains else 0.0, None
         if count > 1:
-            reach = float(stdtrit(count - 1, 0.975)) * stdev(gains) / math.sqrt(count)
+            reach = students_t(count - 1) * stdev(gains) / math.sqrt(count)
             interval = mean - reach, mean + reach
         better, worse = sum(gain > _TIE for gain in gains), sum(gain < -_TIE for gain in gains)
         return cls(count, mean, interval, better, worse)

@@ -6,10 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from supergenetree.reporting.style import BLUE, GREY, ORANGE, SKY, VERMILION, save
+from supergenetree.reporting.style import BLUE, GREY, ORANGE, SKY, VERMILION, blank, one_axes, save
 from supergenetree.reporting.table1 import read_families
 from supergenetree.solvers.options import METHODS
 
@@ -121,16 +120,13 @@ def draw_figures(families_file: Path, title: str, outputs: Sequence[str]) -> Non
     """Each output's name says which figure it is, and in which format."""
     families = read_families(families_file)
     methods = {METHODS[str(m)]: rows for m, rows in families.groupby("method", sort=False)}
-    for path in map(Path, outputs):
-        draw, needed = _FIGURES[path.stem]
-        figure = Figure(figsize=(7, 3.8), layout="constrained")
-        axes = figure.add_subplot()
-        axes.set_title(title, loc="right", fontsize=9, color="#555555", parse_math=False)
-        axes.spines[["top", "right"]].set_visible(False)
+    paths = list(map(Path, outputs))
+    for name in dict.fromkeys(path.stem for path in paths):
+        draw, needed = _FIGURES[name]
+        figure, axes = one_axes(title)
         if families.empty or (needed and not families[needed].any()):
-            axes.text(0.5, 0.5, f"No family was {needed or 'selected'}", ha="center")
-            axes.set_axis_off()
+            blank(axes, f"No family was {needed or 'selected'}")
         else:
             draw(axes, methods)
             axes.invert_yaxis()
-        save(figure, path)
+        save(figure, *(path for path in paths if path.stem == name))

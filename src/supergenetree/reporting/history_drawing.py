@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from supergenetree.joint.result import Assessed, Improved
 from supergenetree.reporting.cladogram import Panel, add_key, gene_labels, marker_key, side_by_side
 from supergenetree.reporting.style import BLUE, GREY, ORANGE
 from supergenetree.trees.history import Event, History
@@ -79,3 +80,15 @@ def histories_side_by_side(
         keys.append(Line2D([], [], linestyle="", label="numbers: branch supports"))
     add_key(figure, keys)
     return figure
+
+
+def _title(name: str, tree: Assessed) -> str:
+    transfers = f", transfers {tree.transfers}" if tree.transfers else ""
+    return f"{name}: dup. {tree.duplications}, losses {tree.losses}{transfers}"
+
+
+def improvement(improved: Improved) -> Figure:
+    """A family's start beside its improved tree."""
+    before, after = improved.before, improved.after
+    titles = _title("Start", before), _title("Improved", after)
+    return histories_side_by_side(before.history, after.history, titles)

@@ -1,17 +1,13 @@
-"""The report: one page that needs no other file."""
+"""The report of a whole run, with the paper's experiment."""
 
-import base64
-import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
-from supergenetree.formats.output import Row, write_text
+from supergenetree.formats.output import Row
 from supergenetree.reporting.drawing import before_and_after
-from supergenetree.reporting.style import render
+from supergenetree.reporting.page import ImprovedPart, embedded, figures_of, write_page
 from supergenetree.reporting.summary import read_counts
 from supergenetree.reporting.table1 import DEFINITIONS, read_families, summarise
 from supergenetree.reporting.typesetting import HEADINGS, panels
@@ -26,6 +22,7 @@ class Run:
     summary: Path
     figures: Mapping[Path, str]  # each SVG file's caption
     record: Mapping[str, Any]  # run.json
+    improved: ImprovedPart | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,39 +59,26 @@ class Picture:
     row: Row
 
     def image(self) -> str:
-        svg = io.BytesIO()
-        render(before_and_after(self.before, self.after, self.roots, self.row), svg, "svg")
-        return _embedded(svg.getvalue())
-
-
-def _embedded(svg: bytes) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+        return embedded(before_and_after(self.before, self.after, self.roots, self.row))
 
 
 def write_report(
     run: Run, lines: Sequence[Line], pictures: Sequence[Picture], output: Path
 ) -> None:
     methods = [method for method in METHODS if method in run.record["config"]["methods"]]
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("supergenetree.reporting"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
     columns = ["Family", "Genes", "Subtrees", "Original cost", *map(METHODS.get, methods)]
-    page = environment.get_template("report.html").render(
-        title=run.title,
-        config=run.record["config"],
+    write_page(
+        "report.html",
+        output,
+        run.title,
+        run.record,
+        improved=run.improved,
         counts=read_counts(run.summary),
         headings=HEADINGS,
         panels=panels(summarise(read_families(run.families), methods), run.title),
         definitions=DEFINITIONS,
-        figures=[
-            {"image": _embedded(path.read_bytes()), "caption": caption}
-            for path, caption in run.figures.items()
-        ],
+        figures=figures_of(run.figures),
         columns=[*columns, "All proven", "Outcome", "Tree kept", "Change in lnL", "Reason"],
         rows=[line.cells(methods) for line in lines],
         pictures=pictures,
-        versions=run.record["versions"],
     )
-    write_text(output, page)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from supergenetree.formats.output import staged
@@ -31,9 +32,24 @@ def render(figure: Figure, target: Path | IO[bytes], kind: str) -> None:
         figure.savefig(target, format=kind, dpi=130, metadata=_UNDATED[kind])
 
 
-def save(figure: Figure, path: Path) -> None:
-    with staged(path) as temporary:
-        render(figure, temporary, path.suffix[1:].lower())
+def save(figure: Figure, *paths: Path) -> None:
+    for path in paths:
+        with staged(path) as temporary:
+            render(figure, temporary, path.suffix[1:].lower())
+        figure.set_layout_engine(None)  # once is enough, and it takes as long as the drawing
+
+
+def one_axes(title: str) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(7, 3.8), layout="constrained")
+    axes = figure.add_subplot()
+    axes.set_title(title, loc="right", fontsize=9, color="#555555", parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def blank(axes: Axes, why: str) -> None:
+    axes.text(0.5, 0.5, why, ha="center")
+    axes.set_axis_off()
 
 
 def shown(text: str, longest: int) -> str:

@@ -3,6 +3,8 @@
 import csv
 from pathlib import Path
 
+from supergenetree.reporting.overview import Overview
+
 NEW_TOPOLOGY, ONLY_THE_ROOT = "a new topology", "only the root"
 FELL_BACK = "scored by the built-in engine after another failed"
 
@@ -12,7 +14,7 @@ def read_counts(summary: Path) -> dict[str, int]:
         return {r["category"]: int(r["families"]) for r in csv.DictReader(file, delimiter="\t")}
 
 
-def closing_lines(results: Path, has_report: bool) -> list[str]:
+def vetted_lines(results: Path) -> list[str]:
     counts = read_counts(results / "summary.tsv")
     lines = [
         f"{counts['input']:,} families in: {counts['changed']:,} changed "
@@ -24,4 +26,18 @@ def closing_lines(results: Path, has_report: bool) -> list[str]:
         lines.append(f"{unvetted:,} of the changes are not vetted: see {results / 'choices.tsv'}")
     if FELL_BACK in counts:
         lines.append(f"{counts[FELL_BACK]:,} {FELL_BACK}")
-    return [*lines, f"report: {results / 'report.html'}" if has_report else f"results: {results}"]
+    return lines
+
+
+def improved_lines(overview: Overview, results: Path) -> list[str]:
+    counts = ", ".join(f"{count:,} {what}" for what, count in overview.outcomes.items() if count)
+    lines = [
+        f"the improved forest, {results / 'improved.nhx'}, of {overview.families:,} families in: "
+        + (counts or "none"),
+        str(overview.transfers),
+    ]
+    if overview.flagged:
+        lines.append(f"{overview.flagged:,} flagged, as the sequences alone prefer the input")
+    if overview.cut_short:
+        lines.append(f"{overview.cut_short:,} cut short by improve_work_limit")
+    return lines

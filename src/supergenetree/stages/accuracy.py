@@ -6,22 +6,29 @@ from pathlib import Path
 from supergenetree.formats.tree_files import read_records, read_species_tree
 from supergenetree.simulation.accuracy import KnownFamily, write_accuracy
 from supergenetree.solvers.options import METHODS
-from supergenetree.stages.work import vetted_in_order
+from supergenetree.stages.records import Vetted
+from supergenetree.stages.work import finished_in_order, vetted_in_order
 from supergenetree.trees.history import tagged_tree
 
 
 def score_against_truth(
-    batches: Sequence[Path], truth_file: Path, species_file: Path, output: Path
+    batches: Sequence[Path],
+    improved: Sequence[Path],
+    truth_file: Path,
+    species_file: Path,
+    output: Path,
 ) -> None:
-    """Over the families that were selected for correction."""
+    """Over the families that were selected for correction. One that failed keeps its original."""
     truths = [record.parse() for record in read_records(truth_file)]
-    families = (
-        KnownFamily(
-            truths[vetted.number - 1],
-            tagged_tree(vetted.family.original),
-            {METHODS[m]: vetted.corrected.history(m) for m in vetted.corrected.corrections}
-            | {"vetted": vetted.kept},
-        )
-        for vetted in vetted_in_order(batches)
-    )
-    write_accuracy(families, read_species_tree(species_file), output)
+    finished = finished_in_order(improved)
+
+    def known(vetted: Vetted) -> KnownFamily:
+        corrected, original = vetted.corrected, vetted.family.original
+        trees = {METHODS[method]: corrected.history(method) for method in corrected.corrections}
+        trees["vetted"] = vetted.kept
+        if improved:
+            own = next(one.improved for one in finished if one.number == vetted.number)
+            trees["improved"] = own.after.history if own else original
+        return KnownFamily(truths[vetted.number - 1], tagged_tree(original), trees)
+
+    write_accuracy(map(known, vetted_in_order(batches)), read_species_tree(species_file), output)

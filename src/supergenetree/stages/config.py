@@ -6,7 +6,7 @@ config/config.yaml has the defaults, and config/README.md describes them.
 
 import difflib
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from datetime import date
 from enum import StrEnum
@@ -22,6 +22,7 @@ from supergenetree.formats.families import Reading
 from supergenetree.formats.sources import files_behind, resolve_source
 from supergenetree.formats.text import is_compressed
 from supergenetree.formats.tree_files import tree_files
+from supergenetree.joint.settings import Improving
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.sequences import AUTO, check_model
 from supergenetree.simulation.settings import SimulationSettings
@@ -30,7 +31,8 @@ from supergenetree.solvers.options import Options
 from supergenetree.trees.weights import Weights
 
 _Document = Mapping[str, Any]  # as YAML gives it
-_BYTES_PER_BATCH = 60_000
+_BYTES_PER_BATCH = 60_000  # of trees
+_ALIGNED_BYTES_PER_BATCH = 2_000_000
 _BATCHES_OF_A_RELEASE = 256
 _WORDS = {"true": True, "yes": True, "false": False, "no": False, "null": None, "none": None}
 
@@ -55,6 +57,22 @@ class Settings:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ReadingSettings(Settings):
+    species_from: str
+    species_map: str | None
+    unknown_species: str
+    encoding: str | None
+
+    def reading(self) -> Reading:
+        return Reading(
+            species_from=self.species_from,
+            species_map=self.species_map,
+            unknown_species=self.unknown_species,
+            encoding=self.encoding,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
 class CostSettings(Settings):
     encoding: str | None
     prune_species_tree: bool
@@ -66,24 +84,13 @@ class CostSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SplitSettings(CostSettings):
-    species_from: str
-    species_map: str | None
-    unknown_species: str
+class SplitSettings(ReadingSettings, CostSettings):
     root: bool
     trust: str
     min_support: float
     labels: str
     max_leaves: int | None
     max_subtrees: int | None
-
-    def reading(self) -> Reading:
-        return Reading(
-            species_from=self.species_from,
-            species_map=self.species_map,
-            unknown_species=self.unknown_species,
-            encoding=self.encoding,
-        )
 
     def cutting(self) -> Options:
         return Options(
@@ -133,8 +140,52 @@ class VetSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings):
+class ImproveSettings(ReadingSettings):
+    model: str
+    seed: int
+    root: bool
+    transfers: str
+    duplication_weight: float
+    loss_weight: float
+    transfer_weight: float
+    clock_weight: float
+    improve_moves: str
+    improve_trust: str
+    improve_min_support: float
+    improve_work_limit: float | None
+    improve_memory_limit: float
+
+    def improving(self) -> Improving:
+        return Improving(
+            model=self.model,
+            seed=self.seed,
+            root=self.root,
+            transfers=self.transfers,
+            duplication_weight=self.duplication_weight,
+            loss_weight=self.loss_weight,
+            transfer_weight=self.transfer_weight,
+            clock_weight=self.clock_weight,
+            moves=self.improve_moves,
+            trust=self.improve_trust,
+            min_support=self.improve_min_support,
+            work_limit=self.improve_work_limit,
+            memory_mb=self.improve_memory_limit,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValidateSettings(ImproveSettings):
+    engine: str
+    likelihood_time_limit: float
+    validate_families: int
+    validate_max_leaves: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings, ValidateSettings):
     name: str
+    improve: str
+    min_orthologue_support: float
     trees: str | None
     alignments: str | None  # "none" turns likelihoods off
     species_tree: str | None
@@ -145,7 +196,13 @@ class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings):
 
     @property
     def source(self) -> Source:
-        return Source.LOCAL if self.trees else Source.ENSEMBL if self.ensembl else Source.DEMO
+        if self.trees or self.has_alignments_alone:
+            return Source.LOCAL
+        return Source.ENSEMBL if self.ensembl else Source.DEMO
+
+    @property
+    def has_alignments_alone(self) -> bool:
+        return self.alignments not in (None, "none") and not (self.trees or self.ensembl)
 
     @property
     def names_a_protein_model(self) -> bool:
@@ -157,10 +214,16 @@ class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings):
         if isinstance(self.batches, int):
             count = self.batches
         elif self.trees:
-            files = tree_files(Path(self.trees))
-            size = sum(file.stat().st_size * (4 if is_compressed(file) else 1) for file in files)
-            count = min(max(4, size // _BYTES_PER_BATCH), _BATCHES_OF_A_RELEASE)
+            count = _batches_for(tree_files(Path(self.trees)), _BYTES_PER_BATCH)
+        elif self.has_alignments_alone:
+            files = files_behind(Path(str(self.alignments)), self.encoding)
+            count = _batches_for(files, _ALIGNED_BYTES_PER_BATCH)
         return [f"{number:03}" for number in range(1, count + 1)]
+
+
+def _batches_for(files: Iterable[Path], bytes_each: int) -> int:
+    size = sum(file.stat().st_size * (4 if is_compressed(file) else 1) for file in files)
+    return min(max(4, size // bytes_each), _BATCHES_OF_A_RELEASE)
 
 
 def _typed(value: Any, schema: _Document) -> Any:
@@ -175,6 +238,8 @@ def _typed(value: Any, schema: _Document) -> Any:
     if isinstance(value, str | list) and "array" in kinds:
         items = value.split(",") if isinstance(value, str) else value
         return [_typed(item, schema["items"]) for item in items]
+    if isinstance(value, bool) and "yes" in schema.get("enum", ()):  # YAML's yes and no
+        return "yes" if value else "no"
     if isinstance(value, str) and "enum" in schema:
         return normalize("NFKC", value).strip(" .").lower()
     if isinstance(value, str) and ("string" not in kinds or "integer" in kinds) and kinds:
@@ -221,11 +286,14 @@ def completed(given: _Document, defaults_file: Path, schema_file: Path) -> dict[
 
 def _with_parts_of_trees(document: dict[str, Any]) -> dict[str, Any]:
     """`trees` may bring its species tree and alignments, as OrthoFinder's results do."""
-    if not document["trees"] or not Path(document["trees"]).exists():
+    main = "trees" if document["trees"] or document["ensembl"]["release"] else "alignments"
+    if document[main] in (None, "none") or not (path := Path(document[main])).exists():
         return document
-    source = resolve_source(Path(document["trees"]), encoding=document["encoding"])
-    parts = {"species_tree": source.species_tree, "alignments": source.alignments}
-    return document | {key: str(path) for key, path in parts.items() if path and not document[key]}
+    trees, alignments = (path, None) if main == "trees" else (None, path)
+    source = resolve_source(trees, alignments=alignments, encoding=document["encoding"])
+    parts = {key: getattr(source, key) for key in ("species_tree", "alignments", "species_map")}
+    brought = {key: str(path) for key, path in parts.items() if path and not document[key]}
+    return document | brought | ({} if source.trees else {"trees": None})
 
 
 def checked(document: _Document) -> Config:
@@ -235,16 +303,19 @@ def checked(document: _Document) -> Config:
         config = msgspec.convert({**document, "ensembl": ensembl}, Config, strict=False)
     except msgspec.ValidationError as error:
         raise InputError(f"config: {error}") from error
-    if config.trees and not config.species_tree:
-        raise InputError("config: trees needs a species_tree")
-    has_alignments = config.alignments not in (None, "none")
-    if config.source == Source.DEMO and (config.species_tree or has_alignments):
-        raise InputError("config: species_tree and alignments need trees")
+    if config.source == Source.LOCAL and not config.species_tree:
+        given = "trees" if config.trees else "alignments"
+        raise InputError(f"config: {given} needs a species_tree")
+    if config.source == Source.DEMO and config.species_tree:
+        raise InputError("config: species_tree needs trees or alignments")
+    if config.has_alignments_alone and config.improve != "all":
+        raise InputError(f"config: improve: {config.improve} needs trees")
     for key in ("trees", "alignments", "species_tree", "species_map"):
         if (path := getattr(config, key)) not in (None, "none") and not Path(path).exists():
             raise InputError(f"config.{key}: {path} does not exist")
     config.cutting()
     config.solving()
+    config.improving()
     check_model(config.model)
     return config
 

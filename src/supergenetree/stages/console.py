@@ -6,7 +6,9 @@ import sys
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from supergenetree.reporting.summary import closing_lines
+from supergenetree.reporting.overview import Overview, Validation
+from supergenetree.reporting.summary import improved_lines, vetted_lines
+from supergenetree.stages.work import read_record
 
 _PREAMBLE = ("workflow_started", "resources_info", "run_info")
 _SET_UP = re.compile(r"Building DAG|Using shell|Conda environments: ignored")
@@ -19,6 +21,21 @@ _CAUSE = re.compile(r"^\S+ \S+ error: (.*)", re.MULTILINE)  # as `job.logged` wr
 
 def say(line: str) -> None:
     print(f"supergenetree: {line}", file=sys.stderr, flush=True)
+
+
+def closing_lines(results: Path, files: Collection[str]) -> list[str]:
+    """On those parts of a results folder that are among `files`."""
+    lines = []
+    if str(results / "summary.tsv") in files:
+        lines += vetted_lines(results)
+    if str(path := results / "work/overview.json.gz") in files:
+        lines += improved_lines(read_record(Overview, path), results)
+    if str(path := results / "work/validation.json.gz") in files:
+        validation = read_record(Validation, path)
+        lines += [validation.verdict, validation.method]
+    pages = [results / name for name in ("report.html", "improved.html")]
+    reports = [f"report: {page}" for page in pages if str(page) in files]
+    return lines and lines + (reports or [f"results: {results}"])
 
 
 class Console(logging.Filter):
@@ -64,9 +81,8 @@ class Console(logging.Filter):
     def succeeded(self, results: Sequence[Path], files: Collection[str]) -> None:
         """`files` are those that the run made or found up to date."""
         for folder in results:
-            if str(folder / "summary.tsv") in files:
-                for line in closing_lines(folder, str(folder / "report.html") in files):
-                    say(line)
+            for line in closing_lines(folder, files):
+                say(line)
 
     def failed(self, run_logs: Sequence[str]) -> None:
         told = set()

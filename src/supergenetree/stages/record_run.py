@@ -5,6 +5,7 @@ import json
 import platform
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from typing import Any
 from supergenetree import __version__
 from supergenetree.formats.output import write_text
 from supergenetree.formats.sources import files_behind
+from supergenetree.stages.plan import Plan
+from supergenetree.stages.work import read_record
 
 _PACKAGES = ("snakemake", "numpy", "biopython", "pandas", "matplotlib", "asymmetree")
 
@@ -22,9 +25,16 @@ def checksum(path: Path) -> str:
 
 
 def record_run(
-    config: Mapping[str, Any], inputs: Mapping[str, str], programs: Path, output: Path
+    config: Mapping[str, Any],
+    inputs: Mapping[str, str],
+    programs: str | None,
+    plan: str | None,
+    output: Path,
 ) -> None:
-    """`config` is the document, as a user could give it again."""
+    """`config` is the document, as a user could give it again.
+
+    A run has the work file `programs` if it had the paper's experiment, and `plan` if it improved.
+    """
     versions = {"supergenetree": __version__, "python": platform.python_version()}
     for package in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):
@@ -38,6 +48,8 @@ def record_run(
             }
             for role, path in inputs.items()
         },
-        "versions": versions | json.loads(programs.read_text()),
+        "versions": versions | (json.loads(Path(programs).read_text()) if programs else {}),
     }
+    if plan:
+        record["transfers"] = asdict(read_record(Plan, Path(plan)).transfers)
     write_text(output, json.dumps(record, indent=2) + "\n")

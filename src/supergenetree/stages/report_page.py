@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from supergenetree.likelihood.choice import Outcome
+from supergenetree.reporting.page import ImprovedPart
 from supergenetree.reporting.report import Line, Picture, Run, write_report
 from supergenetree.solvers.options import METHODS
 from supergenetree.stages.records import Correction, Unselected, Vetted
@@ -66,6 +67,7 @@ def report_page(
     figures: Mapping[Path, str],
     title: str,
     output: Path,
+    improved: ImprovedPart | None = None,
 ) -> None:
     """`figures` has each SVG file's caption. The families whose cost falls most are drawn."""
     lines = []
@@ -86,5 +88,5 @@ def report_page(
                 heapq.heappop(most[vetoed])
     drawn = (item for heap in most.values() for item in sorted(heap, reverse=True))
     pictures = [_picture(vetted, method) for _, _, method, vetted in drawn]
-    run = Run(title, families, summary, figures, json.loads(run_record.read_text()))
+    run = Run(title, families, summary, figures, json.loads(run_record.read_text()), improved)
     write_report(run, lines, pictures, output)

@@ -2,7 +2,6 @@
 
 import heapq
 import logging
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from supergenetree.likelihood.choice import Outcome
 from supergenetree.solvers.prepare import prepare
 from supergenetree.stages.config import SplitSettings
 from supergenetree.stages.records import Reconciled, Unselected
-from supergenetree.stages.work import to_line, write_lines
+from supergenetree.stages.work import Place, spooling, to_line, write_lines
 from supergenetree.trees.history import history_of
 
 _log = logging.getLogger(__name__)
@@ -90,7 +89,7 @@ def split_families(
     unselected: Path,
 ) -> None:
     selector = _Selector(species_file, settings)
-    places: list[tuple[int, int]] = []  # in the spool
+    places: list[Place] = []
     work: list[float] = []
 
     def others() -> Iterator[bytes]:
@@ -98,7 +97,7 @@ def split_families(
         for number, record in enumerate(read_records(trees, settings.encoding), 1):
             family, line = selector.line(number, record)
             if isinstance(family, Reconciled):
-                places.append((spool.tell(), spool.write(line)))
+                places.append(spool.put(line))
                 work.append(expected_seconds(len(family.original.tree.leaves()), len(family.roots)))
                 continue
             if family.outcome == Outcome.FAILED:
@@ -109,12 +108,7 @@ def split_families(
             raise InputError(f"no family could be read; the first is {failures[0]}")
         _log.info("%d of %d families are selected", len(work), number)
 
-    def spooled(item: int) -> bytes:
-        spool.seek(places[item][0])
-        return spool.read(places[item][1])
-
-    unselected.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryFile(dir=unselected.parent) as spool:
+    with spooling(unselected.parent) as spool:
         write_lines(unselected, others())
         for path, items in zip(batches, deal(work, len(batches)), strict=True):
-            write_lines(path, map(spooled, items))
+            write_lines(path, (spool.get(places[item]) for item in items))

@@ -1,6 +1,5 @@
 """Reading the alignments once, and handing each family's sequences to its batch."""
 
-import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -8,13 +7,7 @@ from pathlib import Path
 from supergenetree.formats.output import staged
 from supergenetree.likelihood.matching import Match, Matcher, Member, by_family
 from supergenetree.stages.records import Reconciled, Unselected
-from supergenetree.stages.work import read_records, to_line
-
-
-def _gzip_member(line: bytes) -> bytes:
-    """Coding only runs, such as gaps, is several times faster than searching for repeats."""
-    packer = zlib.compressobj(1, wbits=31, strategy=zlib.Z_RLE)
-    return packer.compress(line) + packer.flush()
+from supergenetree.stages.work import read_records, to_gzip_member
 
 
 def deal_matches(
@@ -24,7 +17,7 @@ def deal_matches(
     with ExitStack() as stack:
         files = {p: stack.enter_context(stack.enter_context(staged(p)).open("wb")) for p in outputs}
         for match in matches:
-            files[output_of[match.number]].write(_gzip_member(to_line(match)))
+            files[output_of[match.number]].write(to_gzip_member(match))
 
 
 def read_matches(path: Path) -> dict[int, list[Match]]:

@@ -1,0 +1,112 @@
+"""The figures of an improved forest."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from supergenetree.reporting.overview import SURE, Census
+from supergenetree.reporting.species_events import events_on_species_tree
+from supergenetree.reporting.style import BLUE, GREY, SKY, VERMILION, blank, one_axes, save
+
+_MOST_SHAPES = 500  # more points than this become one image, which keeps the file small
+_STEP = 5  # of the histograms, in percent
+
+
+def _count_axis(axes: Axes, label: str) -> None:
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.set_ylabel(label)
+
+
+def _branches_changed(axes: Axes, census: Census) -> None:
+    shares = [100 * c.branches_changed / c.branches for c in census.changes if c.branches_changed]
+    axes.hist(shares, range(0, 101, _STEP), color=BLUE, edgecolor="white")
+    axes.bar(-1.5 * _STEP, len(census.changes) - len(shares), _STEP, color=GREY)
+    ticks = range(0, 101, 20)
+    axes.set_xticks([-1.5 * _STEP, *ticks], ["none", *map(str, ticks)])
+    axes.set_xlabel("Inner branches that changed (% of a family's, unrooted)")
+    _count_axis(axes, "Families")
+
+
+def _likelihood_and_events(axes: Axes, census: Census) -> None:
+    changed = [change for change in census.changes if change.branches_changed]
+    if not changed:
+        blank(axes, "No family has a new topology")
+        return
+    axes.set_xscale("symlog", linthresh=10, linscale=1)
+    axes.set_yscale("symlog", linthresh=10, linscale=1)
+    axes.axhline(0, color=GREY, linewidth=1, zorder=0)
+    axes.axvline(0, color=GREY, linewidth=1, zorder=0)
+    many = len(changed) > _MOST_SHAPES
+    for flagged, label, colour, marker in (
+        (False, "not flagged", BLUE, "o"),
+        (True, "flagged", VERMILION, "^"),
+    ):
+        own = [change for change in changed if change.flagged == flagged]
+        axes.scatter(
+            [change.events_saved for change in own],
+            [change.lnl_change for change in own],
+            s=8 if many else 24,
+            c=colour,
+            marker=marker,
+            alpha=0.45 if many else 0.7,
+            linewidths=0,
+            rasterized=many,
+            label=f"{label} ({len(own):,})",
+        )
+    steps = [0, 5, *(digit * 10**power for power in range(1, 7) for digit in (1, 3))]
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        ticks = sorted({t for step in steps for t in (step, -step) if low <= t <= high})
+        if max(-low, high) < 10:
+            axis.set_major_locator(MaxNLocator(6, integer=True))
+        else:
+            axis.set_ticks(ticks)
+        axis.set_ticks([], minor=True)
+        axis.set_major_formatter("{x:,g}")
+    axes.set_xlabel("Events saved in a family (duplications, losses and transfers)")
+    axes.set_ylabel("Change in log-likelihood")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, borderpad=0)
+
+
+def _supports(axes: Axes, census: Census) -> None:
+    if not census.supports:
+        blank(axes, "No tree has an inner branch")
+        return
+    starts = range(0, 100, _STEP)
+    counts = dict.fromkeys(starts, 0)
+    for support, count in census.supports.items():
+        counts[min(support - support % _STEP, starts[-1])] += count
+    colours = [BLUE if start >= SURE else SKY for start in starts]
+    bars = axes.bar(starts, list(counts.values()), _STEP, align="edge", color=colours, ec="white")
+    shares = (100 * count / census.supports.total() for count in counts.values())
+    axes.bar_label(bars, [f"{share:.0f}%" if share >= 1 else "" for share in shares], fontsize=8)
+    axes.set_xlabel("Support")
+    _count_axis(axes, "Inner branches")
+
+
+_PLOTS: dict[str, Callable[[Axes, Census], None]] = {
+    "improved_branches": _branches_changed,
+    "improved_likelihood": _likelihood_and_events,
+    "improved_supports": _supports,
+}
+
+
+def _figure(name: str, census: Census, title: str) -> Figure:
+    if name == "improved_events":
+        return events_on_species_tree(census.species, census.before, census.after)
+    figure, axes = one_axes(title)
+    if census.changes:
+        _PLOTS[name](axes, census)
+    else:
+        blank(axes, "No family was improved")
+    return figure
+
+
+def draw_improved(census: Census, title: str, outputs: Sequence[Path]) -> None:
+    """Each output's name says which figure it is, and in which format."""
+    for name in dict.fromkeys(path.stem for path in outputs):
+        save(_figure(name, census, title), *(path for path in outputs if path.stem == name))

@@ -1,0 +1,132 @@
+"""The stages of whole-tree improvement, in this process, against the command."""
+
+import gzip
+import os
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+from families import ODD_NAME, write_families
+from support import SPECIES, evolve, fasta, rows, settings_from, untimed
+
+from supergenetree import InputError, read_trees
+from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.reporting.overview import Overview
+from supergenetree.stages.collect_improved import Outputs, collect_improved
+from supergenetree.stages.improve import improve_batch, plan_improvement
+from supergenetree.stages.plan import Plan
+from supergenetree.stages.split import split_families
+from supergenetree.stages.tasks import Inputs
+from supergenetree.stages.work import read_record, read_records
+
+TREES, ALIGNED, SPECIES_FILE = Path("my trees"), Path("my aligned"), Path("species tree.nw")
+RIGHT = ((("a__human", "b__chimp"), ("c__mouse", "d__rat")), "e__chicken")
+
+
+@pytest.fixture(autouse=True)
+def _families(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_families(tmp_path)
+
+
+def stages(batches=2, trees=TREES, unselected=None, **keys):
+    config, plan, others = settings_from(**keys), Path("plan.gz"), Path("others.gz")
+    dealt, done = ([Path(f"{kind}{n}.gz") for n in range(batches)] for kind in ("task", "done"))
+    plan_improvement(Inputs(trees, ALIGNED, SPECIES_FILE), unselected, config, dealt, others, plan)
+    for batch, output in zip(dealt, done, strict=True):
+        improve_batch(batch, plan, SPECIES_FILE, config, output)
+    outputs = Outputs(*(Path(part.name) for part in fields(Outputs)))
+    collect_improved([*done, others], plan, read_species_tree(SPECIES_FILE), 0, outputs)
+    return {row["family"]: row for row in rows("table")}
+
+
+@pytest.mark.parametrize(
+    ("trees", "batches", "keys", "flags"),
+    [
+        (TREES, 1, {}, ""),
+        (TREES, 9, {"duplication_cost": 7, "trust": "support"}, ""),
+        (TREES, 3, {"transfers": True, "clock_weight": 0}, "--transfers yes --no-clock"),
+        (TREES, 2, {"improve_trust": "support", "improve_min_support": 5}, "--min-support 5"),
+        (None, 2, {}, ""),
+    ],
+)
+def test_the_files_are_the_commands(command, trees, batches, keys, flags):
+    stages(batches, trees, **keys)
+    written = "table", "orthologues", "orthoxml", "recphyloxml"
+    words = [f"--{name}=own {name}" for name in written]
+    words += [*([trees] if trees else []), "--alignments", ALIGNED, "--species", SPECIES_FILE]
+    _, forest, said = command("improve", *words, "--nhx", *flags.split())
+    assert Path("forest").read_text() == forest
+    assert len(forest.splitlines()) >= 5
+    for name in written[1:]:
+        assert Path(name).read_text() == Path(f"own {name}").read_text()
+    for ours, theirs in zip(untimed("table"), untimed("own table"), strict=True):
+        assert theirs.items() <= ours.items()
+    assert str(read_record(Plan, Path("plan.gz")).transfers) in said
+
+
+def test_every_family_is_accounted_for():
+    table = stages()
+    assert [(name, row["outcome"], row["line"]) for name, row in table.items()] == [
+        ("'" + ODD_NAME, "changed", "1"),
+        ("accepted", "changed", "2"),
+        ("filtered", "unchanged", "3"),
+        ("malformed", "failed", ""),
+        ("missing", "failed", ""),
+        ("tie", "rerooted", "4"),
+        ("vetoed", "unchanged", "5"),
+    ]
+    assert "there is no sequence for missingcn__chicken" in table["missing"]["notes"]
+    overview = read_record(Overview, Path("overview"))
+    assert (overview.families, overview.first_failure.family) == (7, "malformed")
+    assert (overview.branches, overview.branches_changed) == (10, 4)
+    assert overview.events["duplications"] == (4, 1)
+    assert sorted(drawn.change.family for drawn in overview.drawn) == [ODD_NAME, "accepted"]
+
+
+def test_only_the_selected_are_improved_if_asked():
+    split_families(TREES, SPECIES_FILE, settings_from(), [Path("selected.gz")], Path("rest.gz"))
+    table = stages(unselected=Path("rest.gz"))
+    assert table["filtered"]["notes"] == "skipped: not selected: the root is not a duplication"
+    assert [table[name]["outcome"] for name in ("accepted", "malformed")] == ["changed", "failed"]
+    assert "filtered" not in dict(read_trees("forest"))
+
+
+def test_the_inputs_annotations_are_kept(write):
+    tree = "(((a__human[&&NHX:G=A],e__chicken),b__chimp),(c__mouse,d__rat)Muridae[&&NHX:T=7]);"
+    write(TREES / "zz.nw", tree)
+    write(ALIGNED / "zz.fa", fasta(evolve(RIGHT)))
+    assert stages()["zz"]["outcome"] == "changed"
+    kept = dict(read_trees("forest"))["zz"]
+    assert kept.tags[kept.names.index("a__human")]["G"] == "A"
+    assert kept.tags[kept.names.index("Muridae")]["T"] == "7"
+
+
+@pytest.mark.parametrize("trees", [TREES, None])
+def test_a_name_that_is_not_unicode_costs_only_its_family(write, trees):
+    write(os.fsdecode(b"my trees/prot\xe9ine.nw"), "(a__human,(b__chimp,c__mouse));")
+    write(os.fsdecode(b"my aligned/prot\xe9ine.fa"), fasta(evolve(RIGHT)))
+    table = stages(trees=trees)
+    assert "not valid Unicode" in table["prot?ine"]["notes"]
+    assert table["accepted"]["line"] == "2"
+
+
+@pytest.mark.parametrize("trees", [TREES, None])
+def test_a_run_stops_if_no_family_can_be_read(trees):
+    SPECIES_FILE.write_text("(yeti,dragon);")
+    with pytest.raises(InputError, match="no family could be read"):
+        stages(trees=trees)
+
+
+def test_a_huge_family_has_a_batch_to_itself_and_asks_for_more(write):
+    row = "ACGT" * 500
+    write(ALIGNED / "huge.fa", fasta({f"g{n}__human": row for n in range(1200)}))
+    SPECIES_FILE.write_text(SPECIES)
+    dealt, inputs = [Path("0.gz"), Path("1.gz")], Inputs(None, ALIGNED, SPECIES_FILE)
+    config = settings_from(transfers="no")
+    plan_improvement(inputs, None, config, dealt, Path("others.gz"), Path("plan.gz"))
+    assert [len(list(read_records(dict, batch))) for batch in dealt] == [1, 6]
+    assert b"huge" in gzip.decompress(dealt[0].read_bytes())
+    huge, small = read_record(Plan, Path("plan.gz")).batches
+    assert huge.mem_mb > small.mem_mb + 500  # 3 messages of 80 bytes for each of 2.4M residues
+    assert huge.runtime > small.runtime
