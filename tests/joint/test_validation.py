@@ -26,7 +26,7 @@ def as_tree(nested):
 
 
 def task_of(sequences, tree=RIGHT, name="one"):
-    reader = FamilyReader(as_species_tree(SPECIES), Reading())
+    reader = FamilyReader(as_species_tree(SPECIES, None), Reading())
     return Task(reader.family(name, as_tree(tree)), sequences, "here")
 
 
@@ -41,7 +41,7 @@ def dealt(seen, unseen):
 
 
 def validated(tasks, engine="builtin", **settings):
-    species = as_species_tree(SPECIES)
+    species = as_species_tree(SPECIES, None)
     return validation.validate(tasks, species, Improving(**settings), make_engine(engine), 60)
 
 
@@ -83,9 +83,9 @@ def test_the_unseen_half_alone_judges(engine, unseen, sign):
 
 
 def test_the_baseline_ignores_the_species_tree():
-    family = validation.halves(task_of(dealt(*[evolve(WRONG, rate=0.02)] * 2)), "auto")
+    family = validation.halves(task_of(dealt(*[evolve(WRONG, rate=0.05)] * 2)), "auto")
     heavy = Improving(duplication_weight=50, loss_weight=50)
-    tree = validation.builtin_tree(family, as_species_tree(SPECIES), heavy)
+    tree = validation.builtin_tree(family, as_species_tree(SPECIES, None), heavy)
     assert unrooted_robinson_foulds(tree, as_tree(WRONG)) == 0
 
 

@@ -57,7 +57,7 @@ def test_the_files_are_the_commands(command, trees, batches, keys, flags):
     words += [*([trees] if trees else []), "--alignments", ALIGNED, "--species", SPECIES_FILE]
     _, forest, said = command("improve", *words, "--nhx", *flags.split())
     assert Path("forest").read_text() == forest
-    assert len(forest.splitlines()) >= 5
+    assert len(forest.splitlines()) == (1 if "support" in flags else 5 if trees else 6)
     for name in written[1:]:
         assert Path(name).read_text() == Path(f"own {name}").read_text()
     for ours, theirs in zip(untimed("table"), untimed("own table"), strict=True):
@@ -103,12 +103,10 @@ def test_the_inputs_annotations_are_kept(write):
 
 
 @pytest.mark.parametrize("trees", [TREES, None])
-def test_a_name_that_is_not_unicode_costs_only_its_family(write, trees):
+def test_a_file_name_need_not_be_unicode(write, trees):
     write(os.fsdecode(b"my trees/prot\xe9ine.nw"), "(a__human,(b__chimp,c__mouse));")
     write(os.fsdecode(b"my aligned/prot\xe9ine.fa"), fasta(evolve(RIGHT)))
-    table = stages(trees=trees)
-    assert "not valid Unicode" in table["prot?ine"]["notes"]
-    assert table["accepted"]["line"] == "2"
+    assert stages(trees=trees)["prot?ine"]["line"]
 
 
 @pytest.mark.parametrize("trees", [TREES, None])

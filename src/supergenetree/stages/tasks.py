@@ -16,8 +16,6 @@ from supergenetree.stages.work import Place, Spool, to_gzip_member
 from supergenetree.trees.family import Family
 from supergenetree.trees.species import SpeciesTree
 
-_NOT_UNICODE = "a name is not valid Unicode"
-
 
 @dataclass(frozen=True, slots=True)
 class Inputs:
@@ -45,7 +43,7 @@ def _storable(text: str) -> str:
 
 def _not_improved(name: str, error: Exception, source: str) -> NotImproved:
     if isinstance(error, UnicodeEncodeError):
-        error = InputError(_NOT_UNICODE)
+        error = InputError("a name is not valid Unicode")
     skipped = isinstance(error, SkippedFamilyError)
     return NotImproved(_storable(name), reason_for(error, source), skipped)
 
@@ -106,9 +104,7 @@ def _of_alignments(alignments: Path, reader: FamilyReader) -> Iterator[Task | No
         count += 1
         if isinstance(one, NotImproved):
             failures += [] if one.skipped else [one]
-            yield replace(one, family=_storable(one.family))
-        elif (name := _storable(one.family.name)) != one.family.name:
-            yield NotImproved(name, f"{_storable(one.place)}: {_NOT_UNICODE}")
+            yield one
         else:
             yield replace(one, place=_storable(one.place))
     _require_one(count, failures)
