@@ -13,7 +13,6 @@ import numpy as np
 
 from supergenetree.joint.kernel.moves import Moves
 
-_TEMPERATURE = 1.0
 _FAINTEST = -9.0  # rivals below this are left out
 
 _Forks = dict[int, tuple[int, int]]
@@ -81,7 +80,7 @@ def sureness(moves: Moves, forks: Sequence[tuple[int, int, int]], order: Sequenc
     against: dict[int, float] = defaultdict(float)
     odds, doubts = [1.0] * len(order), [0.0] * len(order)
     for gain, rival in best.values():
-        weight = math.exp(min(gain / _TEMPERATURE, 20))
+        weight = math.exp(min(gain, 20))
         new_forks, new_events = moves.difference(rival)
         before, after = shape.divisions(new_forks)
         old, new = (
