@@ -52,7 +52,8 @@ def test_only_a_short_or_failed_fit_starts_again(mishap):
 
 
 @pytest.mark.parametrize(
-    ("shortfalls", "cause"), [([-5, "crash", "crash"], "crashed"), ([-5, 30, 20], "20.0 log units short")]
+    ("shortfalls", "cause"),
+    [([-5, "crash", "crash"], "crashed"), ([-5, 30, 20], "20.0 log units short")],
 )
 def test_one_failure_gives_every_tree_to_the_built_in_engine(shortfalls, cause):
     family = fit_family(Program(shortfalls), TREES, ALIGNMENT, MODEL)
