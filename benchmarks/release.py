@@ -1,70 +1,145 @@
-"""Selecting, splitting and planning on a generated release, and on a tenth of it."""
+"""The whole workflow on a generated forest: core-hours and memory by stage, and a release's.
+
+The forest is a set from `simulated.py release`. With --kill the workflow is run a second time,
+killed halfway through the improvement and resumed, and the two runs' files are compared.
+"""
 
 import argparse
-import gzip
-import random
+import csv
+import os
+import re
+import signal
 import subprocess
 import sys
-import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 
-from generating import SPECIES, SPECIES_TREE, balanced
-from measuring import measured
+from known_sets import KnownSet, print_table
 
-from supergenetree.stages.config import checked, completed
-from supergenetree.stages.split import split_families
-from supergenetree.stages.split_alignments import split_alignments
-
-CHECKOUT = Path(__file__).resolve().parents[1]
-DEFAULTS = CHECKOUT / "config/config.yaml", CHECKOUT / "workflow/schemas/config.schema.yaml"
-BATCHES = 256
-SITES = 600
+RELEASE = 20_000  # families
+_DONE = re.compile(r"done in (\S+) s of CPU time and (\d+) MB")
+_TIMES = ("seconds", "mean_ms")  # columns
+# These show the solvers' times, which differ between any two runs.
+_TIMED = ("report.html", "table1.md", "table1.tex", "running_time")
 
 
-def generate(folder: Path, families: int) -> int:
-    """Families of one to four copies of a clade; returns the number of genes."""
-    rng = random.Random(0)
-    rows = ["".join(rng.choices("ACGT-", k=SITES)) for _ in range(100)]
-    (folder / "s.nw").write_text(SPECIES_TREE)
-    genes = 0
-    with gzip.open(folder / "t.gz", "wt", 1) as trees, gzip.open(folder / "a.gz", "wt", 1) as fasta:
-        for _ in range(families):
-            copies = []
-            for _ in range(rng.choice((1, 1, 2, 2, 3, 4))):
-                leaves = []
-                for species in sorted(rng.sample(SPECIES, rng.randint(10, 40))):
-                    gene = f"GENP{(genes := genes + 1):011}"
-                    trees.write(f"SEQ {species} {gene} 1 100 900 1 G{gene} label\n")
-                    fasta.write(f">{gene}\n{rng.choice(rows)}\n")
-                    leaves.append(f"{gene}:0.0123[&&NHX:D=N:G=G{gene}:T=9606]")
-                copies.append(balanced(leaves, ":0.0456[&&NHX:D=N:B=90:T=9347]"))
-            trees.write(f"DATA\n{balanced(copies, ':0.1[&&NHX:D=Y:B=50:T=7742]')};\n//\n\n")
-            fasta.write("//\n")
-    return genes
+def linked(forest: KnownSet, every: int, folder: Path) -> tuple[int, int]:
+    """Link to every so many families, by rank of size; returns their number and their genes."""
+    genes = {file: file.read_text().count(">") for file in forest.files("fasta")}
+    chosen = sorted(genes, key=genes.__getitem__)[every // 2 :: every]
+    names = {file.stem for file in chosen}
+    for kind in ("trees", "fasta"):
+        (folder / kind).mkdir(parents=True)
+        for file in forest.files(kind):
+            if file.stem in names:
+                (folder / kind / file.name).symlink_to(file)
+    (folder / "species.nw").symlink_to(forest.species_file)
+    return len(chosen), sum(map(genes.__getitem__, chosen))
+
+
+def start(folder: Path, arguments: argparse.Namespace) -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-m", "supergenetree", "run", "--cores", str(arguments.cores)]
+    command += ["--config", "name=forest", "engine=builtin", "au_program=builtin"]
+    command += ["trees=../trees", "alignments=../fasta", "species_tree=../species.nw"]
+    folder.mkdir(exist_ok=True)
+    with (folder / "messages.txt").open("a") as messages:
+        return subprocess.Popen(
+            [*command, *arguments.config], cwd=folder, stderr=messages, process_group=0
+        )
+
+
+def finish(run: subprocess.Popen[bytes], folder: Path) -> float:
+    """The CPU seconds of Snakemake and all its jobs."""
+    _, status, usage = os.wait4(run.pid, 0)
+    run.returncode = os.waitstatus_to_exitcode(status)
+    if run.returncode:
+        sys.exit(f"the run failed: see {folder / 'messages.txt'}")
+    return usage.ru_utime + usage.ru_stime
+
+
+def stage_rows(results: Path, total: float, families: int) -> list[list[object]]:
+    """From the last line of each job's log."""
+    jobs = defaultdict(list)
+    for log in (results / "logs").rglob("*.log"):
+        if found := _DONE.search(log.read_text()):
+            rule = Path(log.relative_to(results / "logs").parts[0]).stem
+            jobs[rule].append((float(found[1]), int(found[2])))
+
+    def row(name: str, count: object, seconds: float, megabytes: object) -> list[object]:
+        hours = f"{seconds / 3600:.3f}", f"{seconds / 3600 * RELEASE / families:.2f}"
+        return [name, count, f"{seconds:,.0f}", *hours, megabytes]
+
+    seconds = {rule: sum(spent for spent, _ in own) for rule, own in jobs.items()}
+    peaks = {rule: max(peak for _, peak in own) for rule, own in jobs.items()}
+    rules = sorted(jobs, key=seconds.__getitem__, reverse=True)
+    return [
+        *(row(f"`{rule}`", len(jobs[rule]), seconds[rule], peaks[rule]) for rule in rules),
+        row("Snakemake, and the jobs' exits", "", total - sum(seconds.values()), ""),
+        row("all", sum(map(len, jobs.values())), total, max(peaks.values())),
+    ]
+
+
+def content(file: Path) -> object:
+    if file.suffix != ".tsv":
+        return file.read_bytes()
+    with file.open(newline="") as text:
+        rows = csv.DictReader(text, delimiter="\t")
+        return [[cell for column, cell in row.items() if column not in _TIMES] for row in rows]
+
+
+def published(results: Path) -> set[Path]:
+    files = (file.relative_to(results) for file in results.rglob("[!.]*") if file.is_file())
+    return {
+        file
+        for file in files
+        if file.parts[0] not in ("work", "logs") and not file.name.startswith(_TIMED)
+    }
+
+
+def kill_and_resume(calm: Path, folder: Path, arguments: argparse.Namespace) -> None:
+    results = folder / "results/forest"
+    batches = len(list(calm.glob("work/improved/*.gz")))
+    with start(folder, arguments) as run:
+        while len(list(results.glob("work/improved/*.gz"))) < batches / 2:
+            if run.poll() is not None:
+                sys.exit(f"the run ended before it was killed: see {folder / 'messages.txt'}")
+            time.sleep(0.2)
+        os.killpg(run.pid, signal.SIGKILL)
+    finished = {file: file.stat().st_mtime_ns for file in results.glob("work/*/*.gz")}
+    finish(start(folder, arguments), folder)
+    kept = sum(file.stat().st_mtime_ns == made for file, made in finished.items())
+    total = len(list(results.glob("work/*/*.gz")))
+    print(f"Killed with {len(finished)} of {total} batch files written; {kept} were kept.")
+    both = published(calm) & published(results)
+    different = {file for file in both if content(calm / file) != content(results / file)}
+    if different := different | (published(calm) ^ published(results)):
+        sys.exit(f"After resuming, these differ: {', '.join(sorted(map(str, different)))}")
+    print(f"After resuming, all {len(both)} files are the same, but for their times.")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--families", type=int, default=20_000)
-    largest = parser.parse_args().families
-    config = checked(completed({"max_leaves": None, "max_subtrees": None}, *DEFAULTS))
-    print("families\tgenes\ttrees_s\ttrees_mb\talignments_s\talignments_mb\tplanning_s")
-    for families in (largest // 10, largest):
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
-            genes = generate(folder, families)
-            batches, outputs = ([folder / f"{k}{n}.gz" for n in range(BATCHES)] for k in "bo")
-            inputs = folder / "t.gz", folder / "s.nw"
-            trees = measured(split_families, *inputs, config, batches, folder / "rest.gz")[1:]
-            dealt = batches, folder / "rest.gz", outputs
-            alignments = measured(split_alignments, folder / "a.gz", None, *dealt)[1:]
-            plan = [sys.executable, "-m", "supergenetree", "run", "--dry-run", "--config"]
-            plan += ["trees=t.gz", "alignments=a.gz", "species_tree=s.nw"]
-            started = time.perf_counter()
-            subprocess.run(plan, cwd=folder, capture_output=True, check=True)
-            figures = (*trees, *alignments, time.perf_counter() - started)
-            print(families, genes, *(f"{figure:.1f}" for figure in figures), sep="\t", flush=True)
+    parser.add_argument("forest", type=Path, help="a folder with trees/, fasta/ and species.nw")
+    parser.add_argument("--work", type=Path, required=True, help="a new folder, for the runs")
+    parser.add_argument("--every", type=int, default=1, help="10 takes a tenth of the families")
+    parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--kill", action="store_true")
+    parser.add_argument("--config", nargs="+", default=[], metavar="KEY=VALUE", help="more keys")
+    arguments = parser.parse_args()
+    if arguments.work.exists():
+        sys.exit(f"{arguments.work} exists: name a new folder")
+    families, genes = linked(KnownSet(arguments.forest.resolve()), arguments.every, arguments.work)
+    calm = arguments.work / "calm"
+    seconds, results = finish(start(calm, arguments), calm), calm / "results/forest"
+    print_table(
+        f"{families:,} families of {genes:,} genes",
+        ("rule", "jobs", "CPU s", "core-hours", f"for {RELEASE:,} families", "peak MB"),
+        stage_rows(results, seconds, families),
+    )
+    print(f"The report is {(results / 'report.html').stat().st_size / 1e6:.1f} MB.", flush=True)
+    if arguments.kill:
+        kill_and_resume(results, arguments.work / "killed", arguments)
 
 
 if __name__ == "__main__":

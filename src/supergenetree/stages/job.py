@@ -7,10 +7,20 @@ import shlex
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from resource import RUSAGE_CHILDREN, RUSAGE_SELF, getrusage
 
 from supergenetree.errors import InputError, RunError, reason_for
+
+
+def _peak_megabytes() -> float:
+    """Of this process, or of the largest program that it ran."""
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    own, programs = (getrusage(who).ru_maxrss for who in (RUSAGE_SELF, RUSAGE_CHILDREN))
+    with suppress(OSError, IndexError):  # on Linux, ru_maxrss can be Snakemake's own
+        own = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return max(own, programs) / unit
 
 
 @contextmanager
@@ -39,6 +49,7 @@ def logged(path: str) -> Iterator[None]:
     except Exception as error:
         log.error("error: %s", reason_for(error))
         sys.exit(1)
+    log.info("done in %.2f s of CPU time and %.0f MB", sum(os.times()[:4]), _peak_megabytes())
 
 
 def make_python_safe_for_shell() -> None:
