@@ -36,7 +36,8 @@ def stages(batches=2, trees=TREES, unselected=None, **keys):
     for batch, output in zip(dealt, done, strict=True):
         improve_batch(batch, plan, SPECIES_FILE, config, output)
     outputs = Outputs(*(Path(part.name) for part in fields(Outputs)))
-    collect_improved([*done, others], plan, read_species_tree(SPECIES_FILE), 0, outputs)
+    census = collect_improved([*done, others], plan, read_species_tree(SPECIES_FILE), 0, outputs)
+    assert census.supports.total() == sum(change.branches for change in census.changes)
     return {row["family"]: row for row in rows("table")}
 
 

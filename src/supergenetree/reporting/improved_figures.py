@@ -1,6 +1,7 @@
 """The figures of an improved forest."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from matplotlib.axes import Axes
@@ -12,11 +13,12 @@ from supergenetree.reporting.species_events import events_on_species_tree
 from supergenetree.reporting.style import BLUE, GREY, SKY, VERMILION, blank, one_axes, save
 
 _MOST_SHAPES = 500  # more points than this become one image, which keeps the file small
-_STEP = 5  # of the histograms, in percent
+_STEP = 5  # of the histogram, in percent
+_SUPPORT_CLASSES = (0, 50, 70, 80, 90, SURE, 100, 101)
 
 
 def _count_axis(axes: Axes, label: str) -> None:
-    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.set_ylabel(label)
 
@@ -69,21 +71,18 @@ def _likelihood_and_events(axes: Axes, census: Census) -> None:
         axis.set_major_formatter("{x:,g}")
     axes.set_xlabel("Events saved in a family (duplications, losses and transfers)")
     axes.set_ylabel("Change in log-likelihood")
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, borderpad=0)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize=9, handletextpad=0)
 
 
 def _supports(axes: Axes, census: Census) -> None:
     if not census.supports:
         blank(axes, "No tree has an inner branch")
         return
-    starts = range(0, 100, _STEP)
-    counts = dict.fromkeys(starts, 0)
-    for support, count in census.supports.items():
-        counts[min(support - support % _STEP, starts[-1])] += count
-    colours = [BLUE if start >= SURE else SKY for start in starts]
-    bars = axes.bar(starts, list(counts.values()), _STEP, align="edge", color=colours, ec="white")
-    shares = (100 * count / census.supports.total() for count in counts.values())
-    axes.bar_label(bars, [f"{share:.0f}%" if share >= 1 else "" for share in shares], fontsize=8)
+    classes = [range(*ends) for ends in pairwise(_SUPPORT_CLASSES)]
+    counts = [sum(census.supports[support] for support in own) for own in classes]
+    labels = [f"{own[0]} to {own[-1]}" if len(own) > 1 else str(own[0]) for own in classes]
+    bars = axes.bar(labels, counts, color=[BLUE if own[0] >= SURE else SKY for own in classes])
+    axes.bar_label(bars, [f"{count / sum(counts):.1%}" for count in counts], fontsize=9)
     axes.set_xlabel("Support")
     _count_axis(axes, "Inner branches")
 

@@ -136,7 +136,10 @@ class Census:
 
     def _count_supports(self, improved: Improved) -> None:
         tree = improved.after.history.tree
-        supports = (tree.support(node) for node in range(tree.root) if tree.children[node])
+        # Unrooted, the root's two branches are one, and no inner one if it leads to a leaf.
+        top = [node for node in tree.children[tree.root] if tree.children[node]]
+        inner = (node for node in range(tree.root) if tree.children[node] and node not in top[:1])
+        supports = map(tree.support, inner)
         self.supports.update(round(support) for support in supports if support is not None)
 
     def overview(self, transfers: TransferDecision) -> Overview:

@@ -17,6 +17,7 @@ from supergenetree.stages.work import spooling, write_records
 from supergenetree.trees.species import SpeciesTree
 
 _COLUMNS = [*(field.name for field in fields(Trial)), "gain"]
+_ENGINES = {"builtin": "the built-in engine", "phyml": "PhyML", "iqtree": "IQ-TREE"}
 
 
 def _sample(
@@ -39,11 +40,12 @@ def _row(result: Trial | NotImproved) -> Row:
 
 def _method(found: Validated, engine: str) -> str:
     search = "IQ-TREE's search" if engine == "iqtree" else "the built-in search with no penalty"
-    engines = " or ".join(sorted({trial.engine for trial in found.trials})) or engine
+    used = {trial.engine for trial in found.trials} or {engine}
+    engines = " or ".join(_ENGINES[name] for name in sorted(used))
     failed = len(found.results) - len(found.trials)
     return (
-        f"The baseline trees are from {search}, on half of each alignment; they and their improved "
-        f"trees were scored on the other half by the {engines} engine; {found.transfers}."
+        f"Trees were inferred from half of each alignment by {search}, and improved with "
+        f"{found.transfers}. Both were scored on the other half by {engines}."
     ) + f" {failed} more of the sample could not be tested." * bool(failed)
 
 
