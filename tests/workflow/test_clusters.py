@@ -11,6 +11,8 @@ import pytest
 from families import write_families
 from support import needs, run_workflow, untimed, with_programs
 
+from supergenetree.stages.plan import needs_of
+
 SLURM_COMMANDS = "sacct sacctmgr sbatch scancel scontrol sinfo squeue srun sshare"
 SLURM_CONF = """
 ClusterName=test
@@ -47,13 +49,15 @@ def test_the_generic_profile_submits_through_qsub(tmp_path):
         'sh "$job" >/dev/null 2>&1\necho $$\n'
     )
     (tmp_path / "bin/qsub").chmod(0o755)
-    config = write_families(tmp_path) | {"alignments": None, "batches": 1}
-    target = "results/own/work/selected/001.jsonl.gz"
+    config = write_families(tmp_path) | {"batches": 1}
+    target = "results/own/work/improved/001.jsonl.gz"
     profile = "--profile", "config/profiles/generic", "--seconds-between-status-checks", "1"
     run_workflow(tmp_path, config, target, *profile, env=with_programs(tmp_path / "bin"))
-    assert "-N split -l select=1:ncpus=1:mem=1500mb -l walltime=1800 " in (
-        (tmp_path / "submitted").read_text()
-    )
+    submitted = (tmp_path / "submitted").read_text()
+    assert "-N plan_improvement -l select=1:ncpus=1:mem=2500mb -l walltime=5400 " in submitted
+    plan = needs_of(tmp_path / "results/own/work/plan.json.gz", "001")  # unknown at the start
+    asked = f"mem={plan.mem_mb}mb -l walltime={60 * plan.runtime} "
+    assert f"-N improve_batch -l select=1:ncpus=1:{asked}" in submitted
     assert (tmp_path / target).exists()
 
 

@@ -70,10 +70,12 @@ def test_a_run_killed_at_each_stage_ends_with_the_same_results(tmp_path):
     for name in ("calm", "killed"):
         (tmp_path / name).mkdir()
         config = write_families(tmp_path / name)
-    run_workflow(tmp_path / "calm", config | {"batches": 1}, TABLE)
+    targets = TABLE, "results/own/improved.nhx"
+    run_workflow(tmp_path / "calm", config | {"batches": 1}, *targets)
     folder, finished = tmp_path / "killed", {}
-    for stage in ("correct", "likelihoods", "vet"):
-        command = workflow_command(folder, config, TABLE)
+    before = {"correct": "selected", "likelihoods": "corrected", "vet": "likelihoods"}
+    for stage, earlier in (before | {"improve_batch": "tasks"}).items():
+        command = workflow_command(folder, config, targets[stage not in before])
         with subprocess.Popen(
             command, cwd=folder, stderr=subprocess.DEVNULL, process_group=0
         ) as run:
@@ -83,15 +85,16 @@ def test_a_run_killed_at_each_stage_ends_with_the_same_results(tmp_path):
                 time.sleep(0.01)
             os.killpg(run.pid, signal.SIGKILL)
         # A job starts only once the same batch has finished the stage before.
-        before = {"correct": "selected", "likelihoods": "corrected", "vet": "likelihoods"}[stage]
         batch = next(folder.glob(f"results/own/logs/{stage}/*.log")).stem
-        path = folder / f"results/own/work/{before}/{batch}.jsonl.gz"
+        path = folder / f"results/own/work/{earlier}/{batch}.jsonl.gz"
         finished[path] = path.stat().st_mtime_ns
-    run_workflow(folder, config, TABLE)
+    run_workflow(folder, config, *targets)
     assert finished == {path: path.stat().st_mtime_ns for path in finished}
     calm, killed = (tmp_path / name / "results/own" for name in ("calm", "killed"))
-    assert untimed(killed / "families.tsv") == untimed(calm / "families.tsv")
-    assert (killed / "corrected.nhx").read_text() == (calm / "corrected.nhx").read_text()
+    for table in ("families.tsv", "improved.tsv"):
+        assert untimed(killed / table) == untimed(calm / table)
+    for file in ("corrected.nhx", "improved.nhx", "orthologues.tsv.gz", "improved.orthoxml"):
+        assert (killed / file).read_bytes() == (calm / file).read_bytes()
 
 
 def test_a_second_run_under_one_name_is_refused(tmp_path):
