@@ -80,6 +80,8 @@ set_up_python() {
         ) >&2
         installed_state | tee "$stamp" >"$venv/.installed-"
     fi
+    # Where Python may not cache bytecode, as in many containers, each job would compile it again.
+    "$venv/bin/python" -m compileall -q "$checkout/src" >/dev/null || true
     export VIRTUAL_ENV=$venv PATH=$venv/bin:$PATH
 }
 

@@ -76,8 +76,11 @@ def test_each_count_is_on_the_row_of_its_branch(transfers):
         expected["Transfers in\n0 → 2"] = {"human": "0 → 2"}
     assert (found, len(tree.patches)) == (expected, len(transfers))
     bars = [
-        {names[round(bar.get_y() + 0.2)]: bar.get_width() for bar in series if bar.get_width()}
-        for series in columns[0].containers
+        {
+            names[round(box.y0 + 0.2)]: box.width
+            for box in (p.get_extents() for p in bars.get_paths())
+        }
+        for bars in columns[0].collections
     ]
     assert bars == [before.duplications, after.duplications]
     render(figure, io.BytesIO(), "svg")

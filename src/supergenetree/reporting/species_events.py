@@ -1,11 +1,11 @@
 """A forest's duplications, losses and transfers on the species tree, before and after."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
@@ -102,11 +102,18 @@ def _draw_arrows(axes: Axes, tree: Tree, points: Sequence[Point], events: Branch
         axes.add_patch(arrow)
 
 
+def _bars(axes: Axes, lengths: Mapping[float, int], height: float, colour: str) -> None:
+    """`lengths` are by row. As one artist they are drawn several times faster than by `barh`."""
+    corners = ((0, -0.5), (1, -0.5), (1, 0.5), (0, 0.5))
+    boxes = [[(x * long, row + y * height) for x, y in corners] for row, long in lengths.items()]
+    axes.add_collection(PolyCollection(boxes, facecolors=colour, linewidths=0))
+
+
 def _draw_bars(axes: Axes, column: _Column, names: Sequence[str], named: bool) -> None:
     """`names` are the branches', by row."""
     for counts, colour, offset in ((column.before, GREY, -0.2), (column.after, column.colour, 0.2)):
-        rows = [row + offset for row in range(len(names))]
-        axes.barh(rows, [counts[name] for name in names], 0.4, color=colour)
+        lengths = {row + offset: counts[name] for row, name in enumerate(names) if counts[name]}
+        _bars(axes, lengths, 0.4, colour)
     most = max([1, *column.before.values(), *column.after.values()])
     axes.set_xlim(-1.1 * most, most)
     for row, name in enumerate(names) if named else ():
@@ -135,7 +142,7 @@ def events_on_species_tree(
         axes.set_axis_off()
         return axes
 
-    add_axes(0, width).barh(range(1, len(tree), 2), 1, 1, color=_STRIPE)
+    _bars(add_axes(0, width), dict.fromkeys(range(1, len(tree), 2), 1), 1, _STRIPE)
     figure.axes[0].set_xlim(0, 1)
     axes = add_axes(0, _TREE)
     _draw_tree(axes, tree, points, named)

@@ -34,7 +34,7 @@ from supergenetree.stages.work import (
 
 _log = logging.getLogger(__name__)
 _SECONDS = 2e-6  # times genes ** _GROWTH, times sites; for nucleotides without transfers
-_GROWTH = 1.4
+_GROWTH = 1.2
 _PROTEINS, _TRANSFERS = 12, 3  # how many times longer they take
 _SLOWEST_NODE, _LEAST_MINUTES = 10, 15
 _BASE_MB, _BYTES_A_RESIDUE = 500, 20  # Python with its libraries, and copies of the alignment
