@@ -16,7 +16,7 @@ from supergenetree.trees.weights import Weights
 CLOCK_SPREAD = 0.4
 _EVENTS = (Event.SPECIATION, Event.DUPLICATION, Event.TRANSFER, Event.LEAF)  # as in events.hpp
 _STEPS_PER_BRANCH = 4  # what fitting a branch takes of the core's steps
-_RATES, _ROUGHLY, _CLOSELY = 5.0, 1.0, 0.1  # tolerances of a fit, in log units
+_ROUGHLY, _CLOSELY = 1.0, 0.1  # tolerances of a fit, in log units
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,7 +137,7 @@ class Search:
         start = self._best
         self.descend()
         if self._best is not start:
-            self.fitter.fit(_RATES)
+            self.fitter.fit(_ROUGHLY)
             self._settle()
         self.moves.stir_all()
         while self._rebuild() + self._regraft(_WIDE):

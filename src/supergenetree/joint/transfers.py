@@ -26,7 +26,7 @@ _SIZES = range(12, 151)  # smaller families say little, and larger ones take lon
 _SAMPLE_GENES = 1000
 _YOUNG = 0.6  # of the age of the two species' ancestor
 _STANDARD_ERRORS = 2
-_LEAST_LEAD, _LEAST_LEAD_A_GENE = 3, 0.015
+_LEAST_LEAD, _LEAST_LEAD_A_GENE = 3, 0.005
 
 Key = TypeVar("Key")
 

@@ -13,6 +13,7 @@ from supergenetree.likelihood.model import Rates
 from supergenetree.likelihood.substitution import first_guess
 
 _DISPUTED = 0.2  # the share of inner branches of no length from which other optima are sought
+_MOST_RESTARTED = 60  # genes; in a larger tree a fresh start spoils more than it mends
 _LONG = 0.05  # a shorter branch is not worth moving
 _UNEVEN = 8  # a branch this many times shorter than its neighbour is as good as none
 _NONE = 1e-4
@@ -86,6 +87,8 @@ def _is_disputed(fitter: Fitter) -> bool:
 def _restart(fitter: Fitter) -> float:
     """Start again with the changes on the leaves, and with long and short branches exchanged."""
     core = fitter.core
+    if len(fitter.patterns.genes) > _MOST_RESTARTED:
+        return 0.0
     lengths, first = np.array(core.lengths), core.total()
     is_leaf, long = np.arange(len(lengths)) < len(fitter.patterns.genes), np.sort(lengths)[-2]
     best = first, core.lengths

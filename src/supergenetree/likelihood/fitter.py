@@ -128,16 +128,23 @@ class Fitter:
         return after - before
 
     def fit_lengths(self, tolerance: float) -> float:
-        """Go round the branches until a round gains less than `tolerance`. Returns the gain."""
-        gains = [math.inf]
+        """Go round the branches until a round gains less than `tolerance`. Returns the gain.
+
+        Most settle at once, so later rounds go only to those that did more than their share.
+        """
+        branches, closely = 2 * len(self.patterns.genes), max(tolerance, 0.01)
+        gains = [self.core.sweep(closely)]
         while gains[-1] >= tolerance and len(gains) < _MOST_ROUNDS:
-            gains.append(self.core.sweep(max(tolerance, 0.01)))
-        return sum(gains[1:])
+            gains.append(self.core.sweep(closely, 3 * gains[-1] / branches))
+        return sum(gains)
 
     def fit(self, tolerance: float) -> None:
-        """Fit lengths and rates in turn, until a round gains less than `tolerance`."""
+        """Fit rates and lengths in turn, until the next round promises less than `tolerance`."""
         self.core.sweep(1.0)
+        before = 0.0
         for _ in range(_MOST_ROUNDS):
             gain = self.step_rates(tolerance / 4)
-            if gain + self.fit_lengths(max(tolerance / 2, gain / 4)) < tolerance:
+            gain += self.fit_lengths(max(tolerance / 2, gain / 50))
+            if gain < tolerance or (gain < 10 * tolerance and 30 * gain < before):
                 break
+            before = gain

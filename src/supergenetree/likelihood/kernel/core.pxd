@@ -28,7 +28,7 @@ cdef extern from "pruning.hpp" namespace "sgt" nogil:
         double total_at(int, double*) except +
         double total_once() except +
         double fit_branch(int, double) except +
-        double sweep(double) except +
+        double sweep(double, double) except +
 
 
 cdef class Core:

@@ -46,5 +46,8 @@ class Core:
     def pattern_values(self) -> NDArray[np.float64]: ...
     def fit_branch(self, node: int, tolerance: float) -> float:
         """Fit the branch above a node, and return the gain in log-likelihood."""
-    def sweep(self, tolerance: float) -> float:
-        """Fit each branch once, and return the gain in log-likelihood."""
+    def sweep(self, tolerance: float, least: float = 0) -> float:
+        """Fit each branch once, and return the gain in log-likelihood.
+
+        With `least`, fit only those beside one that gained so much in the last sweep.
+        """

@@ -101,10 +101,10 @@ cdef class Core:
             gain = self.pruning.get().fit_branch(node, tolerance)
         return gain
 
-    def sweep(self, double tolerance):
+    def sweep(self, double tolerance, double least=0):
         cdef double gain
         with nogil:
-            gain = self.pruning.get().sweep(tolerance)
+            gain = self.pruning.get().sweep(tolerance, least)
         return gain
 
     @property

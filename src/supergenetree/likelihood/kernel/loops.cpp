@@ -91,6 +91,29 @@ SGT_INLINE void multiply(const float* matrix, const Floats* x, Floats* __restric
     if constexpr (From + kRows < To) multiply<N, To, From + kRows>(matrix, x, out);
 }
 
+// The same for a block of amino acids, of which eight sites can show only eight. A site is one of
+// them or a gap, which every row of a transition matrix sums to 1 over.
+template <int N>
+SGT_INLINE void multiply_residues(const float* matrix, Ints residues, Floats* __restrict out) {
+    const Ints is_gap = residues == (1 << N) - 1;
+    residues &= ~is_gap;
+    uint32_t shown = 0;
+    for (int lane = 0; lane < kLanes; lane++) shown |= residues[lane];
+    for (int from = 0; from < N; from += 10) {
+        Floats sums[10];
+#pragma GCC unroll 10
+        for (int i = 0; i < 10; i++) sums[i] = __builtin_convertvector(-is_gap, Floats);
+        for (uint32_t rest = shown; rest; rest &= rest - 1) {
+            const int j = __builtin_ctz(rest);
+            const Floats x = __builtin_convertvector((residues >> j) & 1, Floats);
+#pragma GCC unroll 10
+            for (int i = 0; i < 10; i++) sums[i] += matrix[(from + i) * N + j] * x;
+        }
+#pragma GCC unroll 10
+        for (int i = 0; i < 10; i++) out[from + i] = sums[i];
+    }
+}
+
 template <int N>
 SGT_INLINE Floats weighted_dot(const float* weights, const Floats* x, const Floats* y) {
     Floats even{}, odd{};
@@ -146,6 +169,13 @@ SGT_INLINE void send(const Layout& shared, const Side& side, const float* matric
         message.known[block] = known;
         if (!known) continue;
         for (int category = 0; category < layout.categories; category++, out += N + 1) {
+            if constexpr (N == 20) {
+                if (reader.tip) {
+                    multiply_residues<N>(matrices + category * N * N, reader.tip[block], out);
+                    out[N] = Floats{};
+                    continue;
+                }
+            }
             Floats x[N];
             Ints exponent = reader.read(category, x);
             multiply<N, N>(matrices + category * N * N, x, out);

@@ -35,7 +35,8 @@ public:
           tip_known_(size_t(tips + 1) * (count / kLanes)),
           messages_(2 * tree.size()),
           matrices_(size_t(tree.size() + 1) * categories * states * states),
-          matrix_lengths_(tree.size() + 1) {
+          matrix_lengths_(tree.size() + 1),
+          gains_(tree.size()) {
         layout_.blocks = count / kLanes;
         layout_.categories = categories;
         for (size_t place = 0; place < residues_.size(); place += count) {
@@ -132,19 +133,25 @@ public:
         return peak.gain;
     }
 
-    // Fit every branch once, going round the tree. Returns what the log-likelihood gained.
-    double sweep(double tolerance) {
+    // Go round the tree and fit every branch once; or, given the `least` gain that counts, only
+    // those beside one that gained so much in the last round. Returns the whole gain.
+    double sweep(double tolerance, double least) {
+        const std::vector<int> order = tree.preorder(tree.root);
+        std::vector<uint8_t> due(tree.size(), !least), due_below(tree.size());
+        for (auto node = order.rbegin(); *node != tree.root; node++) {
+            if (gains_[*node] < least) continue;
+            for (int near : {*node, tree[*node].left, tree[*node].right, tree[*node].parent,
+                             tree.sibling(*node)})
+                if (near >= 0) due[near] = true;
+        }
+        for (auto node = order.rbegin(); *node != tree.root; node++)
+            due_below[tree[*node].parent] |= due[*node] | due_below[*node];
+
         double gain = 0;
-        for (int node : tree.preorder(tree.root)) {
+        for (int node : order) {
             if (node == tree.root) continue;
-            gain += fit_branch(node, tolerance);
-            // Where a clade has only gaps, its branches have no use for what comes from above.
-            if (tree.is_tip(node)) continue;
-            std::vector<uint8_t> wanted(layout_.blocks);
-            Side inside = below(node);
-            for (int block = 0; block < layout_.blocks; block++)
-                wanted[block] = inside.first.known[block] | inside.second.known[block];
-            if (!messages_[down(node)].values) compute(down(node), wanted.data());
+            gain += gains_[node] = due[node] ? fit_branch(node, tolerance) : 0;
+            if (due_below[node] && !messages_[down(node)].values) send_down(node);
         }
         drop_down(tree[tree.root].left), drop_down(tree[tree.root].right);
         return gain;
@@ -175,7 +182,7 @@ private:
     Spectrum spectrum_;
     std::vector<Message> messages_, spare_;
     std::vector<float> matrices_;
-    std::vector<double> matrix_lengths_;
+    std::vector<double> matrix_lengths_, gains_;
     std::vector<std::unique_ptr<void, void (*)(void*)>> memory_;
     std::vector<int> to_compute_, to_drop_;
     Message nothing_;
@@ -280,6 +287,18 @@ private:
             to_compute_.pop_back();
         }
         return messages_[wanted];
+    }
+
+    // Where a clade has only gaps, its branches have no use for what comes from above. Such a
+    // message is good for nothing else, and must be dropped after the sweep.
+    void send_down(int node) {
+        const uint8_t *left = need(up(tree[node].left)).known,
+                      *right = need(up(tree[node].right)).known;
+        std::vector<uint8_t> wanted(layout_.blocks);
+        for (int block = 0; block < layout_.blocks; block++)
+            wanted[block] = left[block] | right[block];
+        above(node);
+        compute(down(node), wanted.data());
     }
 
     Side ready_side(int message) {
