@@ -1,4 +1,4 @@
-# Every duplication-rooted family of a release, of any size.
+# Improves every family of a release, and corrects every duplication-rooted one, of any size.
 name: whole-release
 ensembl:
   release: 84

@@ -2,6 +2,7 @@
 
 import pytest
 from support import CHECKOUT, default_config, settings_from
+from surface import released
 
 from supergenetree import InputError
 from supergenetree.joint.settings import Improving
@@ -43,6 +44,16 @@ def test_keys_and_choices_are_taken_as_people_type_them():
 
 def test_the_workflow_improves_with_the_commands_defaults():
     assert settings_from().improving() == Improving()
+
+
+def test_a_config_with_every_key_of_the_first_release_is_taken():
+    given = {}
+    for key, old in released("config").items():
+        group, _, name = key.rpartition(".")
+        if not isinstance(old["default"], dict):
+            (given.setdefault(group, {}) if group else given)[name] = old["default"]
+    config = settings_from(**given)
+    assert (config.model, config.root, config.improve) == ("HKY+G4", False, "all")
 
 
 def test_transfers_takes_yamls_bare_yes_and_no():

@@ -293,7 +293,8 @@ def _with_parts_of_trees(document: dict[str, Any]) -> dict[str, Any]:
     source = resolve_source(trees, alignments=alignments, encoding=document["encoding"])
     parts = {key: getattr(source, key) for key in ("species_tree", "alignments", "species_map")}
     brought = {key: str(path) for key, path in parts.items() if path and not document[key]}
-    return document | brought | ({} if source.trees else {"trees": None})
+    treeless = not source.trees and document["alignments"] != "none"
+    return document | brought | ({"trees": None} if treeless else {})
 
 
 def checked(document: _Document) -> Config:
