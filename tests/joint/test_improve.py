@@ -17,12 +17,16 @@ SPECIES = "(((A,B),C),D);"
 
 
 def distance(trees, truths):
-    return mean(normalised_distance(*pair, rooted=False) for pair in zip(trees, truths, strict=True))
+    return mean(
+        normalised_distance(*pair, rooted=False) for pair in zip(trees, truths, strict=True)
+    )
 
 
 def improved(forest, **settings):
     improving = sg.Improving(**{"transfers": "no"} | settings)
-    return sg.improve(forest.starts, forest.species.tree, forest.alignment, improving=improving).families
+    return sg.improve(
+        forest.starts, forest.species.tree, forest.alignment, improving=improving
+    ).families
 
 
 @pytest.mark.parametrize("protein", [False, True])
@@ -45,7 +49,7 @@ def test_the_command_gives_the_same_on_any_cores_and_its_files_agree(simulated, 
         files = "--table", tmp_path / f"{cores}.tsv", "--orthologues", tmp_path / f"{cores}.tsv.gz"
         status, output, messages = command("improve", *words, *files, "--cores", cores)
         assert status == 0
-        assert "transfers: no (a trial on 5 families" in messages
+        assert "transfers: no (in a trial on 5 families" in messages
         assert "optimal" not in messages
         outputs.append((output, untimed(files[1]), gzip.decompress(files[3].read_bytes())))
     assert outputs[0] == outputs[1]
@@ -55,7 +59,9 @@ def test_the_command_gives_the_same_on_any_cores_and_its_files_agree(simulated, 
     table = rows(tmp_path / "1.tsv")
     assert [float(row["lnl_after"]) for row in table] == pytest.approx(totals, abs=0.3)
     command("correct", tmp_path / "out.nw", *words[3:], "--table", tmp_path / "c.tsv")
-    assert [row["cost_after"] for row in table] == [row["cost_before"] for row in rows(tmp_path / "c.tsv")]
+    assert [row["cost_after"] for row in table] == [
+        row["cost_before"] for row in rows(tmp_path / "c.tsv")
+    ]
     for line, family in zip(output.splitlines(), forest.families, strict=True):
         tree = parse(line)
         assert sorted(tree.leaf_names()) == sorted(family.alignment)
@@ -111,10 +117,14 @@ def test_a_trusted_clade_is_kept_whole_even_if_wrong(simulated, trust):
         start.names = [names.pop() if name else "" for name in start.names]
         top = next(node for node in range(len(start)) if len(start.leaf_names_below(node)) >= 4)
         inside = start.postorder(top)
-        start.supports = [("100" if n in inside else "5") * bool(c) for n, c in enumerate(start.children)]
+        start.supports = [
+            ("100" if n in inside else "5") * bool(c) for n, c in enumerate(start.children)
+        ]
         start.tag(top, TRUSTED="Y")
         kept.append({clade_keys(start)[node] for node in inside})
-    for clades, held, free in zip(kept, improved(forest, trust=trust), improved(forest), strict=True):
+    for clades, held, free in zip(
+        kept, improved(forest, trust=trust), improved(forest), strict=True
+    ):
         assert clades <= set(clade_keys(held.tree))
         assert not clades <= set(clade_keys(free.tree))
         assert held.branches_changed
@@ -197,6 +207,8 @@ def test_a_ladder_needs_no_recursion():
     ],
 )
 def test_a_bad_option_is_one_line(simulated, command, tmp_path, words, cause):
-    status, output, messages = command("improve", *simulated(1, range(4, 9)).write(tmp_path), *words)
+    status, output, messages = command(
+        "improve", *simulated(1, range(4, 9)).write(tmp_path), *words
+    )
     assert (status, output, len(messages.splitlines())) == (2, "", 1)
     assert cause in messages

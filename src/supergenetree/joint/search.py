@@ -78,7 +78,7 @@ class Search:
         rounds = math.inf if settings.work_limit is None else settings.work_limit
         self._last_step = int(min(core.steps + rounds * _STEPS_PER_BRANCH * nodes, 2**62))
         self.moves.catch_up()
-        self._best = self._state()
+        self._first = self._best = self._state()
 
     def begin(self) -> float:
         """Go to the cheapest root, and return the score that the search starts from."""
@@ -110,6 +110,10 @@ class Search:
         self.fitter.core.set_lengths(state.lengths)
         self.fitter.set_rates(state.rates)
         self.moves.catch_up()
+
+    def go_back(self) -> None:
+        """Leave the fitter as it was found."""
+        self._restore(self._first)
 
     def _settle(self) -> None:
         self.fitter.fit_lengths(_ROUGHLY)

@@ -1,17 +1,15 @@
 """Whether a forest has transfers.
 
-Allow transfers, and a search finds some in any forest: they also stand in for a duplication with
-its losses, for lineage sorting and for error. But those part two genes no later than their species
-parted, whereas a true transfer parts them later. So a sample of families is searched with
-transfers, and the forest has them if those that are clearly too young outnumber the others.
+Allow transfers, and a search finds some in any forest, for they also stand in for lineage sorting
+and for error. But there they buy likelihood, and the history gets no simpler. True transfers each
+replace a duplication and its trail of losses. So a sample of families is searched both ways, and
+the forest has transfers if they take a good part off the weight of its events.
 """
 
 import math
 import zlib
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from statistics import fmean, median
 from typing import TypeVar
 
 from supergenetree.joint.result import TransferDecision
@@ -19,25 +17,23 @@ from supergenetree.joint.search import Search
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.start import set_up
 from supergenetree.joint.tasks import Task
-from supergenetree.trees.history import Event
 from supergenetree.trees.species import SpeciesTree
 
 _SIZES = range(12, 151)  # smaller families say little, and larger ones take long
 _SAMPLE_GENES = 1000
-_YOUNG = 0.6  # of the age of the two species' ancestor
-_STANDARD_ERRORS = 2
-_LEAST_LEAD, _LEAST_LEAD_A_GENE = 3, 0.005
+_LEAST_SHARE = 0.1
+_LEAST_SAVING = 15  # in log units, so that one or two odd branches decide nothing
 
 Key = TypeVar("Key")
 
 
 @dataclass(frozen=True, slots=True)
 class Sighting:
-    """What the search of one family found."""
+    """The weight of a family's events after a search without transfers, and after one with."""
 
     genes: int
-    transfers: int
-    young: int
+    without: float
+    with_transfers: float
 
 
 def sample(families: Iterable[tuple[Key, str, int]]) -> list[Key]:
@@ -65,29 +61,14 @@ def survey(task: Task, species: SpeciesTree, settings: Improving) -> Sighting:
     start = set_up(task, species, replace(settings, trust="nothing"), roughly=True)
     if start.fitter is None:
         return Sighting(1, 0, 0)
-    index = start.family.index
-    search = Search(start, start.fitter, Improving(), transfers=True)
-    search.begin()
-    search.descend()
-    tree, placed = search.placed_tree()
-    heights: list[float] = []
-    speciations = defaultdict(list)
-    for children, here in zip(tree.children, placed, strict=True):
-        heights.append(sum(heights[c] + (tree.lengths[c] or 0) for c in children) / 2)
-        if here.event is Event.SPECIATION:
-            speciations[here.species].append(heights[-1])
-    ages: list[float] = []
-    for node, children in enumerate(index.children):
-        at_least = max((ages[child] for child in children), default=0)
-        ages.append(median(speciations[node] or [at_least]))
-    sites = fmean(start.fitter.patterns.residue_counts())
-    young = []
-    for node, parent in enumerate(tree.parents()):
-        if placed[node].transferred:
-            age = ages[index.lca(placed[node].species, placed[parent].species)]
-            error = math.sqrt((age + heights[parent] + 1 / sites) / sites)
-            young.append(heights[parent] < min(_YOUNG * age, age - _STANDARD_ERRORS * error))
-    return Sighting(len(tree.leaves()), len(young), sum(young))
+    weights = []
+    for transfers in (False, True):
+        search = Search(start, start.fitter, Improving(), transfers)
+        search.begin()
+        search.descend()
+        weights.append(round(search.moves.event_penalty, 3))
+        search.go_back()
+    return Sighting(len(start.family.species_of), *weights)
 
 
 def as_asked(settings: Improving) -> TransferDecision | None:
@@ -101,11 +82,12 @@ def as_asked(settings: Improving) -> TransferDecision | None:
 
 def decide(sightings: Iterable[Sighting]) -> TransferDecision:
     seen = list(sightings)
-    genes, young = sum(one.genes for one in seen), sum(one.young for one in seen)
-    others = sum(one.transfers for one in seen) - young
-    needed = others + max(_LEAST_LEAD, math.ceil(_LEAST_LEAD_A_GENE * genes))
+    without = math.fsum(one.without for one in seen)
+    with_transfers = math.fsum(one.with_transfers for one in seen)
+    needed = max(_LEAST_SHARE * without, _LEAST_SAVING)
     return TransferDecision(
-        young >= needed,
-        f"a trial on {len(seen)} families of {genes} genes found {young + others} transfers; "
-        f"{young} are clearly younger than the split of their species, and yes needs {needed}",
+        without - with_transfers >= needed,
+        f"in a trial on {len(seen)} families of {sum(one.genes for one in seen)} genes the events "
+        f"weigh {without:g} without transfers and {with_transfers:g} with them; "
+        f"yes needs a fall of {needed:.1f}",
     )
