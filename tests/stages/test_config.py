@@ -56,6 +56,15 @@ def test_a_config_with_every_key_of_the_first_release_is_taken():
     assert (config.model, config.root, config.improve) == ("HKY+G4", False, "all")
 
 
+@pytest.mark.parametrize("key", ["trees", "alignments"])
+def test_a_generax_file_with_no_trees_brings_its_alignments_and_species(write, key):
+    parts = f"alignment = {write('a.fa', '>a')}\nmapping = {write('a.link', 'human:a')}"
+    families = str(write("families.txt", f"[FAMILIES]\n- one\n{parts}\n"))
+    config = settings_from(**{key: families}, species_tree=str(write("s.nw", "(human,rat);")))
+    assert (config.trees, config.alignments, config.species_map) == (None, families, families)
+    assert config.has_alignments_alone
+
+
 def test_transfers_takes_yamls_bare_yes_and_no():
     given = (True, False, "No", "auto")
     assert [settings_from(transfers=one).transfers for one in given] == ["yes", "no", "no", "auto"]
