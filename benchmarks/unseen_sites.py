@@ -1,15 +1,18 @@
 """Do improved trees of real families predict unseen sites better than IQ-TREE's own?
 
 IQ-TREE infers a tree from half of each alignment, and we improve it on that half. IQ-TREE then fits
-both on the other half. The control is the same search with no penalty. IQ-TREE's searches and fits
-are kept in --work, so a second run costs only the improving and the fits of new trees.
+both on the other half. The controls are the same search with no penalty, from IQ-TREE's tree and
+from the alignment alone, which is `validate`'s built-in baseline. IQ-TREE's searches and fits are
+kept in --work, so a second run costs only the improving and the fits of new trees.
 """
 
 import argparse
 import hashlib
 import json
+import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
+from itertools import islice
 from pathlib import Path
 
 import datasets
@@ -90,14 +93,18 @@ def tried(family: Halves, baseline: Tree, improved: Tree, work: Path) -> Trial:
     return Trial(**json.loads(file.read_text()))
 
 
-def trials(
-    families: Sequence[Halves], species: SpeciesTree, settings: Improving, work: Path
-) -> Iterator[Trial]:
-    tasks = [family.from_tree(searched(family, work)) for family in families]
-    transfers = decide_on_transfers(tasks, species, settings).allowed
-    for family, task in zip(families, tasks, strict=True):
-        improved = improve_family(task, species, settings, transfers).after.history.tree
-        yield tried(family, task.family.tree, improved, work)
+def variants(
+    families: Sequence[Halves], starts: Sequence[Task], species: SpeciesTree, settings: Improving
+) -> Iterator[tuple[str, list[Tree]]]:
+    """The improved trees, and then the controls."""
+    free = validation.without_penalty(settings)
+    for name, own in (("improved", settings), ("no penalty", free)):
+        decision = decide_on_transfers(starts, species, own)
+        print(f"{name}: {decision}", file=sys.stderr)
+        found = (improve_family(start, species, own, decision.allowed) for start in starts)
+        yield name, [one.after.history.tree for one in found]
+    alone = [validation.builtin_tree(family, species, settings) for family in families]
+    yield "no penalty, from the alignment", alone
 
 
 def cells(found: Sequence[Trial]) -> list[object]:
@@ -112,7 +119,6 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--work", type=Path, required=True, help="where IQ-TREE's work is kept")
     parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
     parser.add_argument("--search-only", action="store_true", help="just run IQ-TREE's searches")
-    parser.add_argument("--searched", action="store_true", help="only families searched so far")
     parser.add_argument("--no-control", action="store_true")
     add_search(parser)
     return parser.parse_args()
@@ -121,18 +127,17 @@ def arguments() -> argparse.Namespace:
 def main() -> None:
     given, rows = arguments(), []
     chosen = {k: v for k, v in vars(given).items() if v is not None and hasattr(Improving, k)}
-    settings = replace(Improving(), **chosen)
-    variants = {"improved": settings}
-    variants |= {} if given.no_control else {"no penalty": validation.without_penalty(settings)}
+    settings = Improving(**chosen)
+    wanted = 0 if given.search_only else 1 if given.no_control else None
     for name in given.sets:
         species = read_species_tree(given.data / SETS[name].species_tree)
         families = sampled(SETS[name], given.data, species, settings.model)
-        if given.searched:
-            families = [one for one in families if kept_at(given.work / "trees", one).exists()]
-        for family in families:
-            searched(family, given.work)
-        for variant, own in () if given.search_only else variants.items():
-            found = list(trials(families, species, own, given.work))
+        starts = [family.from_tree(searched(family, given.work)) for family in families]
+        for variant, trees in islice(variants(families, starts, species, settings), wanted):
+            found = [
+                tried(family, start.family.tree, tree, given.work)
+                for family, start, tree in zip(families, starts, trees, strict=True)
+            ]
             table = [asdict(trial) | {"gain": trial.gain} for trial in found]
             write_table(given.work / f"{name}, {variant}.tsv", list(table[0]), table)
             rows.append([name, variant, *cells(found)])
