@@ -78,6 +78,7 @@ class Search:
         rounds = math.inf if settings.work_limit is None else settings.work_limit
         self._last_step = int(min(core.steps + rounds * _STEPS_PER_BRANCH * nodes, 2**62))
         self.moves.catch_up()
+        self._surrounded: list[tuple[int, int, int]] = []  # the tree whose rivals are all known
         self._first = self._best = self._state()
 
     def begin(self) -> float:
@@ -144,8 +145,12 @@ class Search:
             self.fitter.fit(_ROUGHLY)
             self._settle()
         self.moves.stir_all()
+        rounds = 0
         while self._rebuild() + self._regraft(_WIDE):
             self._settle()
+            rounds += 1
+        if not rounds and not self.stopped and self._settings.moves != "solvers":
+            self._surrounded = self.fitter.core.forks
         self._restore(self._best)
         if self._best is not start:
             self.fitter.fit(_CLOSELY)
@@ -156,5 +161,6 @@ class Search:
 
     def note_rivals(self) -> None:
         """Score the trees one move away, for the supports. The work limit does not cut this."""
-        self.moves.stir_all()
-        self.moves.regraft(_WIDE, False, 2**62)
+        if self.fitter.core.forks != self._surrounded:
+            self.moves.stir_all()
+            self.moves.regraft(_WIDE, False, 2**62)

@@ -46,6 +46,8 @@ def _patterns(task: Task, settings: Improving) -> tuple[Patterns, Model, tuple[s
 def set_up(task: Task, species: SpeciesTree, settings: Improving, roughly: bool = False) -> Start:
     """If `roughly`, the start is only to be searched from, and not to be reported."""
     patterns, model, notes = _patterns(task, settings)
+    if roughly:  # one rate for all sites is four times faster
+        model = replace(model, rate_categories=1, invariant_sites=False)
     family, keeps = task.family, settings.trust != "nothing"
     fitter = Fitter(patterns, model, settings.memory_mb) if len(patterns.genes) > 1 else None
     if not task.has_tree:
@@ -69,7 +71,7 @@ def set_up(task: Task, species: SpeciesTree, settings: Improving, roughly: bool 
         nodes, tree = fitter.set_tree(prepared.tree), prepared.tree
         fitter.fit(_ROUGH_TOLERANCE if roughly else _TOLERANCE)
         if not roughly:
-            escape(fitter, _TOLERANCE)
+            escape(fitter, _TOLERANCE, thoroughly=False)
         if keeps:
             inside = frozenset(nodes[n] for top in prepared.roots for n in tree.postorder(top)[:-1])
     return Start(prepared, model, fitter, inside, prepared.notes + task.notes + notes)

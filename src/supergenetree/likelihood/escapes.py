@@ -139,10 +139,11 @@ def _other_starts(fitter: Fitter) -> list[tuple[list[float], Rates]]:
     return stretched + [([length] * len(lengths), guess) for length in _EVEN_LENGTHS]
 
 
-def escape(fitter: Fitter, tolerance: float) -> None:
-    """Try each way out of a finished fit, until none gains."""
+def escape(fitter: Fitter, tolerance: float, *, thoroughly: bool = True) -> None:
+    """Try each way out of a finished fit, until none gains; the dear ones only if `thoroughly`."""
     for _ in range(_MOST_ROUNDS):
+        starts = _other_starts(fitter) if thoroughly else []
         if _is_disputed(fitter) and (_restart(fitter) or _move_ancestors(fitter)):
             fitter.fit(tolerance)
-        elif not any(_try_start(fitter, *start, tolerance) for start in _other_starts(fitter)):
+        elif not any(_try_start(fitter, *start, tolerance) for start in starts):
             break
