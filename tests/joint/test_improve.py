@@ -8,8 +8,12 @@ import pytest
 from support import rows, untimed
 
 import supergenetree as sg
+from supergenetree.formats.families import FamilyReader
 from supergenetree.formats.newick import parse
+from supergenetree.formats.tree_files import read_records, read_species_tree
 from supergenetree.joint import transfers
+from supergenetree.joint.forest import decide_on_transfers
+from supergenetree.joint.tasks import tasks_of_trees
 from supergenetree.trees.compare import clade_keys, normalised_distance, unrooted_topology
 from supergenetree.trees.edit import reroot
 
@@ -212,3 +216,26 @@ def test_a_bad_option_is_one_line(simulated, command, tmp_path, words, cause):
     )
     assert (status, output, len(messages.splitlines())) == (2, "", 1)
     assert cause in messages
+
+
+def test_real_primates_and_fish_have_no_transfers(data):
+    primates, fish = data / "primates-files", data / "fish"
+    for trees, alignments, species, table in (
+        (
+            primates / "trees",
+            primates / "alignments",
+            "species/ensembl84.nw",
+            primates / "species_codes.tsv",
+        ),
+        (
+            data / "primates/trees.emf.gz",
+            data / "primates/cds.fasta.gz",
+            "species/ensembl84.nw",
+            None,
+        ),
+        (fish / "forest.nhx", fish / "ali.fa.gz", "fish/species_tree.nwk", None),
+    ):
+        species_tree = read_species_tree(data / species)
+        reader = FamilyReader(species_tree, sg.Reading(species_map=table))
+        tasks = tasks_of_trees(read_records(trees), reader, alignments, None)
+        assert not decide_on_transfers(tasks, species_tree, sg.Improving()).allowed

@@ -22,7 +22,7 @@ from supergenetree.trees.species import SpeciesTree
 _SIZES = range(12, 151)  # smaller families say little, and larger ones take long
 _SAMPLE_GENES = 1000
 _LEAST_SHARE = 0.1
-_LEAST_SAVING = 15  # in log units, so that one or two odd branches decide nothing
+_LEAST_SAVING = 45  # in log units: lineage sorting alone can save less in a small forest
 
 Key = TypeVar("Key")
 
