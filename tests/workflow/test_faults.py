@@ -33,7 +33,9 @@ def wrap_phyml(folder, lines):
 @needs("phyml")
 def test_after_a_crash_a_hang_or_no_output_the_builtin_engine_stands_in(tmp_path):
     config = write_families(tmp_path) | {"batches": 1, "likelihood_time_limit": 8}
-    env = wrap_phyml(tmp_path, "case $call in 1) kill -SEGV $$;; 2) sleep 600;; 3) exit 0;; esac")
+    # A program has a second try after any fault but a hang.
+    faults = "case $call in 1|2) kill -SEGV $$;; 3) sleep 600;; 4|5) exit 0;; esac"
+    env = wrap_phyml(tmp_path, faults)
     said = run_workflow(tmp_path, config | {"engine": "phyml"}, TABLE, env=env)
     table = rows(tmp_path / "results/own/families.tsv")
     tested = [row for row in table if row["method"] == "sgt" and row["engine"]]
