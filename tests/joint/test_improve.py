@@ -132,6 +132,11 @@ def test_a_trusted_clade_is_kept_whole_even_if_wrong(simulated, trust):
         assert clades <= set(clade_keys(held.tree))
         assert not clades <= set(clade_keys(free.tree))
         assert held.branches_changed
+        wrong = clades - set(clade_keys(free.tree))
+        supports = (
+            held.tree.support(n) for n, key in enumerate(clade_keys(held.tree)) if key in wrong
+        )
+        assert min(supports) < 50  # trusting a branch does not make it sure
 
 
 @pytest.mark.parametrize(

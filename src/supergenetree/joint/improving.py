@@ -80,8 +80,7 @@ def improve_family(
     before, _ = _assessed(search, start)
     sites_before = start.fitter.sites()
     before = replace(before, score=round(search.begin(), 4))
-    search.run()
-    stopped = search.stopped
+    stopped = search.run()
     after, nodes = _assessed(search, start)
     changed = unrooted_robinson_foulds(before.history.tree, after.history.tree) // 2
     au = _au(sites_before, start.fitter.sites(), settings.seed) if changed else None

@@ -78,6 +78,7 @@ class Search:
         rounds = math.inf if settings.work_limit is None else settings.work_limit
         self._last_step = int(min(core.steps + rounds * _STEPS_PER_BRANCH * nodes, 2**62))
         self.moves.catch_up()
+        self._sees_all = not inside and settings.moves != "solvers"
         self._surrounded: list[tuple[int, int, int]] = []  # the tree whose rivals are all known
         self._first = self._best = self._state()
 
@@ -86,11 +87,6 @@ class Search:
         self.moves.reroot()
         self._best = self._state()
         return self._best.score
-
-    @property
-    def stopped(self) -> bool:
-        """Whether the work limit was reached."""
-        return self.fitter.core.steps >= self._last_step
 
     def placed_tree(self) -> tuple[Tree, list[Placed]]:
         """The tree as it stands, and each of its nodes in the cheapest history."""
@@ -138,7 +134,8 @@ class Search:
         while self._regraft(_NARROW):
             self._settle()
 
-    def run(self) -> None:
+    def run(self) -> bool:
+        """Search to the end, and return False; or to the work limit, and return True."""
         start = self._best
         self.descend()
         if self._best is not start:
@@ -149,7 +146,8 @@ class Search:
         while self._rebuild() + self._regraft(_WIDE):
             self._settle()
             rounds += 1
-        if not rounds and not self.stopped and self._settings.moves != "solvers":
+        stopped = self.fitter.core.steps >= self._last_step
+        if self._sees_all and not rounds and not stopped:
             self._surrounded = self.fitter.core.forks
         self._restore(self._best)
         if self._best is not start:
@@ -158,9 +156,11 @@ class Search:
             self.moves.reroot()
             if self.moves.score < start.score:  # lengths that fit better can suit the clock worse
                 self._restore(self._best)
+        return stopped
 
     def note_rivals(self) -> None:
-        """Score the trees one move away, for the supports. The work limit does not cut this."""
+        """Score the trees one move away, for the supports, whatever the limit or the trust."""
         if self.fitter.core.forks != self._surrounded:
+            self.moves.free_all()
             self.moves.stir_all()
             self.moves.regraft(_WIDE, False, 2**62)

@@ -31,6 +31,8 @@ class Moves:
         """Go to the root of least penalty, and say if it is on another branch."""
     def stir_all(self) -> None:
         """Have the next pass try every clade, and not just those near a change."""
+    def free_all(self) -> None:
+        """Let moves go inside the trusted clades too."""
     def regraft(self, reach: Reach, take: bool, steps: int) -> int:
         """A pass over the clades, until the core's steps reach these. Counts the moves."""
     def rebuild(self, forks: Iterable[tuple[int, int, int]], new_nodes: Sequence[int]) -> bool:

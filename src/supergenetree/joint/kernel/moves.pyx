@@ -48,6 +48,7 @@ cdef extern from "search.hpp" namespace "sgt" nogil:
         double score()
         void catch_up() except +
         void stir_all()
+        void free_all()
         flag reroot() except +
         int regraft(Reach, flag, int64_t) except +
         flag rebuild(vector[Fork]&, vector[int]&) except +
@@ -112,6 +113,9 @@ cdef class Moves:
 
     def stir_all(self):
         self.search.get().stir_all()
+
+    def free_all(self):
+        self.search.get().free_all()
 
     def regraft(self, reach, flag take, int64_t steps):
         cdef Reach how = Reach(reach.radius, reach.fall, reach.margin, reach.refits, reach.closely)

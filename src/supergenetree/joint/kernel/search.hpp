@@ -35,8 +35,7 @@ public:
     Penalty penalty;
     std::vector<Rival> rivals;  // of the last pass
 
-    // Nodes that are `fixed` lie inside a trusted clade: nothing is cut from or put on their
-    // branch.
+    // A `fixed` node lies inside a trusted clade: nothing is cut from or put on its branch.
     Search(Pruning& pruning, const std::vector<int>& species_parents,
            const std::vector<int>& tip_species, const std::vector<double>& tip_sites,
            Weights weights, Clock clock, const std::vector<bool>& fixed)
@@ -71,6 +70,7 @@ public:
     }
 
     void stir_all() { restless_.assign(tree_.size(), true); }
+    void free_all() { fixed_.assign(tree_.size(), false); }
 
     // Try moves at each node that was stirred, as by a change near it, until the work reaches
     // `steps`. Returns how many moved. If `take` is false none does, and only the rivals are noted.
@@ -122,8 +122,7 @@ private:
     Pruning& pruning_;
     const Topology& tree_;
     Editor editor_;
-    const std::vector<bool> fixed_;
-    std::vector<bool> restless_;
+    std::vector<bool> fixed_, restless_;
     // Lengths follow the likelihood alone, so a refit can undo a move's gain under the clock. A
     // tree that was left is never entered again, or the search could go round in circles.
     std::unordered_set<uint64_t> visited_;
