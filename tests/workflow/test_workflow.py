@@ -49,7 +49,9 @@ def test_every_family_is_accounted_for(finished):
 
 def test_a_run_ends_with_a_few_lines(finished):
     said = (finished[0] / "said.txt").read_text().splitlines()
-    assert said[-2].startswith("supergenetree: transfers: no (a trial on 5 families")
+    reason = json.loads((finished[2] / "run.json").read_text())["transfers"]["reason"]
+    assert "5 families of 25 genes" in reason
+    assert said[-2] == f"supergenetree: transfers: no ({reason})"
     assert [*said[-4:-2], said[-1]] == [
         "supergenetree: 7 families in: 3 changed (1 only at the root), 1 vetoed, 0 unchanged, "
         "1 filtered, 2 failed",
