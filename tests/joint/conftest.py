@@ -36,7 +36,13 @@ class Simulated:
             rows = "".join(f">{gene}\n{row}\n" for gene, row in family.alignment.items())
             (folder / f"fasta/{family.name}.fa").write_text(rows)
         (folder / "species.nw").write_text(to_newick(self.species.tree))
-        return folder / "trees", "--alignments", folder / "fasta", "--species", folder / "species.nw"
+        return (
+            folder / "trees",
+            "--alignments",
+            folder / "fasta",
+            "--species",
+            folder / "species.nw",
+        )
 
 
 @pytest.fixture

@@ -117,7 +117,9 @@ def test_the_best_of_all_trees_is_found_and_supports_are_near_their_shares(simul
 @pytest.mark.parametrize("moves", ["regrafts", "solvers"])
 def test_each_kind_of_move_helps_alone(simulated, moves):
     forest = simulated(6, range(15, 30), sites=100)
-    results = [improve_family(t, forest.species, Improving(moves=moves), False) for t in forest.tasks()]
+    results = [
+        improve_family(t, forest.species, Improving(moves=moves), False) for t in forest.tasks()
+    ]
     assert sum(r.after.cost for r in results) < 0.6 * sum(r.before.cost for r in results)
 
 
