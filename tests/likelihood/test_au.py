@@ -69,7 +69,8 @@ def test_the_real_consel():
 def test_ties_are_neither_better_nor_rejected():
     original, worse = pair(4)
     matrix = np.array([original, original - 0.003 / len(original), worse, 2 * original - worse])
-    verdicts = Judge("builtin", 1).verdicts(matrix, range(4))
+    verdict = Judge("builtin", 1).pairs(matrix)
+    verdicts = {row: verdict(0, row) for row in range(4)}
     flags = [
         (v.tie, v.better_au, v.original_rejected, v.corrected_rejected) for v in verdicts.values()
     ]
