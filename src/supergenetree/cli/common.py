@@ -12,7 +12,7 @@ from supergenetree.errors import InputError
 from supergenetree.formats.families import UNKNOWN_SPECIES, FamilyReader, Reading
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import Row, table_writer, writing
-from supergenetree.formats.sources import resolve_source
+from supergenetree.formats.sources import files_behind, resolve_source
 from supergenetree.formats.tree_files import read_species_tree
 from supergenetree.solvers.limits import DEFAULT_WORK, Limits
 from supergenetree.solvers.options import CHOICES, METHODS, Options
@@ -158,9 +158,10 @@ def reader_from(
 
 
 def refuse_overwriting_input(output: Path, arguments: argparse.Namespace) -> None:
-    alignments = getattr(arguments, "alignments", None)
-    for source in (arguments.trees, arguments.species, arguments.map, alignments):
-        if source and output.is_file() and source.exists() and output.samefile(source):
+    keys = ("trees", "species", "map", "alignments", "improved") if output.is_file() else ()
+    for source in filter(None, (getattr(arguments, key, None) for key in keys)):
+        files = files_behind(source, arguments.encoding) if source.exists() else []
+        if any(map(output.samefile, files)):
             raise InputError(f"{output} is an input, and would be overwritten")
     if output.is_dir():
         raise InputError(f"{output} is a folder, not a file to write")

@@ -2,6 +2,8 @@
 
 import argparse
 import difflib
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +11,7 @@ from supergenetree.cli import common
 from supergenetree.cli.improve import add_search
 from supergenetree.errors import InputError, located, some
 from supergenetree.formats.families import FamilyReader
+from supergenetree.formats.names import as_in_tag
 from supergenetree.formats.record import Record
 from supergenetree.formats.tree_files import read_records
 from supergenetree.joint.settings import WEIGHTS, Improving
@@ -35,7 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, required=True, metavar="FILE", help=", ".join(_KINDS))
     add("--family", metavar="NAME", help="its name or place in the file; default: the first")
     either = parser.add_mutually_exclusive_group().add_argument
-    either("--improved", type=Path, metavar="FILE", help="show its tree in this improved forest")
+    either(
+        "--improved",
+        type=Path,
+        metavar="FILE",
+        help="show its tree in this NHX forest",
+    )
     either("--alignments", type=Path, metavar="PATH", help="improve it now, and show that")
     common.add_input(parser)
     common.add_correction(parser)
@@ -43,11 +51,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_search(parser)
 
 
-def _find(path: Path, family: str | None, encoding: str | None) -> tuple[int, Record]:
+def _find(path: Path, records: Iterable[Record], family: str | None) -> tuple[int, Record]:
     """The family's place in the file, from 0, and its record."""
     names, by_place = [], None
-    for place, record in enumerate(read_records(path, encoding)):
-        if family in (None, record.name):
+    for place, record in enumerate(records):
+        if family is None or record.name in (family, as_in_tag(family)):
             return place, record
         by_place = (place, record) if family == str(place + 1) else by_place
         names.append(record.name)
@@ -69,7 +77,12 @@ def _corrected(family: Prepared, method: str, options: Options) -> "Figure":
 def _from_forest(family: Prepared, forest: Path) -> "Figure":
     from supergenetree.reporting.history_drawing import histories_side_by_side
 
-    _, record = _find(forest, family.name, None)
+    records = read_records(forest)
+    first = next(records)
+    with located(first.place):
+        if any("S" not in tags for tags in first.parse().tags):
+            raise InputError("it has no events to draw: write it with improve --nhx")
+    _, record = _find(forest, chain([first], records), family.name)
     with located(record.place):
         after = history_from_tags(record.parse())
         if sorted(after.tree.leaf_names()) != sorted(family.species_of):
@@ -106,7 +119,8 @@ def run(arguments: argparse.Namespace) -> None:
     common.refuse_overwriting_input(arguments.output, arguments)
     options = common.options_from(arguments)
     species, reader = common.reader_from(arguments, options)
-    place, record = _find(arguments.trees, arguments.family, arguments.encoding)
+    records = read_records(arguments.trees, arguments.encoding)
+    place, record = _find(arguments.trees, records, arguments.family)
     if arguments.alignments:
         save(_improved(place, reader, arguments), arguments.output)
         return

@@ -79,6 +79,8 @@ def _settings(arguments: argparse.Namespace) -> Improving:
         raise InputError("--min-support goes only with --trust support")
     if arguments.cores < 1:
         raise InputError(f"--cores must be 1 or more, not {arguments.cores}")
+    if not 0 <= (least := arguments.min_orthologue_support) <= 100:
+        raise InputError(f"--min-orthologue-support must be from 0 to 100, not {least:g}")
     return Improving(**given)
 
 
@@ -141,6 +143,15 @@ def _tell(answer: Improved | NotImproved, tally: Counter[str]) -> None:
     tally["cut short"] += bool(answer.stopped_by)
 
 
+def _line(answer: Improved, nhx: bool) -> str:
+    if nhx:
+        return to_newick(answer.nhx_tree(), tags=True)
+    tree = answer.tree
+    if tree.children[tree.root]:
+        tree.names[tree.root] = ""  # readers expect a number there, as on the other inner nodes
+    return to_newick(tree)
+
+
 def run(arguments: argparse.Namespace) -> None:
     from supergenetree.joint import forest, tasks  # NumPy is slow to import
     from supergenetree.likelihood.sequences import check_model
@@ -171,15 +182,11 @@ def run(arguments: argparse.Namespace) -> None:
                 _tell(answer, tally)
                 write_row(answer.row())
                 if isinstance(answer, Improved):
-                    print(
-                        to_newick(
-                            answer.nhx_tree() if arguments.nhx else answer.tree, tags=arguments.nhx
-                        )
-                    )
+                    print(_line(answer, arguments.nhx))
                     for write in writers:
                         write(answer.family, answer.after.history)
     counts = "; ".join(f"{count} {what}" for what, count in tally.items() if count)
-    common.log.info("%d families: %s", len(families), counts)
+    common.log.info("%d %s: %s", len(families), "families" if families[1:] else "family", counts)
     if tally["failed"]:
         raise InputError(
             f"{tally['failed']} of the {len(families)} families failed, and have no tree"

@@ -16,7 +16,7 @@ from supergenetree.formats.recognition import Format, recognise
 from supergenetree.formats.record import Sequences
 from supergenetree.formats.text import files_at, first_line, read_lines, stem, whole
 
-__all__ = ["Block", "Sequences", "alignment_files", "read_blocks"]
+__all__ = ["Block", "Sequences", "alignment_files", "gene_of", "parse_file", "read_blocks"]
 
 _START = 500  # characters that show the format
 _PARSERS = {
@@ -63,7 +63,12 @@ def _until_separator(lines: Iterator[str]) -> Iterator[str]:
         yield line
 
 
-def _parse_file(file: Path, encoding: str | None) -> Sequences:
+def gene_of(header: str) -> str:
+    """Where no tree names the genes, a gene's name is the first word of its header."""
+    return "".join(header.split()[:1])
+
+
+def parse_file(file: Path, encoding: str | None) -> Sequences:
     return [row for text in _texts(read_lines(file, encoding)) for row in _parse(text)]
 
 
@@ -87,7 +92,7 @@ def read_blocks(path: Path, encoding: str | None = None) -> Iterator[Block]:
     """Each alignment at `path`, streamed. Within one file, lines of `//` separate them."""
     if files := alignment_files(path, encoding):
         for name, file in files:
-            yield Block(name, str(file), partial(_parse_file, file, encoding))
+            yield Block(name, str(file), partial(parse_file, file, encoding))
         return
     with located(str(path)):
         number = 0

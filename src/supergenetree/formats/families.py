@@ -8,6 +8,7 @@ from os import PathLike
 
 from supergenetree.errors import InputError, some
 from supergenetree.formats.newick import is_support
+from supergenetree.formats.record import star_of
 from supergenetree.formats.species_mapping import SpeciesMapper
 from supergenetree.formats.species_maps import SpeciesMaps
 from supergenetree.trees.edit import restrict
@@ -133,11 +134,4 @@ class FamilyReader:
 
     def family_of_genes(self, name: str, genes: Iterable[str]) -> Family:
         """A family that has sequences but no tree yet. Its tree is an unrooted star."""
-        star = Tree()
-        leaves = tuple(star.add((), gene) for gene in genes)
-        if not leaves:
-            raise InputError("the family has no genes")
-        if repeated := [gene for gene, count in Counter(star.names).items() if count > 1]:
-            raise InputError(f"{some(repeated)} names more than one sequence")
-        star.add(leaves)
-        return self.family(name, star)
+        return self.family(name, star_of(genes))

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import islice
 
 from supergenetree.errors import InputError
+from supergenetree.formats.names import as_in_tag
 from supergenetree.formats.record import Record, branch_length, check_length, check_size
 from supergenetree.trees.edit import without_losses
 from supergenetree.trees.tree import Tags, Tree
@@ -31,7 +32,6 @@ _NOTUNG_LOSS = "*LOST"
 _NOTUNG_SPECIES = re.compile(r"\[&&NOTUNG-SPECIES-TREE\s*([^\]]*)\]")
 _LINE_BREAK = re.compile(r"\s*\n\s*")
 _NEEDS_QUOTES = re.compile(r"""[\s(),:;\[\]'"]""")
-_UNSAFE_IN_TAG = re.compile(r"[\s(),:;\[\]=]")
 _NHX_TAG = re.compile(r":([^:=]*+)=([^:]*+)")
 _NEXUS_TAG = re.compile(r",([^,=]*+)=([^,]*+)")
 _ROOTING = {"[&R]": "Y", "[&U]": "N"}
@@ -215,10 +215,7 @@ def quoted(name: str) -> str:
 
 
 def nhx(tags: Tags) -> str:
-    fields = (
-        f":{_UNSAFE_IN_TAG.sub('_', key)}={_UNSAFE_IN_TAG.sub('_', value)}"
-        for key, value in tags.items()
-    )
+    fields = (f":{as_in_tag(key)}={as_in_tag(value)}" for key, value in tags.items())
     return f"[&&NHX{''.join(fields)}]" if tags else ""
 
 

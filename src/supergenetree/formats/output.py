@@ -7,9 +7,38 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
 
 Row = Mapping[str, object]
+
+
+@contextmanager
+def _blamed_on(path: Path) -> Iterator[None]:
+    """The system's own message would name a temporary file, or none."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        is_file = isinstance(error, FileExistsError | NotADirectoryError)
+        cause = "a file stands where its folder should be" if is_file else error.strerror
+        raise OSError(f"{path}: cannot be written: {cause}") from error
+
+
+class _Output(io.FileIO):
+    """A file that is being written to become `path`."""
+
+    def __init__(self, temporary: Path, path: Path) -> None:
+        self._path = path
+        with _blamed_on(path):
+            super().__init__(temporary, "w")
+
+    def write(self, data: "ReadableBuffer", /) -> int:
+        with _blamed_on(self._path):
+            return super().write(data)
 
 
 @contextmanager
@@ -18,12 +47,15 @@ def staged(path: Path) -> Iterator[Path]:
     if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
         yield path
         return
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    target = path.resolve()
+    temporary = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+    with _blamed_on(path):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        temporary.touch()  # a trial
+        temporary.unlink()
     try:
         yield temporary
-        temporary.replace(path)
+        temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
 
@@ -31,7 +63,7 @@ def staged(path: Path) -> Iterator[Path]:
 @contextmanager
 def writing(path: Path) -> Iterator[TextIO]:
     """A UTF-8 file, compressed if its name ends in `.gz`, written atomically."""
-    with staged(path) as temporary, temporary.open("wb") as raw:
+    with staged(path) as temporary, io.BufferedWriter(_Output(temporary, path)) as raw:
         # With no name or time in its header, equal content gives an equal file.
         binary = gzip.GzipFile("", "wb", 1, raw, mtime=0) if path.suffix == ".gz" else raw
         with io.TextIOWrapper(binary, "utf-8", newline="") as text:

@@ -10,6 +10,7 @@ from supergenetree.formats.newick import is_support
 from supergenetree.formats.record import Record, branch_length, check_size
 from supergenetree.formats.xml_stream import stream
 from supergenetree.trees.edit import without_losses
+from supergenetree.trees.species import without_fixed_resolutions
 from supergenetree.trees.tree import Tree
 
 
@@ -138,4 +139,9 @@ def read_phyloxml(lines: Iterable[str]) -> Iterator[Record]:
 
 
 def read_recphyloxml_species(lines: Iterable[str]) -> Iterator[Record]:
-    return _phylogenies(lines, of_species=True)
+    for record in _phylogenies(lines, of_species=True):
+        yield Record(record.name, partial(_with_polytomies, record))
+
+
+def _with_polytomies(record: Record) -> Tree:
+    return without_fixed_resolutions(record.parse())

@@ -1,10 +1,11 @@
 """What the readers yield, and the checks that they share."""
 
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from supergenetree.errors import InputError
+from supergenetree.errors import InputError, some
 from supergenetree.formats.limits import MAX_LINE, MAX_NODES
 from supergenetree.trees.tree import Tree
 
@@ -16,15 +17,32 @@ class Record:
     """One tree of a file. `parse` raises its InputError, so that later trees can still be read.
 
     Readers put what a file says of a leaf's species in its tags: SEQ, S (a name) or T (a taxon).
+    A family that is listed with an alignment but no tree has a `star`, which gives its genes.
     """
 
     name: str
     parse: Callable[[], Tree]
     source: str = ""
+    star: Callable[[], Tree] | None = None
+
+    def tree_or_star(self) -> Tree:
+        return (self.star or self.parse)()
 
     @property
     def place(self) -> str:
         return f"{self.source}: family {self.name}"
+
+
+def star_of(genes: Iterable[str]) -> Tree:
+    """What stands for the tree of a family that has only sequences."""
+    star = Tree()
+    leaves = tuple(star.add((), gene) for gene in genes)
+    if not leaves:
+        raise InputError("the family has no genes")
+    if repeated := [gene for gene, count in Counter(star.names).items() if count > 1]:
+        raise InputError(f"{some(repeated)} names more than one sequence")
+    star.add(leaves)
+    return star
 
 
 def branch_length(value: object) -> float:

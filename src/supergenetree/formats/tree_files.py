@@ -1,6 +1,7 @@
 """Finding the trees in a file or folder, whatever their format."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from itertools import islice
@@ -8,10 +9,11 @@ from pathlib import Path
 from typing import NoReturn
 
 from supergenetree.errors import InputError, located, some
+from supergenetree.formats.alignments import gene_of, parse_file
 from supergenetree.formats.generax import Listed, families_in
 from supergenetree.formats.orthofinder import ALL_TREES, results_at
 from supergenetree.formats.recognition import Format, recognise
-from supergenetree.formats.record import Record
+from supergenetree.formats.record import Record, star_of
 from supergenetree.formats.species_table import read_family_mapping
 from supergenetree.formats.text import files_at, read_lines, stem
 from supergenetree.trees.species import SpeciesTree
@@ -66,9 +68,26 @@ def _only_tree(lines: Iterable[str]) -> Tree:
 
 def _listed_tree(family: Listed, encoding: str | None) -> Tree:
     if family.tree is None:
-        raise InputError("it has no starting_gene_tree")
+        raise InputError("it has no starting_gene_tree, which only improve can do without")
     with located(str(family.tree)):
         tree = _only_tree(read_lines(family.tree, encoding))
+    return _with_species(tree, family, encoding)
+
+
+def _listed_star(family: Listed, alignment: Path, encoding: str | None) -> Tree:
+    with located(str(alignment)):
+        star = star_of(gene_of(header) for header, _ in parse_file(alignment, encoding))
+    return _with_species(star, family, encoding)
+
+
+def _listed_record(family: Listed, encoding: str | None) -> Record:
+    record = Record(family.name, partial(_listed_tree, family, encoding))
+    if family.tree or not family.alignment:
+        return record
+    return replace(record, star=partial(_listed_star, family, family.alignment, encoding))
+
+
+def _with_species(tree: Tree, family: Listed, encoding: str | None) -> Tree:
     if family.mapping:
         table = read_family_mapping(family.mapping, encoding)
         for leaf in tree.leaves():
@@ -103,11 +122,11 @@ def _in_file(file: Path, encoding: str | None) -> Iterator[Record]:
             families = list(families_in(lines, file))
             if not families:
                 raise InputError("no family is listed")
-            records = (Record(f.name, partial(_listed_tree, f, encoding)) for f in families)
+            records = (_listed_record(family, encoding) for family in families)
         else:
             records = _records(kind, lines)
         for number, record in enumerate(records, 1):
-            yield Record(record.name or str(number), record.parse, str(file))
+            yield Record(record.name or str(number), record.parse, str(file), record.star)
 
 
 def tree_files(path: Path) -> list[Path]:
@@ -136,7 +155,7 @@ def read_records(path: Path, encoding: str | None = None) -> Iterator[Record]:
             repeats[record.name] += 1
             name = f"{record.name}.{repeats[record.name]}"
         repeats[name] = 1
-        yield Record(name, record.parse, record.source)
+        yield Record(name, record.parse, record.source, record.star)
 
 
 def species_beside_genes(lines: Iterable[str]) -> Record | None:

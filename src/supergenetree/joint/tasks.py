@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from supergenetree.errors import InputError, located, some
-from supergenetree.formats.alignments import read_blocks
+from supergenetree.formats.alignments import gene_of, read_blocks
 from supergenetree.formats.families import FamilyReader, SkippedFamilyError
 from supergenetree.formats.record import Record
 from supergenetree.joint.result import NotImproved
@@ -16,6 +16,7 @@ from supergenetree.likelihood.matching import (
     Member,
     best_match,
     by_family,
+    repeated_names,
 )
 from supergenetree.trees.family import Family
 
@@ -34,11 +35,11 @@ class Task:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def matched(cls, family: Family, matches: Sequence[Match]) -> "Task":
+    def matched(cls, family: Family, matches: Sequence[Match], has_tree: bool = True) -> "Task":
         match = best_match(family.tree, matches)
         shared = f"its genes are in other families too, and only in {match.place}"
         notes = (shared,) if match.evidence == Evidence.SHARED_IDS else ()
-        return cls(family, match.sequences, match.place, notes=notes)
+        return cls(family, match.sequences, match.place, has_tree, notes)
 
     @property
     def size(self) -> int:
@@ -50,10 +51,12 @@ def _not_improved(name: str, error: InputError) -> NotImproved:
     return NotImproved(name, str(error), isinstance(error, SkippedFamilyError))
 
 
-def _on_one_alignment(family: Family, alignment: Mapping[str, str]) -> Task:
+def _on_one_alignment(family: Family, alignment: Mapping[str, str], has_tree: bool) -> Task:
+    if family.repeated:
+        raise InputError(repeated_names(family.repeated))
     if missing := [gene for gene in family.species_of if gene not in alignment]:
         raise InputError(f"the alignment has no sequence for {some(missing)}")
-    return Task(family, alignment, "the alignment")
+    return Task(family, alignment, "the alignment", has_tree)
 
 
 def tasks_of_trees(
@@ -64,14 +67,14 @@ def tasks_of_trees(
 ) -> list[Task | NotImproved]:
     """All trees are read first, since ids may repeat among them."""
     members: list[Member] = []
-    read: list[tuple[str, Family] | NotImproved] = []
+    read: list[tuple[str, Family, bool] | NotImproved] = []
     for number, record in enumerate(records):
         tree = None
         try:
             with located(record.source):
-                family = reader.family(record.name, tree := record.parse())
+                family = reader.family(record.name, tree := record.tree_or_star())
             members.append(Member.of(number, family))
-            read.append((record.source, family))
+            read.append((record.source, family, record.star is None))
         except InputError as error:
             if tree:
                 members.append(Member(number, record.name, tree, wanted=False))
@@ -80,12 +83,12 @@ def tasks_of_trees(
         Matcher(members).read(alignments, encoding) if isinstance(alignments, Path) else ()
     )
 
-    def task(number: int, source: str, family: Family) -> Task | NotImproved:
+    def task(number: int, source: str, family: Family, has_tree: bool) -> Task | NotImproved:
         try:
             with located(source):
                 if isinstance(alignments, Path):
-                    return Task.matched(family, matches.pop(number, []))
-                return _on_one_alignment(family, alignments)
+                    return Task.matched(family, matches.pop(number, []), has_tree)
+                return _on_one_alignment(family, alignments, has_tree)
         except InputError as error:
             return _not_improved(family.name, error)
 
@@ -98,8 +101,7 @@ def tasks_of_trees(
 def task_of_alignment(
     name: str, rows: Sequence[tuple[str, str]], reader: FamilyReader, place: str
 ) -> Task:
-    """A gene's name is the first word of its header."""
-    genes = ["".join(header.split()[:1]) for header, _ in rows]
+    genes = [gene_of(header) for header, _ in rows]
     family = reader.family_of_genes(name, genes)
     return Task(
         family, {gene: row for gene, (_, row) in zip(genes, rows, strict=True)}, place, False

@@ -35,10 +35,20 @@ class Member:
     pruned: tuple[str, ...] = ()
     wanted: bool = True  # the others are given so that nobody takes their alignments
     species_of: Mapping[str, str] = field(default_factory=dict)  # ids may lack the species
+    repeated: tuple[str, ...] = ()  # names that several leaves had, before they were numbered
 
     @classmethod
     def of(cls, number: int, family: Family) -> Self:
-        return cls(number, family.name, family.tree, family.pruned, True, family.species_of)
+        genes = family.tree, family.pruned
+        return cls(number, family.name, *genes, True, family.species_of, family.repeated)
+
+
+def repeated_names(repeated: Sequence[str]) -> str:
+    """Our numbers for the copies follow the tree's order, and need not be the alignment's."""
+    return (
+        f"several leaves are named {some(repeated)}, so their sequences cannot be told apart: "
+        "give each gene a name of its own"
+    )
 
 
 class Evidence(IntEnum):
@@ -86,6 +96,7 @@ class Matcher:
         self._best: dict[int, tuple[tuple[int, int, bool], int]] = {}  # and how many have had it
         self._genes: dict[int, list[str]] = {}  # of the wanted
         self._strays: list[str] = []
+        self._refused: dict[int, str] = {}
         for member in members:
             self._add(member)
 
@@ -102,7 +113,9 @@ class Matcher:
                 owners[number] = gene
             else:
                 self._owners[key] = dict((owners, (number, gene))) if owners else (number, gene)
-        if member.wanted:
+        if member.wanted and member.repeated:
+            self._refused[number] = repeated_names(member.repeated)
+        elif member.wanted:
             self._wanted[number] = len(set(genes.values())), frozenset(member.pruned)
             self._genes[number] = member.tree.leaf_names()
 
@@ -208,10 +221,12 @@ class Matcher:
                     yield match
                 elif best[0] == Evidence.SHARED_IDS:
                     yield Match(match.number, match.place, match.evidence)  # a rival
+        place = source.encode(errors="replace").decode()
+        for number, problem in self._refused.items():
+            yield Match(number, place, Evidence.NONE, problem=problem)
         unmatched = (number for number in self._genes if number not in self._best and self._strays)
         for number in islice(unmatched, _MOST_EXPLAINED):
             cause = names.mismatch(self._genes[number], self._strays, "an alignment")
-            place = source.encode(errors="replace").decode()
             yield Match(number, place, Evidence.NONE, problem=f"{_NOT_FOUND}; {cause}")
         _log.debug("%d of %d families have an alignment", len(self._best), len(self._wanted))
 

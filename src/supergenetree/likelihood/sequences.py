@@ -14,6 +14,8 @@ _NUCLEOTIDES = str.maketrans("U*?.~!NX", "T-------", " \t")
 _AMINO_ACIDS = str.maketrans("*?.~!XUOJBZ", "-----------", " \t")
 _NOT_NUCLEOTIDE = re.compile(r"[^ACGTRYSWKMBDHV-]")
 _NOT_AMINO_ACID = re.compile(r"[^ACDEFGHIKLMNPQRSTVWY-]")
+_ONLY_NUCLEOTIDES = re.compile(r"[ACGTUN?.-]*+", re.IGNORECASE)
+_SURELY_DNA = 50  # letters
 AUTO = "auto"
 _DEFAULT_MODELS = {False: "HKY+G4", True: "LG+G4"}
 
@@ -41,10 +43,20 @@ def model_for(setting: str, sequences: Mapping[str, str]) -> Model:
     return Model.parse(_DEFAULT_MODELS[others > 0.02 * letters])
 
 
+def _is_dna(row: str) -> bool:
+    """A protein may repeat a few of these letters at length, but not all four and no other."""
+    if not _ONLY_NUCLEOTIDES.fullmatch(row):
+        return False
+    counts = list(map(row.upper().replace("U", "T").count, "ACGT"))
+    return all(counts) and sum(counts) >= _SURELY_DNA
+
+
 def _check_kind(sequences: Mapping[str, str], model: Model) -> None:
     letters, nucleotides, others = _letters(sequences)
     if model.is_protein and letters >= 20 and nucleotides > 0.95 * letters:
         raise InputError(f"the sequences are nucleotides, but {model} is a protein model")
+    if model.is_protein and (genes := [g for g, row in sequences.items() if _is_dna(row)]):
+        raise InputError(f"some sequences are proteins, but these are nucleotides: {some(genes)}")
     if not model.is_protein and others > 0.02 * letters:
         raise InputError(
             f"the sequences are protein, but {model} is a nucleotide model; "

@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from supergenetree.errors import InputError, some
-from supergenetree.formats.alignments import Block, alignment_files, read_blocks
+from supergenetree.formats.alignments import Block, alignment_files, gene_of, read_blocks
 from supergenetree.formats.families import FamilyReader, SkippedFamilyError
 from supergenetree.formats.names import family_key
 from supergenetree.formats.recognition import format_of
@@ -97,12 +97,15 @@ class Checker:
     def _member(self, number: int, record: Record) -> Member | None:
         tree = family = None
         with self._found.noting(Problem.TREE, record.place):
-            tree = record.parse()
+            tree = record.tree_or_star()
         if tree is None:
             return None
         self._found.genes += len(tree.leaves())
         with self._found.noting(Problem.SPECIES, record.place):
             family = self._reader.family(record.name, tree)
+        if family is not None and record.star:
+            self._note(family, (*family.notes, "no tree, which only improve can do without"))
+            return Member.of(number, family)
         if family is not None:
             with self._found.noting(Problem.SHAPE, record.place):
                 self._note(family, prepare(family, self._reader.species, self._options).notes)
@@ -143,7 +146,7 @@ class Checker:
     def _alignment_alone(self, number: int, block: Block) -> None:
         rows = []
         with self._found.noting(Problem.SEQUENCES, block.place):
-            rows = [((header.split() or [""])[0], residues) for header, residues in block.parse()]
+            rows = [(gene_of(header), residues) for header, residues in block.parse()]
         self._found.genes += len(rows)
         with self._found.noting(Problem.SPECIES, block.place):
             if rows:

@@ -38,11 +38,12 @@ class Reconciled:
     roots: tuple[int, ...]  # of the trusted subtrees
     pruned: tuple[str, ...] = ()  # genes of unknown species
     notes: tuple[str, ...] = ()
+    repeated: tuple[str, ...] = ()  # names that several leaves had in the file
 
     def member(self, wanted: bool = True) -> Member:
         tree, species = self.original.tree, self.original.species
         species_of = {tree.names[leaf]: species[leaf] for leaf in tree.leaves()}
-        return Member(self.number, self.name, tree, self.pruned, wanted, species_of)
+        return Member(self.number, self.name, tree, self.pruned, wanted, species_of, self.repeated)
 
 
 @dataclass(frozen=True, slots=True)

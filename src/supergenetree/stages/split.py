@@ -65,7 +65,8 @@ class _Selector:
             reason = reason_for(error, record.source)
             return Unselected(number, name, Outcome.FAILED, reason, unreconciled=tree)
         original = history_of(ready.tree, ready.events, ready.index)
-        family = Reconciled(number, name, original, tuple(ready.roots), read.pruned, ready.notes)
+        roots = tuple(ready.roots)
+        family = Reconciled(number, name, original, roots, read.pruned, ready.notes, read.repeated)
         if reason := self._filter(len(ready.species_of), len(ready.roots)):
             return Unselected(number, name, Outcome.FILTERED, reason, family.notes, family)
         return family

@@ -35,6 +35,7 @@ class _Waiting:
 
     place: Place
     source: str
+    has_tree: bool
 
 
 def _storable(text: str) -> str:
@@ -70,8 +71,9 @@ def _of_trees(
         for number, record in enumerate(read_records(trees, encoding), 1):
             tree = None
             try:
-                family = reader.family(record.name, tree := record.parse())
-                waiting = _Waiting(spool.put(to_gzip_member(family)), record.source)
+                family = reader.family(record.name, tree := record.tree_or_star())
+                place = spool.put(to_gzip_member(family))
+                waiting = _Waiting(place, record.source, record.star is None)
             except Exception as error:
                 read.append(_not_improved(record.name, error, record.source))
                 if tree:
@@ -90,7 +92,8 @@ def _of_trees(
     def task(number: int, waiting: _Waiting) -> Task | NotImproved:
         family = spool.record(Family, waiting.place)
         try:
-            return Task.matched(family, [spool.record(Match, at) for at in matches[number]])
+            found = [spool.record(Match, at) for at in matches[number]]
+            return Task.matched(family, found, waiting.has_tree)
         except Exception as error:
             return _not_improved(family.name, error, waiting.source)
 

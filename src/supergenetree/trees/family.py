@@ -22,6 +22,11 @@ class Family:
     renamed: Mapping[str, str] = field(default_factory=dict)
     pruned: tuple[str, ...] = ()  # genes of unknown species
 
+    @property
+    def repeated(self) -> tuple[str, ...]:
+        """The names that several leaves had in the file."""
+        return tuple(sorted(set(self.renamed.values())))
+
     def as_written(self, tree: Tree) -> Tree:
         """A tree on this family's genes, with the names that they came with."""
         if not self.renamed:

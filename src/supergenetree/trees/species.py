@@ -193,3 +193,19 @@ def _evenly_resolved(tree: Tree) -> Tree:
             waiting.append(result.add((waiting.popleft(), waiting.popleft()), name))
         result.children[node] = tuple(waiting)
     return canonical(subtree(result, tree.root))
+
+
+def without_fixed_resolutions(tree: Tree) -> Tree:
+    """The inverse of `SpeciesTree.tree`, whose arbitrary order must not read back as a fact."""
+    result = tree.copy()
+    for node in reversed(range(len(tree))):
+        added = re.compile(re.escape(tree.names[node]) + r"\.\d+")
+        waiting, children = list(tree.children[node]), []
+        while waiting:
+            child = waiting.pop()
+            if tree.children[child] and added.fullmatch(tree.names[child]):
+                waiting += tree.children[child]
+            else:
+                children.append(child)
+        result.children[node] = tuple(reversed(children))
+    return subtree(result, tree.root)

@@ -1,0 +1,110 @@
+"""What users give `improve` and its neighbours by accident, or from an earlier run."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from support import CHECKOUT, fasta, rows, settings_from
+
+import supergenetree as sg
+from supergenetree.formats.tree_files import read_records, read_species_tree
+from supergenetree.stages.split import _Selector
+from supergenetree.stages.tasks import Inputs, read_tasks
+from supergenetree.stages.work import spooling
+
+TREE = "(((a__human,a__mouse)n2,(a__chimp,a__rat)n3)n1,a__chicken)n0;"
+IMPROVE = "improve", "trees", "--species", "species.nw", "--alignments", "fasta"
+
+
+@pytest.fixture(autouse=True)
+def genes(tmp_path, monkeypatch, write):
+    shutil.copytree(CHECKOUT / "examples", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    write("trees/fam1.nw", TREE)
+    words = Path("fasta/fam1.fa").read_text().replace(">", "").split()
+    return dict(zip(words[::2], words[1::2], strict=True))
+
+
+@pytest.mark.parametrize("name", ["trees/fam1.nw", "fasta/fam2.fa"])
+def test_no_output_replaces_a_file_of_an_input_folder(command, name):
+    before = Path(name).read_text()
+    status, _, messages = command(*IMPROVE, "--table", name)
+    assert (status, Path(name).read_text()) == (2, before)
+    assert f"{name} is an input" in messages
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("species.nw/x", "a file stands"), ("/proc/x", ""), ("/dev/full", "No space")],
+)
+def test_an_unwritable_output_is_named(command, name, cause):
+    status, _, messages = command(*IMPROVE, "--orthologues", name)
+    assert status == 2
+    assert f"error: {name}: cannot be written: {cause}" in messages
+
+
+def test_a_support_that_no_pair_can_have_is_refused(command):
+    assert "from 0 to 100" in command(*IMPROVE, "--min-orthologue-support", 101)[2]
+
+
+def test_inner_labels_are_supports_alone(command):
+    status, printed, _ = command(*IMPROVE)
+    assert status == 0
+    assert ")n" not in printed
+
+
+def test_nucleotides_among_proteins_fail_but_a_repetitive_protein_does_not(genes):
+    protein = "MKLEFIPQ" * 22 + "MKLE"
+    with pytest.raises(sg.InputError, match=r"these are nucleotides: .*a__chimp"):
+        sg.improve(TREE, Path("species.nw"), genes | {"a__human": protein})
+    silk = dict.fromkeys(genes, protein) | {"a__human": "GAGAGT" * 30}
+    assert sg.score(TREE, silk)[0].model == "LG+G4"
+
+
+def test_copies_of_one_name_are_not_paired_with_sequences_by_their_order(command, write, genes):
+    write("trees/fam1.nw", "((human,(mouse,chicken)),(human,rat));")
+    names = "human_1", "human_2", "mouse", "rat", "chicken"
+    write("fasta/fam1.fa", fasta(dict(zip(names, genes.values(), strict=True))))
+    for name in ("improve", "correct", "check"):
+        status, *texts = command(name, *IMPROVE[1:])
+        assert status == 2
+        assert "several leaves are named human" in "".join(texts)
+    selector = _Selector(Path("species.nw"), settings_from())
+    assert selector.select(1, next(read_records(Path("trees")))).member().repeated == ("human",)
+
+
+def test_a_family_name_that_nhx_cannot_hold_is_found_again(command, write, genes):
+    Path("trees/fam1.nw").rename("trees/my family.nw")
+    write("fasta/my family.fa", fasta(genes))  # fam1.fa has the same ids
+    write("fasta/fam1.fa", fasta({gene: row[::-1][:90] for gene, row in genes.items()}))
+    write("improved.nhx", command(*IMPROVE, "--nhx")[1])
+    assert command("improve", "improved.nhx", *IMPROVE[2:])[0] == 0
+    draw = "draw", "trees", "--species", "species.nw", "-o", "x.svg", "--improved"
+    assert command(*draw, "improved.nhx")[0] == 0
+    write("improved.nw", command(*IMPROVE)[1])
+    assert "write it with improve --nhx" in command(*draw, "improved.nw")[2]
+
+
+def test_a_generax_file_may_give_trees_for_only_some_families(command, write, tmp_path):
+    listing = write(
+        "families.txt",
+        "[FAMILIES]\n- one\nstarting_gene_tree = trees/fam1.nw\nalignment = fasta/fam1.fa\n"
+        "- two\nalignment = fasta/fam2.fa\n",
+    )
+    words = listing, "--species", "species.nw"
+    assert command("check", *words)[0] == command("improve", *words, "--table", "t.tsv")[0] == 0
+    assert ["neighbour joining" in row["notes"] for row in rows("t.tsv")] == [False, True]
+    inputs = Inputs(listing, listing, Path("species.nw"))
+    species = read_species_tree(inputs.species_tree)
+    with spooling(tmp_path) as spool:
+        tasks = list(read_tasks(inputs, species, settings_from(), {}, spool))
+    assert [(task.has_tree, len(task.sequences)) for task in tasks] == [(True, 5), (False, 8)]
+
+
+@pytest.mark.parametrize(
+    "species", ["((human,chimp,mouse,rat),chicken);", "[&R](human,chimp,mouse,rat,chicken);"]
+)
+def test_a_species_polytomy_reads_back_from_recphyloxml_as_a_polytomy(command, write, species):
+    given = read_species_tree(write("species.nw", species)).given
+    command(*IMPROVE, "--recphyloxml", "r.xml")
+    assert sg.to_newick(read_species_tree(Path("r.xml")).given) == sg.to_newick(given)
