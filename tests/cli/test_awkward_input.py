@@ -1,6 +1,8 @@
 """What users give `improve` and its neighbours by accident, or from an earlier run."""
 
+import io
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -45,6 +47,20 @@ def test_an_unwritable_output_is_named(command, name, cause):
 
 def test_a_support_that_no_pair_can_have_is_refused(command):
     assert "from 0 to 100" in command(*IMPROVE, "--min-orthologue-support", 101)[2]
+
+
+def test_a_tree_does_not_run_into_the_progress_bar(command, monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    terminal = Terminal()
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", terminal)
+        patch.setattr(sys, "stderr", terminal)
+        assert command(*IMPROVE)[0] == 0
+    assert "0/1" in terminal.getvalue()
+    assert "\r(" in terminal.getvalue()
 
 
 def test_inner_labels_are_supports_alone(command):

@@ -116,9 +116,10 @@ def _exports(
 
 
 @contextmanager
-def _progress(total: int) -> Iterator[Callable[[], object]]:
+def _progress(total: int) -> Iterator[tuple[Callable[[], object], Callable[[str], None]]]:
+    """A function that counts a family, and one that prints a line without running into the bar."""
     if not sys.stderr.isatty():
-        yield lambda: None
+        yield lambda: None, print
         return
     from tqdm import tqdm
     from tqdm.contrib.logging import logging_redirect_tqdm
@@ -127,7 +128,7 @@ def _progress(total: int) -> Iterator[Callable[[], object]]:
         tqdm(total=total, unit=" families", leave=False) as bar,
         logging_redirect_tqdm([common.log]),
     ):
-        yield bar.update
+        yield bar.update, tqdm.write if sys.stdout.isatty() else print
 
 
 def _tell(answer: Improved | NotImproved, tally: Counter[str]) -> None:
@@ -175,14 +176,15 @@ def run(arguments: argparse.Namespace) -> None:
             )
         decision = forest.decide_on_transfers(families, species, settings, arguments.cores)
         common.log.info("%s", decision)
-        with _progress(sum(isinstance(family, tasks.Task) for family in families)) as done:
+        total = sum(isinstance(family, tasks.Task) for family in families)
+        with _progress(total) as (done, show):
             for answer in forest.improve_each(
                 families, species, settings, decision, arguments.cores, done
             ):
                 _tell(answer, tally)
                 write_row(answer.row())
                 if isinstance(answer, Improved):
-                    print(_line(answer, arguments.nhx))
+                    show(_line(answer, arguments.nhx))
                     for write in writers:
                         write(answer.family, answer.after.history)
     counts = "; ".join(f"{count} {what}" for what, count in tally.items() if count)
