@@ -5,7 +5,8 @@ import random
 from statistics import mean
 
 import pytest
-from support import rows, untimed
+from oracles import nested
+from support import evolve, rows, untimed
 
 import supergenetree as sg
 from supergenetree.formats.families import FamilyReader
@@ -244,3 +245,12 @@ def test_real_primates_and_fish_have_no_transfers(data):
         reader = FamilyReader(species_tree, sg.Reading(species_map=table))
         tasks = tasks_of_trees(read_records(trees), reader, alignments, None)
         assert not decide_on_transfers(tasks, species_tree, sg.Improving()).allowed
+
+
+def test_a_poor_start_does_not_fix_the_order_within_a_species_polytomy():
+    truth = ((("a__A", "c__C"), ("b__B", "d__D")), "e__E")
+    poor = "((((a__A,b__B),c__C),d__D),e__E);"
+    [result] = sg.improve(poor, "[&R]((A,B,C,D),E);", evolve(truth, 500)).families
+    assert set(clade_keys(result.tree)) == set(clade_keys(parse(nested.newick(truth))))
+    assert result.after.cost == 0
+    assert result.after.score > result.before.score

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from supergenetree.formats.sitelh import Floats
+from supergenetree.joint.resolving import by_the_sequences
 from supergenetree.joint.result import Assessed, Improved
 from supergenetree.joint.search import Search
 from supergenetree.joint.settings import Improving
@@ -81,9 +82,18 @@ def improve_family(
     sites_before = start.fitter.sites()
     before = replace(before, score=round(search.begin(), 4))
     stopped = search.run()
+    if family.index.resolved:
+        score = search.pause()
+        if other := by_the_sequences(start, search, species, settings):
+            second = Search(other, start.fitter, settings, transfers)
+            second.begin()
+            stopped |= second.run()
+            if second.pause() > score:
+                start, search = other, second
+        search.resume()
     after, nodes = _assessed(search, start)
     changed = unrooted_robinson_foulds(before.history.tree, after.history.tree) // 2
-    au = _au(sites_before, start.fitter.sites(), settings.seed) if changed else None
+    au = _au(sites_before, search.fitter.sites(), settings.seed) if changed else None
     return Improved(
         family=family.name,
         before=before,

@@ -112,6 +112,14 @@ class Search:
         """Leave the fitter as it was found."""
         self._restore(self._first)
 
+    def pause(self) -> float:
+        """Note the tree as it stands, for `resume`, and return its score."""
+        self._best = self._state()
+        return self._best.score
+
+    def resume(self) -> None:
+        self._restore(self._best)
+
     def _settle(self) -> None:
         self.fitter.fit_lengths(_ROUGHLY)
         self.moves.catch_up()
