@@ -24,7 +24,7 @@ from supergenetree.solvers.result import Result
 from supergenetree.trees.tree import Tree
 from supergenetree.trees.weights import Weights
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Improved",
