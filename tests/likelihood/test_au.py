@@ -63,7 +63,7 @@ def test_the_real_consel():
     matrix = pair(1.5)[::-1]  # catpv will list the second tree first
     for theirs, ours in zip(run_consel(matrix, 1, 10_000, 60), au_test(matrix), strict=True):
         assert theirs._asdict() == pytest.approx(ours, abs=0.03)
-    assert Judge("consel", 1).verdicts(pair(4), [1])[1].corrected_rejected
+    assert Judge("consel", 1).pairs(pair(4))(0, 1).corrected_rejected
 
 
 def test_ties_are_neither_better_nor_rejected():

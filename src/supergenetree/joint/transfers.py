@@ -84,10 +84,11 @@ def decide(sightings: Iterable[Sighting]) -> TransferDecision:
     seen = list(sightings)
     without = math.fsum(one.without for one in seen)
     with_transfers = math.fsum(one.with_transfers for one in seen)
+    families = "1 family" if len(seen) == 1 else f"{len(seen)} families"
     needed = max(_LEAST_SHARE * without, _LEAST_SAVING)
     return TransferDecision(
         without - with_transfers >= needed,
-        f"in a trial on {len(seen)} families of {sum(one.genes for one in seen)} genes the events "
+        f"in a trial on {families} of {sum(one.genes for one in seen)} genes the events "
         f"weigh {without:g} without transfers and {with_transfers:g} with them; "
         f"yes needs a fall of {needed:.1f}",
     )
