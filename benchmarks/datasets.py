@@ -5,8 +5,8 @@ import csv
 from pathlib import Path
 
 from supergenetree import Options, Reading
-from supergenetree.formats.families import FamilyReader
-from supergenetree.formats.tree_files import read_records, read_species_tree
+from supergenetree.inputs.families import FamilyReader
+from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.solvers.prepare import Prepared, prepare
 
 _VERTEBRATES = "species/ensembl84.nw"

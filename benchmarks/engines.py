@@ -19,7 +19,7 @@ import numpy as np
 from measuring import cpu_clock, measured
 
 from supergenetree import Options, Tree
-from supergenetree.formats.tree_files import read_records
+from supergenetree.inputs.tree_files import read_records
 from supergenetree.likelihood.builtin import BuiltinEngine
 from supergenetree.likelihood.engine import Engine, Fit
 from supergenetree.likelihood.fitting import ENGINES, FamilyFits, fit_family, make_engine

@@ -18,7 +18,7 @@ from pathlib import Path
 from supergenetree import Tree, to_newick
 from supergenetree.formats.newick import parse
 from supergenetree.formats.output import write_text
-from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.simulation.accuracy import rerooted
 
 # The true trees of the GeneRax benchmark's sets do not mark their events.

@@ -20,10 +20,10 @@ from known_sets import print_table
 
 from supergenetree import Reading, Tree, to_newick
 from supergenetree.cli.improve import add_search
-from supergenetree.formats.families import FamilyReader
 from supergenetree.formats.newick import parse
 from supergenetree.formats.output import write_table, write_text
-from supergenetree.formats.tree_files import read_records, read_species_tree
+from supergenetree.inputs.families import FamilyReader
+from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.joint import validation
 from supergenetree.joint.forest import decide_on_transfers
 from supergenetree.joint.improving import improve_family

@@ -1,7 +1,7 @@
 from dataclasses import fields
 from pathlib import Path
 
-from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.reporting.improved_figures import draw_improved
 from supergenetree.stages.collect_improved import Outputs, collect_improved
 from supergenetree.stages.job import logged

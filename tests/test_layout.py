@@ -9,8 +9,10 @@ PACKAGE = CHECKOUT / "src/supergenetree"
 LAYERS = (
     ("errors",),
     ("trees",),
-    ("likelihood", "solvers", "formats"),
+    ("formats",),
+    ("evolution", "likelihood", "solvers", "inputs"),
     ("reporting", "ensembl", "simulation", "joint"),
+    ("pipeline",),
     ("api",),
     ("stages",),
     ("cli",),

@@ -12,9 +12,9 @@ from supergenetree.api import (
     score,
 )
 from supergenetree.errors import InputError
-from supergenetree.formats.families import Reading
 from supergenetree.formats.foreign import to_biopython, to_ete3
 from supergenetree.formats.newick import to_newick
+from supergenetree.inputs.families import Reading
 from supergenetree.joint.result import Improved, ImprovedForest
 from supergenetree.joint.settings import Improving
 from supergenetree.likelihood.score import Score

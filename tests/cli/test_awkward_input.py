@@ -9,7 +9,7 @@ import pytest
 from support import CHECKOUT, fasta, rows, settings_from
 
 import supergenetree as sg
-from supergenetree.formats.tree_files import read_records, read_species_tree
+from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.stages.split import _Selector
 from supergenetree.stages.tasks import Inputs, read_tasks
 from supergenetree.stages.work import spooling

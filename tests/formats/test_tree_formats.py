@@ -14,7 +14,7 @@ from support import SPECIES
 
 from supergenetree import InputError, Options, Tree, correct, read_trees, to_newick
 from supergenetree.formats import record, text
-from supergenetree.formats.tree_files import records_in
+from supergenetree.inputs.tree_files import records_in
 
 NESTED = (("é1__human", "b__mouse"), (("c__chimp", "d__rat"), "e__chicken"))
 CLEAN = n.newick(NESTED) + "\n"

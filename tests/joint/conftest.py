@@ -1,7 +1,7 @@
 import pytest
 
 from supergenetree import Reading, to_newick
-from supergenetree.formats.families import FamilyReader
+from supergenetree.inputs.families import FamilyReader
 from supergenetree.joint.tasks import Task
 from supergenetree.simulation.forests import Forest
 from supergenetree.simulation.inference import quick_tree

@@ -9,9 +9,9 @@ from oracles import nested
 from support import evolve, rows, untimed
 
 import supergenetree as sg
-from supergenetree.formats.families import FamilyReader
 from supergenetree.formats.newick import parse
-from supergenetree.formats.tree_files import read_records, read_species_tree
+from supergenetree.inputs.families import FamilyReader
+from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.joint import transfers
 from supergenetree.joint.forest import decide_on_transfers
 from supergenetree.joint.tasks import tasks_of_trees

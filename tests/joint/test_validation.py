@@ -8,8 +8,8 @@ from support import SPECIES, evolve, needs
 
 from supergenetree import InputError, Reading
 from supergenetree.api.inputs import as_species_tree
-from supergenetree.formats.families import FamilyReader
 from supergenetree.formats.newick import parse
+from supergenetree.inputs.families import FamilyReader
 from supergenetree.joint import validation
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.tasks import Task

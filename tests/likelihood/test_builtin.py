@@ -10,7 +10,7 @@ from oracles.pruning import AMINO_ACIDS, NUCLEOTIDES, site_values
 from scipy import optimize
 
 from supergenetree import InputError, Tree, read_trees
-from supergenetree.formats.alignments import read_blocks
+from supergenetree.inputs.alignments import read_blocks
 from supergenetree.likelihood import substitution
 from supergenetree.likelihood.builtin import BuiltinEngine
 from supergenetree.likelihood.fitter import Fitter

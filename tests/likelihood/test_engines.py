@@ -8,8 +8,8 @@ from oracles import nested as n
 from support import evolve, needs
 
 from supergenetree import InputError, correct, read_trees
-from supergenetree.formats.alignments import read_blocks
 from supergenetree.formats.newick import parse
+from supergenetree.inputs.alignments import read_blocks
 from supergenetree.likelihood.builtin import BuiltinEngine
 from supergenetree.likelihood.fitting import fit_family, make_engine
 from supergenetree.likelihood.model import Model

@@ -1,7 +1,7 @@
 import pytest
 
 from supergenetree import correct, read_trees, score
-from supergenetree.formats.alignments import read_blocks
+from supergenetree.inputs.alignments import read_blocks
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from families import ODD_NAME, write_families
 from support import default_config
 
 from supergenetree import improve
-from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.reporting.improved_figures import draw_improved
 from supergenetree.reporting.overview import Census, Validation
 from supergenetree.reporting.page import ImprovedPart, figures_of, write_page

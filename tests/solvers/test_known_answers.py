@@ -9,8 +9,8 @@ from oracles import nested as n
 from support import needs, rows
 
 from supergenetree import Limits, Options, Reading, build, correct, read_trees
-from supergenetree.formats.families import FamilyReader
-from supergenetree.formats.tree_files import read_records, read_species_tree
+from supergenetree.inputs.families import FamilyReader
+from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.solvers.correction import correct_family
 from supergenetree.solvers.prepare import prepare
 

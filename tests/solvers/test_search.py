@@ -9,8 +9,8 @@ from oracles.recurrence import optimum
 from support import SPECIES
 
 from supergenetree import Limits, Options, Reading, Weights, build, correct, to_newick
-from supergenetree.formats.families import FamilyReader
 from supergenetree.formats.newick import parse
+from supergenetree.inputs.families import FamilyReader
 from supergenetree.solvers.anytime import Remerging
 from supergenetree.solvers.clades import Clades
 from supergenetree.solvers.kernel.forest import LABEL_FREE

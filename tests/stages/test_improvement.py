@@ -10,7 +10,7 @@ from families import ODD_NAME, write_families
 from support import SPECIES, evolve, fasta, rows, settings_from, untimed
 
 from supergenetree import InputError, read_trees
-from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.reporting.overview import Overview
 from supergenetree.stages.collect_improved import Outputs, collect_improved
 from supergenetree.stages.improve import improve_batch, plan_improvement

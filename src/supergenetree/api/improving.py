@@ -7,8 +7,8 @@ from pathlib import Path
 
 from supergenetree.api.inputs import TreeLike, alignments_for, as_records, is_file, species_for
 from supergenetree.errors import InputError
-from supergenetree.formats.families import FamilyReader, Reading
-from supergenetree.formats.sources import resolve_source
+from supergenetree.inputs.families import FamilyReader, Reading
+from supergenetree.inputs.sources import resolve_source
 from supergenetree.joint.result import Improved, ImprovedForest, NotImproved
 from supergenetree.joint.settings import Improving
 

@@ -8,8 +8,8 @@ from typing import Any
 from supergenetree.errors import InputError, located
 from supergenetree.formats.foreign import from_foreign
 from supergenetree.formats.record import Record
-from supergenetree.formats.sources import Source, resolve_source
-from supergenetree.formats.tree_files import (
+from supergenetree.inputs.sources import Source, resolve_source
+from supergenetree.inputs.tree_files import (
     read_records,
     read_species_tree,
     records_in,

@@ -6,7 +6,7 @@ from os import PathLike
 
 from supergenetree.api.inputs import TreeLike, as_tree, as_trees, species_for
 from supergenetree.errors import located
-from supergenetree.formats.families import FamilyReader, Reading
+from supergenetree.inputs.families import FamilyReader, Reading
 from supergenetree.solvers.correction import correct_family
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.prepare import prepare

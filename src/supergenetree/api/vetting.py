@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from supergenetree.api.inputs import TreeLike, alignments_for, as_records, species_for
 from supergenetree.errors import InputError, RunError, located
-from supergenetree.formats.families import FamilyReader, Reading, SkippedFamilyError
 from supergenetree.formats.record import Record
+from supergenetree.inputs.families import FamilyReader, Reading, SkippedFamilyError
 from supergenetree.likelihood.choice import (
     ORIGINAL,
     Candidate,
@@ -31,8 +31,8 @@ from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
 
 if TYPE_CHECKING:
+    from supergenetree.inputs.matching import Match
     from supergenetree.likelihood.engine import Engine
-    from supergenetree.likelihood.matching import Match
 
 _log = logging.getLogger(__name__)
 VETTING_COLUMNS = (
@@ -150,8 +150,8 @@ def vet_records(
     encoding: str | None,
 ) -> Iterator[tuple[str, VettedResult | SkippedFamilyError]]:
     """Each family's name and result. All trees are read first, since ids may repeat among them."""
+    from supergenetree.inputs.matching import Matcher, Member, by_family
     from supergenetree.likelihood.fitting import make_engine  # NumPy is slow to import
-    from supergenetree.likelihood.matching import Matcher, Member, by_family
     from supergenetree.likelihood.sequences import check_model
 
     check_model(vetting.model)

@@ -4,8 +4,8 @@ import argparse
 
 from supergenetree.cli import common
 from supergenetree.errors import located
-from supergenetree.formats.families import SkippedFamilyError
-from supergenetree.formats.tree_files import read_records
+from supergenetree.inputs.families import SkippedFamilyError
+from supergenetree.inputs.tree_files import read_records
 from supergenetree.solvers.supertree import build_supertree
 
 SUMMARY = "merge a file's trees, which may share genes, into the cheapest supertree"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from supergenetree.cli import common
 from supergenetree.errors import InputError
-from supergenetree.formats.sources import Source
+from supergenetree.inputs.sources import Source
 
 SUMMARY = "read the inputs and say what was understood, without correcting anything"
 EXAMPLES = """Give the options that you mean to run with. Any problem makes the status 2.

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from supergenetree.errors import InputError
-from supergenetree.formats.families import UNKNOWN_SPECIES, FamilyReader, Reading
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import Row, table_writer, writing
-from supergenetree.formats.sources import files_behind, resolve_source
-from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.inputs.families import UNKNOWN_SPECIES, FamilyReader, Reading
+from supergenetree.inputs.sources import files_behind, resolve_source
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.solvers.limits import DEFAULT_WORK, Limits
 from supergenetree.solvers.options import CHOICES, METHODS, Options
 from supergenetree.solvers.result import COLUMNS, Result

@@ -8,10 +8,10 @@ from pathlib import Path
 from supergenetree.api.vetting import VETTING_COLUMNS, VettedResult, Vetting, vet_records
 from supergenetree.cli import common
 from supergenetree.errors import InputError, located
-from supergenetree.formats.families import SkippedFamilyError
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import Row
-from supergenetree.formats.tree_files import read_records
+from supergenetree.inputs.families import SkippedFamilyError
+from supergenetree.inputs.tree_files import read_records
 from supergenetree.likelihood.choice import Outcome
 from supergenetree.solvers.correction import correct_family
 from supergenetree.solvers.prepare import prepare

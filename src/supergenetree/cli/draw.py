@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 from supergenetree.cli import common
 from supergenetree.cli.improve import add_search
 from supergenetree.errors import InputError, located, some
-from supergenetree.formats.families import FamilyReader
 from supergenetree.formats.names import as_in_tag
 from supergenetree.formats.record import Record
-from supergenetree.formats.tree_files import read_records
+from supergenetree.inputs.families import FamilyReader
+from supergenetree.inputs.tree_files import read_records
 from supergenetree.joint.settings import WEIGHTS, Improving
 from supergenetree.solvers.correction import correct_family
 from supergenetree.solvers.options import Options

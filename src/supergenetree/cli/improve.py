@@ -12,7 +12,7 @@ from supergenetree.cli import common
 from supergenetree.errors import InputError
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import writing
-from supergenetree.formats.tree_files import read_records
+from supergenetree.inputs.tree_files import read_records
 from supergenetree.joint.result import COLUMNS, Improved, NotImproved
 from supergenetree.joint.settings import CHOICES, Improving
 from supergenetree.solvers.options import Options

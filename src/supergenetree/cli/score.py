@@ -7,8 +7,8 @@ from pathlib import Path
 from supergenetree.cli import common
 from supergenetree.errors import InputError
 from supergenetree.formats.output import table_writer
-from supergenetree.formats.sources import resolve_source
-from supergenetree.formats.tree_files import read_records
+from supergenetree.inputs.sources import resolve_source
+from supergenetree.inputs.tree_files import read_records
 from supergenetree.likelihood.score import COLUMNS
 
 SUMMARY = "fit each tree on its alignment, and print its log-likelihood"

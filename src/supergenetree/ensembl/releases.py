@@ -10,7 +10,7 @@ from supergenetree.ensembl.download import Digest, Downloader, NotFoundError
 from supergenetree.ensembl.settings import EnsemblSettings
 from supergenetree.errors import InputError, RunError
 from supergenetree.formats.output import staged
-from supergenetree.formats.tree_files import read_records
+from supergenetree.inputs.tree_files import read_records
 
 _log = logging.getLogger(__name__)
 _REPOSITORY = "https://raw.githubusercontent.com/Ensembl/ensembl-compara"

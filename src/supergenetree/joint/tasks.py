@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from supergenetree.errors import InputError, located, some
-from supergenetree.formats.alignments import gene_of, read_blocks
-from supergenetree.formats.families import FamilyReader, SkippedFamilyError
 from supergenetree.formats.record import Record
-from supergenetree.joint.result import NotImproved
-from supergenetree.likelihood.matching import (
+from supergenetree.inputs.alignments import gene_of, read_blocks
+from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
+from supergenetree.inputs.matching import (
     Evidence,
     Match,
     Matcher,
@@ -18,6 +17,7 @@ from supergenetree.likelihood.matching import (
     by_family,
     repeated_names,
 )
+from supergenetree.joint.result import NotImproved
 from supergenetree.trees.family import Family
 
 

@@ -8,13 +8,11 @@ from pathlib import Path
 from typing import Self
 
 from supergenetree.errors import InputError, located, some
-from supergenetree.formats.alignments import alignment_files
 from supergenetree.formats.names import family_key
 from supergenetree.formats.record import Record
 from supergenetree.formats.text import stem
-from supergenetree.likelihood.engine import Engine
-from supergenetree.likelihood.fitting import fit_family, make_engine
-from supergenetree.likelihood.matching import (
+from supergenetree.inputs.alignments import alignment_files
+from supergenetree.inputs.matching import (
     Evidence,
     Match,
     Matcher,
@@ -22,6 +20,8 @@ from supergenetree.likelihood.matching import (
     best_match,
     by_family,
 )
+from supergenetree.likelihood.engine import Engine
+from supergenetree.likelihood.fitting import fit_family, make_engine
 from supergenetree.likelihood.programs import ProgramError
 from supergenetree.likelihood.score import Score
 from supergenetree.likelihood.sequences import check_model, clean, model_for

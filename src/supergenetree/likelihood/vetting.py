@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from supergenetree.errors import InputError, located, some
+from supergenetree.inputs.matching import Evidence, Match, best_match
 from supergenetree.likelihood.choice import ORIGINAL, Candidate
 from supergenetree.likelihood.engine import Engine
 from supergenetree.likelihood.fitting import fit_family
-from supergenetree.likelihood.matching import Evidence, Match, best_match
 from supergenetree.likelihood.sequences import clean, model_for
 from supergenetree.likelihood.verdicts import Judge, Verdict
 from supergenetree.trees.tree import Tree

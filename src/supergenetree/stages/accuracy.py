@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from supergenetree.formats.tree_files import read_records, read_species_tree
+from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.simulation.accuracy import KnownFamily, write_accuracy
 from supergenetree.solvers.options import METHODS
 from supergenetree.stages.records import Vetted

@@ -10,14 +10,14 @@ from itertools import islice
 from pathlib import Path
 
 from supergenetree.errors import InputError, some
-from supergenetree.formats.alignments import Block, alignment_files, gene_of, read_blocks
-from supergenetree.formats.families import FamilyReader, SkippedFamilyError
 from supergenetree.formats.names import family_key
 from supergenetree.formats.recognition import format_of
 from supergenetree.formats.record import Record
-from supergenetree.formats.sources import Source
-from supergenetree.formats.tree_files import read_records, tree_files
-from supergenetree.likelihood.matching import Evidence, Matcher, Member, best_match, by_family
+from supergenetree.inputs.alignments import Block, alignment_files, gene_of, read_blocks
+from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
+from supergenetree.inputs.matching import Evidence, Matcher, Member, best_match, by_family
+from supergenetree.inputs.sources import Source
+from supergenetree.inputs.tree_files import read_records, tree_files
 from supergenetree.likelihood.sequences import check_model, clean, model_for
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.prepare import prepare

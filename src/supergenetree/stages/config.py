@@ -18,10 +18,10 @@ import msgspec
 
 from supergenetree.ensembl.settings import EnsemblSettings
 from supergenetree.errors import InputError
-from supergenetree.formats.families import Reading
-from supergenetree.formats.sources import files_behind, resolve_source
 from supergenetree.formats.text import is_compressed
-from supergenetree.formats.tree_files import tree_files
+from supergenetree.inputs.families import Reading
+from supergenetree.inputs.sources import files_behind, resolve_source
+from supergenetree.inputs.tree_files import tree_files
 from supergenetree.joint.settings import Improving
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.sequences import AUTO, check_model

@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 
 from supergenetree.errors import InputError, reason_for
-from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.likelihood.choice import Change
 from supergenetree.solvers.correction import correct_family
 from supergenetree.solvers.options import METHODS, Options

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from supergenetree.errors import InputError
-from supergenetree.formats.families import FamilyReader
-from supergenetree.formats.sources import Source
-from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.inputs.families import FamilyReader
+from supergenetree.inputs.sources import Source
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.stages.check import Checker, summary
 from supergenetree.stages.config import Config
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from supergenetree.formats.output import table_writer, writing
 from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
-from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.likelihood.choice import ORIGINAL
 from supergenetree.stages.records import Vetted
 from supergenetree.stages.work import all_in_order

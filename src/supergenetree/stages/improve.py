@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from supergenetree.formats.output import staged
-from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.joint import transfers
 from supergenetree.joint.forest import attempt, decide_on_transfers
 from supergenetree.joint.improving import improve_family

@@ -12,7 +12,7 @@ from typing import Any
 
 from supergenetree import __version__
 from supergenetree.formats.output import write_text
-from supergenetree.formats.sources import files_behind
+from supergenetree.inputs.sources import files_behind
 from supergenetree.stages.plan import Plan
 from supergenetree.stages.work import read_record
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from supergenetree.inputs.matching import Member
 from supergenetree.joint.result import Improved, NotImproved
 from supergenetree.likelihood.choice import Candidate, Change, Choice, Outcome
-from supergenetree.likelihood.matching import Member
 from supergenetree.likelihood.verdicts import Verdict
 from supergenetree.likelihood.vetting import Scores
 from supergenetree.solvers.options import METHODS

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from supergenetree.errors import InputError, reason_for
-from supergenetree.formats.families import FamilyReader, SkippedFamilyError
 from supergenetree.formats.record import Record
-from supergenetree.formats.tree_files import read_records, read_species_tree
+from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
+from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.likelihood.choice import Outcome
 from supergenetree.solvers.prepare import prepare
 from supergenetree.stages.config import SplitSettings

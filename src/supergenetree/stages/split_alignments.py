@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from supergenetree.formats.output import staged
-from supergenetree.likelihood.matching import Match, Matcher, Member, by_family
+from supergenetree.inputs.matching import Match, Matcher, Member, by_family
 from supergenetree.stages.records import Reconciled, Unselected
 from supergenetree.stages.work import read_records, to_gzip_member
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from supergenetree.errors import InputError, reason_for
-from supergenetree.formats.families import FamilyReader, SkippedFamilyError
-from supergenetree.formats.tree_files import read_records
+from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
+from supergenetree.inputs.matching import Match, Matcher, Member
+from supergenetree.inputs.tree_files import read_records
 from supergenetree.joint.result import NotImproved
 from supergenetree.joint.tasks import Task, tasks_of_alignments
-from supergenetree.likelihood.matching import Match, Matcher, Member
 from supergenetree.stages.config import ImproveSettings
 from supergenetree.stages.work import Place, Spool, to_gzip_member
 from supergenetree.trees.family import Family

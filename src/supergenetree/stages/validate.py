@@ -4,7 +4,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from supergenetree.formats.output import Row, write_table
-from supergenetree.formats.tree_files import read_species_tree
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.joint import validation
 from supergenetree.joint.result import NotImproved
 from supergenetree.joint.tasks import Task

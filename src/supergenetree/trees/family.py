@@ -21,6 +21,7 @@ class Family:
     notes: tuple[str, ...] = ()
     renamed: Mapping[str, str] = field(default_factory=dict)
     pruned: tuple[str, ...] = ()  # genes of unknown species
+    model: str = ""  # the substitution model that the input gives it, as written there
 
     @property
     def repeated(self) -> tuple[str, ...]:

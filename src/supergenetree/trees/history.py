@@ -27,6 +27,10 @@ class History:
     transferred: one child of each transfer, which arrives in the branch of its own species. The
         other child goes on in the donor's branch.
     confidences: from 0 to 100, how sure each inner node's event is; empty if that is not known.
+    sorted_nodes: the speciations that lineage sorting explains. Each has a child of its own
+        species, as the top of ((human, gorilla), chimpanzee) has.
+    pair_supports: from 0 to 100, how sure it is that two genes are orthologues; empty if that is
+        not known. The i-th and j-th of `tree.leaves()`, with j < i, are at i (i - 1) / 2 + j.
     """
 
     tree: Tree
@@ -34,6 +38,8 @@ class History:
     events: tuple[Event, ...]
     transferred: frozenset[int] = frozenset()
     confidences: tuple[float | None, ...] = ()
+    sorted_nodes: frozenset[int] = frozenset()
+    pair_supports: bytes = b""
 
     def confidence(self, node: int) -> float | None:
         return self.confidences[node] if self.confidences else None

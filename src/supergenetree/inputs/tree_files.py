@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import NoReturn
 
 from supergenetree.errors import InputError, located, some
-from supergenetree.formats.alignments import gene_of, parse_file
 from supergenetree.formats.generax import Listed, families_in
-from supergenetree.formats.orthofinder import ALL_TREES, results_at
 from supergenetree.formats.recognition import Format, recognise
 from supergenetree.formats.record import Record, star_of
 from supergenetree.formats.species_table import read_family_mapping
 from supergenetree.formats.text import files_at, read_lines, stem
+from supergenetree.inputs.alignments import gene_of, parse_file
+from supergenetree.inputs.orthofinder import ALL_TREES, results_at
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
 

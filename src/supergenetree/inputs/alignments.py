@@ -10,11 +10,11 @@ from supergenetree.formats.clustal import parse_clustal
 from supergenetree.formats.fasta import parse_fasta
 from supergenetree.formats.generax import listed_families
 from supergenetree.formats.nexus_matrix import parse_nexus_matrix
-from supergenetree.formats.orthofinder import results_at
 from supergenetree.formats.phylip import parse_phylip
 from supergenetree.formats.recognition import Format, recognise
 from supergenetree.formats.record import Sequences
 from supergenetree.formats.text import files_at, first_line, read_lines, stem, whole
+from supergenetree.inputs.orthofinder import results_at
 
 __all__ = ["Block", "Sequences", "alignment_files", "gene_of", "parse_file", "read_blocks"]
 

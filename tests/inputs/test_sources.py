@@ -4,7 +4,7 @@ import pytest
 from support import SPECIES, evolve, fasta, rows
 
 import supergenetree
-from supergenetree.formats.sources import files_behind, resolve_source
+from supergenetree.inputs.sources import files_behind, resolve_source
 
 SEQUENCES = evolve((("a", "c"), ("b", "d")), 200)
 OF_GENES = {"a": "human", "b": "mouse", "c": "chimp", "d": "rat"}

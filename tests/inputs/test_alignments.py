@@ -3,7 +3,7 @@ import random
 import pytest
 
 from supergenetree import InputError
-from supergenetree.formats.alignments import read_blocks
+from supergenetree.inputs.alignments import read_blocks
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.sequences import clean
 

@@ -9,7 +9,7 @@ from oracles import nested as n
 from supergenetree import InputError, Options, Weights, build, correct
 from supergenetree.api.inputs import as_species_tree
 from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
-from supergenetree.formats.tree_files import records_in
+from supergenetree.inputs.tree_files import records_in
 from supergenetree.trees.history import history_from_tags
 
 GENES = "((a,b),c);"

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from supergenetree.errors import InputError
 from supergenetree.formats.generax import listed_families
-from supergenetree.formats.orthofinder import results_at
 from supergenetree.formats.text import files_at
-from supergenetree.formats.tree_files import holds_species_tree
+from supergenetree.inputs.orthofinder import results_at
+from supergenetree.inputs.tree_files import holds_species_tree
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ from support import fasta
 
 from supergenetree import InputError
 from supergenetree.formats.newick import parse
-from supergenetree.likelihood.matching import Matcher, Member, best_match, by_family
+from supergenetree.inputs.matching import Matcher, Member, best_match, by_family
 
 
 def member(number, genes, name="", **more):

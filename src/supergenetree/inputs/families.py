@@ -9,8 +9,8 @@ from os import PathLike
 from supergenetree.errors import InputError, some
 from supergenetree.formats.newick import is_support
 from supergenetree.formats.record import star_of
-from supergenetree.formats.species_mapping import SpeciesMapper
-from supergenetree.formats.species_maps import SpeciesMaps
+from supergenetree.inputs.species_mapping import SpeciesMapper
+from supergenetree.inputs.species_maps import SpeciesMaps
 from supergenetree.trees.edit import restrict
 from supergenetree.trees.family import Family
 from supergenetree.trees.species import SpeciesTree

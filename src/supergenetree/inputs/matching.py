@@ -15,7 +15,7 @@ from typing import Self
 
 from supergenetree.errors import InputError, some
 from supergenetree.formats import names
-from supergenetree.formats.alignments import Block, Sequences, read_blocks
+from supergenetree.inputs.alignments import Block, Sequences, read_blocks
 from supergenetree.trees.family import Family
 from supergenetree.trees.tree import Tree
 

@@ -1,0 +1,1 @@
+"""How a forest evolved: a gene tree's probability, its histories, and the species tree."""
