@@ -6,8 +6,8 @@ from supergenetree.errors import InputError, located, some
 from supergenetree.joint.joining import neighbour_joining
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.tasks import Task
-from supergenetree.likelihood.escapes import escape
 from supergenetree.likelihood.fitter import Fitter
+from supergenetree.likelihood.local_optima import leave_local_optima
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.patterns import Patterns
 from supergenetree.likelihood.sequences import clean, model_for
@@ -71,7 +71,7 @@ def set_up(task: Task, species: SpeciesTree, settings: Improving, roughly: bool 
         nodes, tree = fitter.set_tree(prepared.tree), prepared.tree
         fitter.fit(_ROUGH_TOLERANCE if roughly else _TOLERANCE)
         if not roughly:
-            escape(fitter, _TOLERANCE, thoroughly=False)
+            leave_local_optima(fitter, _TOLERANCE, thoroughly=False)
         if keeps:
             inside = frozenset(nodes[n] for top in prepared.roots for n in tree.postorder(top)[:-1])
     return Start(prepared, model, fitter, inside, prepared.notes + task.notes + notes)

@@ -99,7 +99,7 @@ def equally_likely(first: Floats, second: Floats, tolerance: float = TIE_TOLERAN
     return bool(abs(first.sum() - second.sum()) < tolerance)
 
 
-def stand_ins(matrix: Floats, tolerance: float = TIE_TOLERANCE) -> list[int]:
+def representatives(matrix: Floats, tolerance: float = TIE_TOLERANCE) -> list[int]:
     """For each row, the likeliest row that is the same in total and at every site.
 
     Copies would split one tree's wins between them, so a test of several trees takes only these
@@ -107,16 +107,16 @@ def stand_ins(matrix: Floats, tolerance: float = TIE_TOLERANCE) -> list[int]:
     """
     totals = matrix.sum(axis=1)
     distinct: list[int] = []
-    stand_in = list(range(len(matrix)))
+    representative = list(range(len(matrix)))
     for row in np.argsort(-totals, kind="stable").tolist():
         for kept in distinct:
             close = totals[kept] - totals[row] <= tolerance
             if close and np.abs(matrix[kept] - matrix[row]).max() <= tolerance:
-                stand_in[row] = kept
+                representative[row] = kept
                 break
         else:
             distinct.append(row)
-    return stand_in
+    return representative
 
 
 def rank_trees(
@@ -124,8 +124,8 @@ def rank_trees(
 ) -> list[TreeTest]:
     """Test every tree against all the others. Copies count as one tree, and share its values."""
     matrix = _checked(values, seed, replicates)
-    stand_in = stand_ins(matrix, tolerance)
-    distinct = sorted(set(stand_in), key=lambda row: (-matrix[row].sum(), row))
+    representative = representatives(matrix, tolerance)
+    distinct = sorted(set(representative), key=lambda row: (-matrix[row].sum(), row))
     tests = [TreeTest(0, 1.0, 1.0, 1.0, 1.0)]
     if len(distinct) > 1:
         drawn = Replicates(matrix[distinct], seed, replicates)
@@ -133,5 +133,5 @@ def rank_trees(
     test_of = dict(zip(distinct, tests, strict=True))
     return [
         test_of[row]._replace(lnL=float(sites.sum()))
-        for row, sites in zip(stand_in, matrix, strict=True)
+        for row, sites in zip(representative, matrix, strict=True)
     ]

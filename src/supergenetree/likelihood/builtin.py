@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from supergenetree import __version__
 from supergenetree.likelihood.engine import Fit
-from supergenetree.likelihood.escapes import escape
 from supergenetree.likelihood.fitter import Fitter
 from supergenetree.likelihood.kernel.core import PATHS
+from supergenetree.likelihood.local_optima import leave_local_optima
 from supergenetree.likelihood.model import Model, Rates
 from supergenetree.likelihood.patterns import Patterns
 from supergenetree.trees.compare import branch_keys
@@ -72,7 +72,7 @@ class BuiltinEngine:
             fitter.set_tree(with_shared_lengths(tree, start.tree), with_lengths=True)
             fitter.set_rates(start.rates or fitter.rates)
         fitter.fit(_TOLERANCE)
-        escape(fitter, _TOLERANCE)
+        leave_local_optima(fitter, _TOLERANCE)
         return Fit(fitter.sites(), fitter.tree_and_nodes()[0], fitter.rates)
 
     def evaluate(self, tree: Tree, alignment: Mapping[str, str], model: Model, rates: Rates) -> Fit:

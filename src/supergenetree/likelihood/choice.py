@@ -8,7 +8,7 @@ from supergenetree.trees.compare import unrooted_topology, with_lengths_of
 from supergenetree.trees.tree import Tree
 
 ORIGINAL = "original"
-_BY_RESTRAINT = ("polytomy", "ltrs", "trs", "lsgt", "sgt")  # the last resort between equals
+_TIE_BREAK = ("polytomy", "ltrs", "trs", "lsgt", "sgt")  # the most conservative method first
 
 
 class Outcome(StrEnum):
@@ -67,7 +67,7 @@ def choose(candidates: Sequence[Candidate], has_alignments: bool) -> Choice:
         return Choice(Outcome.VETOED, "the AU test rejects every cheaper tree", rejected=rejected)
     best = min(
         (candidate for candidate in candidates if not candidate.rejected),
-        key=lambda one: (one.cost, -(one.lnl or 0), _BY_RESTRAINT.index(one.method)),
+        key=lambda one: (one.cost, -(one.lnl or 0), _TIE_BREAK.index(one.method)),
     )
     outcome, why = Outcome.ACCEPTED, " that is not rejected"
     if not has_alignments:

@@ -7,9 +7,9 @@ import numpy as np
 from supergenetree.errors import InputError
 from supergenetree.formats.sitelh import Floats
 from supergenetree.likelihood import substitution
-from supergenetree.likelihood.ascent import Ascent
 from supergenetree.likelihood.kernel.core import PATHS, Core
 from supergenetree.likelihood.model import Model, Rates
+from supergenetree.likelihood.newton import BoundedNewton
 from supergenetree.likelihood.patterns import Patterns
 from supergenetree.trees.tree import Tree
 
@@ -41,7 +41,7 @@ class Fitter:
         states = len(patterns.states)
         self.core = Core(patterns.residues, patterns.weights, states, model.rate_categories, path)
         self._frequencies = substitution.frequencies(model, patterns)
-        self._ascent = Ascent(self._point(_LEAST, -math.inf), self._point(_MOST, math.inf))
+        self._newton = BoundedNewton(self._point(_LEAST, -math.inf), self._point(_MOST, math.inf))
         self.set_rates(substitution.first_guess(model))
 
     def set_rates(self, rates: Rates) -> None:
@@ -123,7 +123,7 @@ class Fitter:
             return self.core.total_once()
 
         before = self.core.total()
-        point, after = self._ascent.step(total, self._point(self.rates, 0), before, tolerance)
+        point, after = self._newton.step(total, self._point(self.rates, 0), before, tolerance)
         self._move_to(point, lengths)
         return after - before
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from supergenetree.errors import InputError
 from supergenetree.likelihood.builtin import BuiltinEngine
 from supergenetree.likelihood.engine import Engine, Fit
+from supergenetree.likelihood.external import ExternalEngine
 from supergenetree.likelihood.model import Model
-from supergenetree.likelihood.outside import OutsideEngine
 from supergenetree.likelihood.programs import ProgramError, TimeLimitError
 from supergenetree.trees.compare import unrooted_topology
 from supergenetree.trees.tree import Tree
@@ -33,7 +33,7 @@ def make_engine(
     """`seed` and `seconds` a tree are for outside programs, `memory_mb` for our own engine."""
     if name not in ENGINES:
         raise InputError(f"the engine {name!r} is not one of {', '.join(ENGINES)}")
-    return BuiltinEngine(memory_mb) if name == "builtin" else OutsideEngine(name, seed, seconds)
+    return BuiltinEngine(memory_mb) if name == "builtin" else ExternalEngine(name, seed, seconds)
 
 
 def _better(first: Fit, second: Fit) -> Fit:

@@ -16,22 +16,22 @@ from supergenetree.formats.sitelh import Floats
 
 SCALES = np.arange(5, 15) / 10
 FULL_SCALE = 5  # the place of 1.0
-_TELLING_SITES = 32  # K, for each pair of trees
+_INFLUENTIAL_SITES = 32  # K, for each pair of trees
 _DRAWS_AT_ONCE = 2**15  # few enough to stay in the processor's cache
 
 Counts = NDArray[np.int64]
 
 
-def _telling_sites(matrix: Floats) -> NDArray[np.bool_]:
+def _influential_sites(matrix: Floats) -> NDArray[np.bool_]:
     """For every pair of trees, the sites whose difference is furthest from the usual one."""
-    telling = np.full(matrix.shape[1], matrix.shape[1] <= _TELLING_SITES)
+    influential = np.full(matrix.shape[1], matrix.shape[1] <= _INFLUENTIAL_SITES)
     for tree in range(1, len(matrix)):
-        if telling.all():
+        if influential.all():
             break
         differences = matrix[:tree] - matrix[tree]
         distances = np.abs(differences - differences.mean(axis=1, keepdims=True))
-        telling[np.argsort(distances, kind="stable")[:, -_TELLING_SITES:]] = True
-    return telling
+        influential[np.argsort(distances, kind="stable")[:, -_INFLUENTIAL_SITES:]] = True
+    return influential
 
 
 def _drawn_sums(sites: Floats, draws: Counts, rng: np.random.Generator) -> Floats:
@@ -68,15 +68,15 @@ class Replicates:
         rng = np.random.Generator(np.random.SFC64(seed))
         length = matrix.shape[1]
         differences = matrix[1:] - matrix[0]
-        telling = _telling_sites(matrix)
+        influential = _influential_sites(matrix)
         sizes = np.maximum(1, np.round(SCALES * length)).astype(int)
         self.scales = sizes / length
         self.observed = np.concatenate(([0.0], differences.sum(axis=1)))
         self.totals = np.zeros((len(matrix), len(sizes), replicates))
         running = np.zeros((len(differences), replicates))
         for scale, added in enumerate(np.diff(sizes, prepend=0)):
-            drawn = rng.binomial(added, telling.mean(), replicates)
-            running += _drawn_sums(differences[:, telling], drawn, rng)
-            if not telling.all():
-                running += _normal_sums(differences[:, ~telling], added - drawn, rng)
+            drawn = rng.binomial(added, influential.mean(), replicates)
+            running += _drawn_sums(differences[:, influential], drawn, rng)
+            if not influential.all():
+                running += _normal_sums(differences[:, ~influential], added - drawn, rng)
             self.totals[1:, scale] = running

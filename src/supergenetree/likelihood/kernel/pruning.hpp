@@ -57,7 +57,7 @@ public:
 
     void set_matrix(const std::vector<double>& exchanges, const std::vector<double>& frequencies) {
         if (exchanges != exchanges_ || frequencies != frequencies_)
-            spectrum_ = Spectrum(exchanges_ = exchanges, frequencies_ = frequencies);
+            eigen_ = EigenSystem(exchanges_ = exchanges, frequencies_ = frequencies);
     }
 
     // To be called after `set_matrix`. `invariant` is the share of invariant sites.
@@ -65,11 +65,11 @@ public:
         const double chance = (1 - invariant) / layout_.categories;
         decays_.clear();
         for (double rate : gamma_rates(shape, layout_.categories))
-            for (double value : spectrum_.values) decays_.push_back(value * rate / (1 - invariant));
+            for (double value : eigen_.values) decays_.push_back(value * rate / (1 - invariant));
         decays_.resize(decays_.size() + 3);
         chances_.clear(), basis_.clear();
         for (double frequency : frequencies_) chances_.push_back(frequency * chance);
-        for (double entry : spectrum_.basis) basis_.push_back(entry * std::sqrt(chance));
+        for (double entry : eigen_.basis) basis_.push_back(entry * std::sqrt(chance));
         invariant_.assign(patterns, 0);
         for (int state = 0; invariant > 0 && state < states; state++)
             for (int pattern = 0; pattern < patterns; pattern++)
@@ -77,7 +77,7 @@ public:
                     (shared_states_[pattern] >> state & 1) * invariant * frequencies_[state];
         layout_ = {layout_.blocks,    layout_.categories, weights_.data(),
                    invariant_.data(), ones_.data(),       chances_.data(),
-                   basis_.data(),     decays_.data(),     spectrum_.products.data()};
+                   basis_.data(),     decays_.data(),     eigen_.products.data()};
         std::fill(matrix_lengths_.begin(), matrix_lengths_.end(), -1);
         drop_all();
     }
@@ -179,7 +179,7 @@ private:
     std::vector<uint32_t> shared_states_;
     std::vector<uint8_t> tip_known_;
     std::vector<double> exchanges_, frequencies_, decays_;
-    Spectrum spectrum_;
+    EigenSystem eigen_;
     std::vector<Message> messages_, spare_;
     std::vector<float> matrices_;
     std::vector<double> matrix_lengths_, gains_;

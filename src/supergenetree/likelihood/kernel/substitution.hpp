@@ -63,14 +63,14 @@ inline std::vector<double> diagonalise(std::vector<double>& matrix, int n) {
 }
 
 // The rate matrix, scaled to one substitution a unit of length, as its decaying eigenvectors.
-struct Spectrum {
+struct EigenSystem {
     std::vector<double> values, products;
     std::vector<double> basis;  // rows, weighted so that dot products are under the frequencies
 
-    Spectrum() = default;
+    EigenSystem() = default;
 
     // `exchanges` is the lower triangle, row by row.
-    Spectrum(const std::vector<double>& exchanges, const std::vector<double>& frequencies) {
+    EigenSystem(const std::vector<double>& exchanges, const std::vector<double>& frequencies) {
         const int n = frequencies.size();
         std::vector<double> matrix(n * n);
         double flow = 0;

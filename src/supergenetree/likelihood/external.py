@@ -37,7 +37,7 @@ def _unrooted(tree: Tree, alias: Mapping[str, str], start: Fit | None, first: fl
     return subtree(tree, tree.add((leaf, *tree.children[rest])))
 
 
-class OutsideEngine:
+class ExternalEngine:
     def __init__(self, name: str, seed: int, seconds: float) -> None:
         self.name, self.seed, self.seconds = name, seed, seconds
         self._module = _ENGINES[name]
