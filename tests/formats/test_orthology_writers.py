@@ -8,7 +8,7 @@ from itertools import combinations, product
 
 import pytest
 from lxml import etree
-from oracles.histories import evolved, meetings, random_species
+from oracles.histories import evolved, meetings, meets_without_transfer, random_species
 
 from supergenetree import correct
 from supergenetree.formats.newick import parse, to_newick
@@ -61,11 +61,6 @@ def test_names_stay_text():
     document = etree.fromstring(orthoxml(random_species(2), families).encode())
     assert [gene.get("protId") for gene in document.iter("{*}gene")] == ['=a"<&', "b", "c"]
     assert document.find(".//{*}property[@name='family']").get("value") == "a\tb\ufffd"
-
-
-def meets_without_transfer(history, first, second, node):
-    cut_off = [history.tree.postorder(top) for top in history.transferred]
-    return not any(node not in clade and (first in clade or second in clade) for clade in cut_off)
 
 
 @pytest.mark.parametrize("seed", range(12))

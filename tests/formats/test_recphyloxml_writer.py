@@ -41,12 +41,15 @@ def assert_lineages_follow_the_species_tree(document):
         assert sorted(places) == expected.get(etree.QName(event).localname, [])
 
 
+@pytest.mark.parametrize("sorting", [0, 0.6])
 @pytest.mark.parametrize("seed", range(20))
-def test_every_event_and_loss_is_spelled_out(seed):
+def test_every_event_and_loss_is_spelled_out(seed, sorting):
     species = random_species(7, seed)
-    history, losses = evolved(species, seed)
+    history, losses = evolved(species, seed, sorting=sorting)
     document = document_of(species, history)
-    assert_lineages_follow_the_species_tree(document)
+    if not sorting:
+        assert_lineages_follow_the_species_tree(document)
+    assert len(document.findall(".//{*}property")) == len(history.sorted_nodes)
 
     def found(element, key="speciesLocation"):
         return Counter(event.get(key) for event in document.iter("{*}" + element))
@@ -89,7 +92,8 @@ def test_recphyloxml_follows_its_schema():
     parser.resolvers.add(WithoutGeography())
     schema = etree.XMLSchema(etree.parse(Path(os.environ["RECPHYLOXML_XSD"]), parser))
     species = random_species(7)
-    history, losses = evolved(species, 3, loss=0.6, transfer=0.3)
+    history, losses = evolved(species, 3, loss=0.3, transfer=0.3, sorting=0.9)
+    assert history.sorted_nodes
     assert history.transferred
     assert losses
     family = document_of(species, history).find("{*}recGeneTree")

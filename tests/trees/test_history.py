@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import pytest
 from oracles import nested as n
-from oracles.histories import evolved, random_species
+from oracles.histories import evolved_with_truth, history_from, random_species
 from support import SPECIES
 
 from supergenetree import InputError
 from supergenetree.formats.newick import parse, to_newick
 from supergenetree.trees.history import Event, history_from_tags, history_of, tagged_tree
-from supergenetree.trees.lineages import BranchEvents, Lineages
+from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.reconcile import reconcile
 from supergenetree.trees.species import SpeciesTree
 
@@ -42,35 +42,54 @@ def test_tags_that_make_no_history_are_refused(old, new):
         history_from_tags(parse(TRANSFER.replace(old, new)))
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_events_and_losses_are_those_that_happened(seed):
-    species = random_species(7, seed)
-    history, losses = evolved(species, seed)
-    again = history_from_tags(tagged_tree(history))
-    assert replace(again, tree=history.tree) == history
-
-    found = Lineages(species).count(history, prune_species_tree=False)
-    places, parents = history.species, history.tree.parents()
-    doubled = [at for at, e in zip(places, history.events, strict=True) if e == Event.DUPLICATION]
-    moved = [(places[parents[child]], places[child]) for child in history.transferred]
-    assert found == BranchEvents(Counter(doubled), losses, Counter(moved))
-    twice = BranchEvents(Counter(doubled * 2), losses + losses, Counter(moved * 2))
-    assert BranchEvents.summed([found, found]) == twice
+@pytest.mark.parametrize("sorting", [0, 0.6])
+def test_events_losses_and_copies_are_those_that_happened(sorting):
+    sorted_nodes = 0
+    for seed in range(100):
+        species = random_species(7, seed)
+        history, truth = evolved_with_truth(species, seed, sorting=sorting)
+        assert replace(history_from_tags(tagged_tree(history)), tree=history.tree) == history
+        assert Lineages(species).count(history) == truth
+        sorted_nodes += len(history.sorted_nodes)
+    assert (sorted_nodes > 100) == bool(sorting)
 
 
-@pytest.mark.parametrize("pruned", [True, False])
 @pytest.mark.parametrize("seed", range(15))
-def test_totals_are_those_of_the_reconciliation(seed, pruned):
+def test_totals_are_those_of_the_reconciliation(seed):
     rng, species = random.Random(seed), random_species(9, seed)
     whole = n.from_tree(species.tree)
     genes = n.random_tree(n.random_genes(6, whole, rng), rng)
-    tree, own = parse(n.newick(genes)), n.species_in(n.leaves(genes))
-    index = species.index(own if pruned else None)
+    tree, index = parse(n.newick(genes)), species.index()
     species_of = {gene: gene.split("__")[1] for gene in tree.leaf_names()}
-    history = history_of(tree, reconcile(tree, species_of, index), index)
-    found = Lineages(species).count(history, pruned)
-    expected = n.counts(genes, n.restrict(whole, own) if pruned else whole)
-    assert (found.duplications.total(), found.losses.total()) == expected
+    found = Lineages(species).count(history_of(tree, reconcile(tree, species_of, index), index))
+    assert (found.duplications.total(), found.losses.total()) == n.counts(genes, whole)
+
+
+APES = SpeciesTree(parse("((H,C)HC,G)R;"))
+
+
+@pytest.mark.parametrize("copies", ["h[H],g[G]", "g[G],h[H]"])
+def test_a_duplication_in_a_sorted_lineage_is_counted_alike_in_either_order(copies):
+    history = history_from(f"(({copies})[R:D=Y],c[C])[R:ILS=Y];")
+    found = Lineages(APES).count(history)
+    assert (found.losses, found.genes) == (Counter(G=1, HC=1), Counter(R=2, HC=1, H=1, C=1, G=1))
+    hung = {history.tree.names[loss.node]: loss.branch for loss in Lineages(APES).losses(history)}
+    assert hung["g"] == "HC"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "((h[H],g[G])[R],c[C])[R];",
+        "((h[H],c[C])[HC],g[G])[R:ILS=Y];",
+        "((h[H],g[G])[R],h2[H])[R:ILS=Y];",
+        "(h[H],c[C])[R];",
+        "(h[HC],g[G])[R];",
+    ],
+)
+def test_a_speciation_that_sorting_does_not_explain_is_refused(text):
+    with pytest.raises(InputError, match="defies"):
+        Lineages(APES).count(history_from(text))
 
 
 @pytest.mark.parametrize("top", ["S=rat:D=N", "S=mouse:D=Y", "S=yeti:D=Y"])
@@ -78,10 +97,3 @@ def test_a_history_that_defies_the_species_tree_is_refused(top):
     history = history_from_tags(parse(TRANSFER.replace("S=rat:D=Y", top)))
     with pytest.raises(InputError, match="species tree"):
         Lineages(SpeciesTree(parse(SPECIES))).count(history)
-
-
-def test_the_fixed_resolution_of_a_polytomy_invents_no_event():
-    species = SpeciesTree(parse("((a,b,c,(d,f)Q)P,e)R;"))
-    text = "(((a[a],c[c])[P],(b[b],d[d])[P])[P],(e[e],f[f])[R])[R:D=Y];".replace("[", "[&&NHX:S=")
-    found = Lineages(species).count(history_from_tags(parse(text)))
-    assert found == BranchEvents(Counter(R=1), Counter(e=1, f=1, d=1))

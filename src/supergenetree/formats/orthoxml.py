@@ -25,12 +25,8 @@ def _tops(history: History) -> list[int]:
         if history.events[node] is Event.SPECIATION:
             tops.append(node)
         else:
-            stack += _inherited(history, node)[::-1]
+            stack += history.heirs(node)[::-1]
     return tops
-
-
-def _inherited(history: History, node: int) -> list[int]:
-    return [child for child in history.tree.children[node] if child not in history.transferred]
 
 
 def _with_one_level_a_taxon(history: History) -> History:
@@ -38,10 +34,10 @@ def _with_one_level_a_taxon(history: History) -> History:
     events = list(history.events)
     doubled: set[int] = set()
     for node, species in enumerate(history.species):
-        inside = (c for c in _inherited(history, node) if history.species[c] == species)
+        inside = (c for c in history.heirs(node) if history.species[c] == species)
         if events[node] is Event.DUPLICATION or not doubled.isdisjoint(inside):
             doubled.add(node)
-            if events[node] is Event.SPECIATION:
+            if events[node] is Event.SPECIATION and node not in history.sorted_nodes:
                 events[node] = Event.DUPLICATION
     return replace(history, events=tuple(events))
 
@@ -89,7 +85,7 @@ class _Document:
                 else:
                     yield f'<paralogGroup taxonId="{self._taxon[species]}">'
                     stack.append("</paralogGroup>")
-            stack += [(child, around) for child in reversed(_inherited(history, node))]
+            stack += [(child, around) for child in reversed(history.heirs(node))]
 
     def _open_orthologues(self, history: History, node: int, family: str | None) -> str:
         """Only a group at the top has an id, and names its family."""

@@ -1,8 +1,8 @@
-"""Writing histories as recPhyloXML."""
+"""Writing histories as recPhyloXML, in lines: the format's own scripts find the trees by line."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import pairwise
 from typing import TextIO
 
 from supergenetree.formats.xml_text import attribute, content
@@ -11,6 +11,10 @@ from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.species import SpeciesTree
 
 FOOTER = "</recPhylo>\n"
+_CLOSE = "</clade>\n"
+_SORTED = (
+    '<property ref="supergenetree:ILS" datatype="xsd:boolean" applies_to="node">true</property>\n'
+)
 _ELEMENTS = {
     Event.LEAF: "leaf",
     Event.SPECIATION: "speciation",
@@ -24,7 +28,7 @@ def _name(text: str) -> str:
 
 
 def _open_clade(name: str, events: str) -> str:
-    return f"<clade>{_name(name)}<eventsRec>{events}</eventsRec>"
+    return f"<clade>{_name(name)}<eventsRec>{events}</eventsRec>\n"
 
 
 class RecPhyloXml:
@@ -33,27 +37,27 @@ class RecPhyloXml:
     def __init__(self, species: SpeciesTree) -> None:
         self._species = species.tree
         self._lineages = Lineages(species)
-        self._locations = [attribute(name) for name in species.tree.names]
+        self._locations = {name: attribute(name) for name in species.tree.names}
 
     def header(self) -> str:
         parts = []
         stack = [self._species.root]
         while stack:
             if (node := stack.pop()) < 0:
-                parts.append("</clade>")
+                parts.append(_CLOSE)
             else:
-                parts.append("<clade>" + _name(self._species.names[node]))
+                parts.append(f"<clade>{_name(self._species.names[node])}\n")
                 stack += [-1, *reversed(self._species.children[node])]
         return (
             '<?xml version="1.0" encoding="UTF-8"?>\n<recPhylo xmlns="http://www.recg.org">\n'
-            f'<spTree><phylogeny rooted="true">{"".join(parts)}</phylogeny></spTree>\n'
+            f'<spTree>\n<phylogeny rooted="true">\n{"".join(parts)}</phylogeny>\n</spTree>\n'
         )
 
-    def _event(self, element: str, branch: int, attributes: str = "") -> str:
+    def _event(self, element: str, branch: str, attributes: str = "") -> str:
         return f"<{element} speciesLocation={self._locations[branch]}{attributes}/>"
 
-    def _events_at(self, history: History, node: int, branch: int) -> str:
-        attributes = ""
+    def _events_at(self, history: History, node: int) -> str:
+        branch, attributes = history.species[node], ""
         if history.events[node] is Event.LEAF:
             attributes = f" geneName={attribute(history.tree.names[node])}"
         elif (confidence := history.confidence(node)) is not None:
@@ -64,8 +68,11 @@ class RecPhyloXml:
         return event
 
     def family(self, name: str, history: History) -> str:
+        """A lineage that sorted passes some speciations unmarked, as no copy was lost there."""
         history = self._lineages.laid(history)
-        tree, paths = history.tree, self._lineages.paths(history)
+        tree, losses = history.tree, defaultdict(list)
+        for loss in self._lineages.losses(history):
+            losses[loss.node].append(loss)
         parts: list[str] = []
         stack: list[int | str] = [tree.root]
         while stack:
@@ -73,18 +80,17 @@ class RecPhyloXml:
             if isinstance(node, str):
                 parts.append(node)
                 continue
-            path, children = paths[node], tree.children[node]
-            for branch, onward in pairwise(path):
-                parts.append(_open_clade(f"n{len(parts)}", self._event("speciation", branch)))
-                for lost in self._lineages.beside(onward):
-                    parts.append(_open_clade("loss", self._event("loss", lost)) + "</clade>")
-            label = f"n{len(parts)}" if children else tree.names[node]
-            parts.append(_open_clade(label, self._events_at(history, node, path[-1])))
-            stack += ["</clade>"] * len(path)
-            stack += reversed(children)
+            for loss in losses[node]:
+                parts.append(_open_clade(f"n{len(parts)}", self._event("speciation", loss.parent)))
+                parts.append(_open_clade("loss", self._event("loss", loss.branch)) + _CLOSE)
+            label = f"n{len(parts)}" if tree.children[node] else tree.names[node]
+            mark = _SORTED if node in history.sorted_nodes else ""
+            parts.append(_open_clade(label, self._events_at(history, node)) + mark)
+            stack += [_CLOSE] * (len(losses[node]) + 1)
+            stack += reversed(tree.children[node])
         return (
-            '<recGeneTree><phylogeny xmlns="http://www.recgenetreexml.org" rooted="true">'
-            f"{_name(name)}{''.join(parts)}</phylogeny></recGeneTree>\n"
+            '<recGeneTree>\n<phylogeny xmlns="http://www.recgenetreexml.org" rooted="true">\n'
+            f"{_name(name)}\n{''.join(parts)}</phylogeny>\n</recGeneTree>\n"
         )
 
 

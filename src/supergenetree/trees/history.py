@@ -9,7 +9,7 @@ from supergenetree.trees.species import SpeciesIndex
 from supergenetree.trees.tree import Tree
 
 CONFIDENCE_TAG = "CONF"
-_EVENT_TAGS = {"S", "D", "DD", "H", CONFIDENCE_TAG}
+_EVENT_TAGS = {"S", "D", "DD", "H", "ILS", CONFIDENCE_TAG}
 
 
 class Event(StrEnum):
@@ -44,6 +44,10 @@ class History:
     def confidence(self, node: int) -> float | None:
         return self.confidences[node] if self.confidences else None
 
+    def heirs(self, node: int) -> list[int]:
+        """The children that no transfer took away."""
+        return [child for child in self.tree.children[node] if child not in self.transferred]
+
 
 def history_of(tree: Tree, reconciliation: Reconciliation, index: SpeciesIndex) -> History:
     """The history of a tree that was reconciled with duplications and losses alone."""
@@ -64,13 +68,15 @@ def tagged_tree(history: History) -> Tree:
 
     `S` is the species, `D=Y` or `D=N` is on every inner node, and `CONF` is the event's confidence.
     `H=Y@donor@recipient` is on the transfer's own node, where GeneRax puts it. (Notung puts it on
-    the transferred child.)
+    the transferred child.) `ILS=Y` is on a speciation that lineage sorting explains.
     """
     tree = history.tree.copy()
     for node, children in enumerate(tree.children):
         tags = {"S": history.species[node]}
         if children:
             tags["D"] = "Y" if history.events[node] is Event.DUPLICATION else "N"
+            if node in history.sorted_nodes:
+                tags["ILS"] = "Y"
             for child in history.transferred.intersection(children):
                 tags["H"] = _transfer_tag(history.species[node], history.species[child])
             if (confidence := history.confidence(node)) is not None:
@@ -105,4 +111,8 @@ def history_from_tags(tree: Tree) -> History:
             events.append(Event.DUPLICATION if says_yes(tags, "D") else Event.SPECIATION)
     texts = [tags.get(CONFIDENCE_TAG) for tags in tree.tags]
     confidences = tuple(float(text) if text else None for text in texts) if any(texts) else ()
-    return History(tree, tuple(species), tuple(events), frozenset(transferred), confidences)
+    speciations = (node for node, event in enumerate(events) if event is Event.SPECIATION)
+    sorted_nodes = frozenset(node for node in speciations if says_yes(tree.tags[node], "ILS"))
+    return History(
+        tree, tuple(species), tuple(events), frozenset(transferred), confidences, sorted_nodes
+    )

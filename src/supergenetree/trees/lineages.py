@@ -1,10 +1,14 @@
-"""A history laid on the whole species tree: the branches that its lineages pass, and its losses."""
+"""A history laid on the whole species tree: its loci, their losses, and events by branch.
+
+A locus is born where the family originates, where a transfer arrives, or in one child of a
+duplication. It covers the species branches from there down to its genes, and a branch that hangs
+off those is a loss. Lineage sorting reorders the genes of one locus, so it costs no loss.
+"""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import reduce
-from itertools import pairwise
 
 from supergenetree.errors import InputError
 from supergenetree.trees.history import Event, History
@@ -13,94 +17,149 @@ from supergenetree.trees.species import SpeciesIndex, SpeciesTree
 
 @dataclass(frozen=True, slots=True)
 class BranchEvents:
-    """Events by species branch, each named for the node below it. A transfer has two branches."""
+    """Events by species branch, each named for the node below it. A transfer has two branches.
+
+    genes: the copies at the lower end of the branch.
+    """
 
     duplications: Counter[str] = field(default_factory=Counter)
     losses: Counter[str] = field(default_factory=Counter)
     transfers: Counter[tuple[str, str]] = field(default_factory=Counter)  # donor, recipient
+    originations: Counter[str] = field(default_factory=Counter)
+    genes: Counter[str] = field(default_factory=Counter)
 
-    @classmethod
-    def summed(cls, families: Iterable["BranchEvents"]) -> "BranchEvents":
-        total = cls()
-        for events in families:
-            total.duplications.update(events.duplications)
-            total.losses.update(events.losses)
-            total.transfers.update(events.transfers)
-        return total
+    def add(self, other: "BranchEvents") -> None:
+        self.duplications.update(other.duplications)
+        self.losses.update(other.losses)
+        self.transfers.update(other.transfers)
+        self.originations.update(other.originations)
+        self.genes.update(other.genes)
+
+    def transfers_out(self) -> Counter[str]:
+        return Counter(donor for donor, _ in self.transfers.elements())
+
+    def transfers_in(self) -> Counter[str]:
+        return Counter(recipient for _, recipient in self.transfers.elements())
+
+
+@dataclass(frozen=True, slots=True)
+class Loss:
+    """The gene lineage above `node` passed the speciation `parent`, and was lost in `branch`."""
+
+    node: int
+    parent: str
+    branch: str
 
 
 class Lineages:
-    """Follows gene lineages down a species tree. A branch has the number of the node below it."""
+    """Follows gene lineages down a species tree.
+
+    A branch has the number of the node below it, and a set of branches is the bits of an integer.
+    """
 
     def __init__(self, species: SpeciesTree) -> None:
-        self.species = species.tree
-        self._polytomies, self._lca = species.polytomies, SpeciesIndex(species.tree).lca
-        self._parents = species.tree.parents()
-        self._branch = {name: node for node, name in enumerate(species.tree.names)}
-        certain = set(species.given.names) - species.polytomies
-        self._unresolved = {node for name, node in self._branch.items() if name not in certain}
+        self.species = tree = species.tree
+        index = SpeciesIndex(tree)
+        self._polytomies, self._lca, self._parents = species.polytomies, index.lca, index.parents
+        self._branch = {name: node for node, name in enumerate(tree.names)}
+        self._leaves = sum(1 << leaf for leaf in tree.leaves())
+        self._ancestry = [1 << branch for branch in range(len(tree))]  # itself included
+        for branch in reversed(range(tree.root)):
+            self._ancestry[branch] |= self._ancestry[self._parents[branch]]
 
     def laid(self, history: History) -> History:
-        """The history on this tree's one resolution of the species polytomies.
+        """A history that resolved the species polytomies in its own way, on this tree's resolution.
 
         A speciation that needs another resolution becomes a duplication.
         """
         if self._polytomies.isdisjoint(history.species):
             return history
         species, events = list(history.species), list(history.events)
-        for node, children in enumerate(history.tree.children):
+        for node in range(len(history.tree)):
             if species[node] in self._polytomies:
-                staying = [species[child] for child in children if child not in history.transferred]
+                staying = [species[child] for child in history.heirs(node)]
                 here = reduce(self._lca, map(self._branch.__getitem__, staying))
                 species[node] = self.species.names[here]
-                if events[node] is Event.SPECIATION and species[node] in staying:
+                unexplained = species[node] in staying and node not in history.sorted_nodes
+                if events[node] is Event.SPECIATION and unexplained:
                     events[node] = Event.DUPLICATION
         return replace(history, species=tuple(species), events=tuple(events))
 
-    def paths(self, history: History) -> list[list[int]]:
-        """For each gene node, the branches from its parent's event down to its own.
+    def losses(self, history: History) -> list[Loss]:
+        """Those above one node come oldest first."""
+        return self._followed(self.laid(history))[0]
 
-        Each step from one branch to the next is a speciation whose other side was lost.
-        """
+    def count(self, history: History) -> BranchEvents:
+        """A branch's genes are its parent's, plus what is gained on it, less its losses."""
+        history = self.laid(history)
+        losses, genes = self._followed(history)
+        events = BranchEvents(losses=Counter(loss.branch for loss in losses), genes=genes)
+        events.originations[history.species[history.tree.root]] += 1
+        for node, here in enumerate(history.species):
+            if history.events[node] is Event.DUPLICATION:
+                events.duplications[here] += 1
+            for child in history.transferred.intersection(history.tree.children[node]):
+                events.transfers[here, history.species[child]] += 1
+        return events
+
+    def _places(self, history: History) -> list[int]:
+        """Each node's branch, once the events are known to fit the species tree."""
         if unknown := set(history.species).difference(self._branch):
             raise InputError(f"{min(unknown)} is not in the species tree")
-        tree = history.tree
-        paths = [[self._branch[name]] for name in history.species]
-        for node, children in enumerate(tree.children):
-            for child in set(children) - history.transferred:
-                path = paths[child]
-                while path[-1] not in (paths[node][0], self.species.root):
-                    path.append(self._parents[path[-1]])
-                speciation = history.events[node] is Event.SPECIATION
-                if path[-1] != paths[node][0] or len(path) <= speciation:
-                    raise InputError(f"the event at {tree.describe(node)} defies the species tree")
-                if speciation:
-                    path.pop()
-        return [path[::-1] for path in paths]
+        places = [self._branch[name] for name in history.species]
+        inheriting: list[int] = []  # the species of each node's heirs
+        for node, here in enumerate(places):
+            heirs = history.heirs(node)
+            below, sides = [places[heir] for heir in heirs], [inheriting[heir] for heir in heirs]
+            inheriting.append(reduce(int.__or__, sides) if heirs else 1 << here & self._leaves)
+            fits = inheriting[node] and all(self._ancestry[place] >> here & 1 for place in below)
+            if fits and history.events[node] is Event.SPECIATION:
+                fits = self._lca(*below) == here and not sides[0] & sides[1]
+                fits = fits and (here in below) == (node in history.sorted_nodes)
+            if not fits:
+                described = history.tree.describe(node)
+                raise InputError(f"the event at {described} defies the species tree")
+        return places
 
-    def beside(self, branch: int) -> list[int]:
-        return [other for other in self.species.children[self._parents[branch]] if other != branch]
+    def _loci(self, history: History, places: list[int]) -> tuple[list[int], dict[int, int]]:
+        """The branches above each node's genes of its own locus, and where each locus is born."""
+        covers: list[int] = []
+        births = {node: places[node] for node in (*history.transferred, history.tree.root)}
+        for node, here in enumerate(places):
+            heirs = history.heirs(node)
+            if history.events[node] is Event.DUPLICATION:
+                # Which copy is the new one matters only under sorting: take the narrower.
+                new, *heirs = sorted(heirs, key=lambda n: (covers[n].bit_count(), covers[n]))
+                births[new] = here
+            covers.append(reduce(int.__or__, (covers[n] for n in heirs), self._ancestry[here]))
+        return covers, births
 
-    def count(self, history: History, prune_species_tree: bool = True) -> BranchEvents:
-        """With pruning, a clade in which the family has no gene at all counts no loss.
+    def _descent(self, top: int, bottom: int) -> Iterator[int]:
+        """The branches below `top`, down to `bottom`."""
+        path = []
+        while bottom != top:
+            path.append(bottom)
+            bottom = self._parents[bottom]
+        return reversed(path)
 
-        The totals are then those of a reconciliation with the pruned species tree. Losses at a
-        species polytomy depend on how it is resolved, and are left out.
-        """
-        happened, history = history.events, self.laid(history)
-        events, paths, names = BranchEvents(), self.paths(history), self.species.names
-        present = {paths[leaf][-1] for leaf in history.tree.leaves()}
-        for branch, children in enumerate(self.species.children):
-            if not prune_species_tree or not present.isdisjoint(children):
-                present.add(branch)
-        for node, children in enumerate(history.tree.children):
-            here = history.species[node]
-            if happened[node] is Event.DUPLICATION:
-                events.duplications[here] += 1
-            for child in history.transferred.intersection(children):
-                events.transfers[here, history.species[child]] += 1
-            for above, branch in pairwise(paths[node]):
-                if above not in self._unresolved:
-                    lost = present.intersection(self.beside(branch))
-                    events.losses.update(names[other] for other in lost)
-        return events
+    def _followed(self, history: History) -> tuple[list[Loss], Counter[str]]:
+        """The losses, and the copies on each branch."""
+        places, names, parents = self._places(history), self.species.names, history.tree.parents()
+        covers, births = self._loci(history, places)
+        losses, genes = [], Counter(names[branch] for branch in births.values())
+        locus = list(range(len(places)))  # each is known by its first node
+        entered = dict.fromkeys(births, 0)  # sorted lineages of one locus share branches
+        for node in reversed(range(len(places))):
+            if node not in births:
+                locus[node] = locus[parents[node]]
+            own = locus[node]
+            top = births[node] if node in births else places[parents[node]]
+            for branch in self._descent(top, places[node]):
+                if not entered[own] >> branch & 1:
+                    entered[own] |= 1 << branch
+                    genes[names[branch]] += 1
+                    above = self._parents[branch]
+                    sister = sum(self.species.children[above]) - branch
+                    if not covers[own] >> sister & 1:
+                        losses.append(Loss(node, names[above], names[sister]))
+        return losses, genes

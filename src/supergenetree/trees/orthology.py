@@ -1,10 +1,11 @@
-"""Orthologues: genes of two species whose lineages meet at a speciation."""
+"""Orthologues: genes that meet at a speciation, with no transfer on the way to either (Fitch)."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import product
+from functools import partial
+from itertools import chain, groupby, product
 
 from supergenetree.trees.history import Event, History
 from supergenetree.trees.reconcile import says_yes
@@ -24,7 +25,7 @@ _BY_SPECIES_WITH_MANY = tuple(Orthology)
 
 @dataclass(frozen=True, slots=True)
 class OrthologuePair:
-    """`support` is the confidence of the speciation, if the history has any."""
+    """`support` is the pair's own, or else the confidence of the speciation, or else unknown."""
 
     gene_a: str
     gene_b: str
@@ -42,33 +43,53 @@ class OrthologueBlock:
     support: float | None
 
 
-def _blocks_at(history: History, node: int, sides: list[list[int]]) -> Iterator[OrthologueBlock]:
-    left, right = (Counter(history.species[leaf] for leaf in side) for side in sides)
-    # Leaves that pair alike are kept together. Only a transfer puts a species on both sides.
-    kinds: list[dict[tuple[bool, str | None], list[int]]] = [defaultdict(list) for _ in sides]
-    for side, own in zip(sides, kinds, strict=True):
-        for leaf in side:
-            species = history.species[leaf]
-            shared = species if species in left and species in right else None
-            own[left[species] + right[species] > 1, shared].append(leaf)
-    for first, second in product(*kinds):
-        if first[1] is None or first[1] != second[1]:
-            kind = _BY_SPECIES_WITH_MANY[first[0] + second[0]]
-            yield OrthologueBlock(kinds[0][first], kinds[1][second], kind, history.confidence(node))
+def pair_support(history: History) -> Callable[[int, int], int]:
+    """A function from two leaves to their entry in `pair_supports`."""
+    rank = {leaf: number for number, leaf in enumerate(history.tree.leaves())}
+
+    def support(first: int, second: int) -> int:
+        i, j = (rank[first], rank[second]) if first > second else (rank[second], rank[first])
+        return history.pair_supports[i * (i - 1) // 2 + j]
+
+    return support
+
+
+def _by_copies(history: History, leaves: list[int]) -> dict[bool, list[int]]:
+    """The leaves, by whether their species has several among them."""
+    copies = Counter(history.species[leaf] for leaf in leaves)
+    kinds = defaultdict(list)
+    for leaf in leaves:
+        kinds[copies[history.species[leaf]] > 1].append(leaf)
+    return kinds
+
+
+def _speciation_blocks(history: History) -> Iterator[OrthologueBlock]:
+    below: dict[int, list[int]] = {}
+    for node, event in enumerate(history.events):
+        sides = [below.pop(heir) for heir in history.heirs(node)]
+        below[node] = list(chain(*sides)) or [node]
+        if event is Event.SPECIATION:
+            left, right = (_by_copies(history, side) for side in sides)
+            for first, second in product(left, right):
+                kind = _BY_SPECIES_WITH_MANY[first + second]
+                yield OrthologueBlock(left[first], right[second], kind, history.confidence(node))
+
+
+def _by_pair_support(history: History) -> Iterator[OrthologueBlock]:
+    support_of = pair_support(history)
+    for block in _speciation_blocks(history):
+        for leaf in block.first:
+            for support, partners in groupby(block.second, partial(support_of, leaf)):
+                yield OrthologueBlock([leaf], list(partners), block.type, support)
 
 
 def orthologue_blocks(history: History, least_support: float = 0) -> Iterator[OrthologueBlock]:
     """Every pair once, in memory that is linear in the genes.
 
-    A speciation of unknown confidence does not reach a `least_support` above 0.
+    An unknown support does not reach a `least_support` above 0.
     """
-    below: dict[int, list[int]] = {}
-    for node, children in enumerate(history.tree.children):
-        sides = [below.pop(child) for child in children]
-        below[node] = sides[0] + sides[1] if sides else [node]
-        sure = (history.confidence(node) or 0) >= least_support
-        if sure and history.events[node] is Event.SPECIATION:
-            yield from _blocks_at(history, node, sides)
+    blocks = _by_pair_support if history.pair_supports else _speciation_blocks
+    return (block for block in blocks(history) if (block.support or 0) >= least_support)
 
 
 def orthologue_pairs(history: History, least_support: float = 0) -> Iterator[OrthologuePair]:
