@@ -23,12 +23,12 @@ from supergenetree.cli.improve import add_search
 from supergenetree.formats.newick import parse
 from supergenetree.formats.output import write_table, write_text
 from supergenetree.inputs.families import FamilyReader
-from supergenetree.inputs.tree_files import read_records, read_species_tree
+from supergenetree.inputs.tasks import Task, read_tasks
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.joint import validation
 from supergenetree.joint.forest import decide_on_transfers
 from supergenetree.joint.improving import improve_family
 from supergenetree.joint.settings import Improving
-from supergenetree.joint.tasks import Task, tasks_of_trees
 from supergenetree.joint.validation import Gain, Halves, Trial
 from supergenetree.likelihood.fitting import DEFAULT_MEMORY_MB, DEFAULT_SECONDS, make_engine
 from supergenetree.trees.compare import unrooted_topology
@@ -63,14 +63,15 @@ SETS = {
 def sampled(real: RealSet, data: Path, species: SpeciesTree, model: str) -> list[Halves]:
     """The smallest first."""
     reader = FamilyReader(species, Reading())
-    tasks = tasks_of_trees(read_records(data / real.trees), reader, data / real.alignments, None)
+    tasks = read_tasks(data / real.trees, data / real.alignments, reader)
     eligible = (
         (task.family.name, task)
         for task in tasks
         if isinstance(task, Task) and len(task.family.species_of) in real.genes
     )
     chosen = validation.sample(eligible, real.families, SEED)
-    return [validation.halves(task, model) for task in sorted(chosen, key=lambda task: task.size)]
+    chosen.sort(key=lambda task: sum(map(len, task.sequences.values())))
+    return [validation.halves(task, model) for task in chosen]
 
 
 def kept_at(work: Path, family: Halves, *more: object) -> Path:

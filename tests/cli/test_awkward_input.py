@@ -9,10 +9,10 @@ import pytest
 from support import CHECKOUT, fasta, rows, settings_from
 
 import supergenetree as sg
+from supergenetree.inputs.families import FamilyReader
+from supergenetree.inputs.tasks import read_tasks
 from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.stages.split import _Selector
-from supergenetree.stages.tasks import Inputs, read_tasks
-from supergenetree.stages.work import spooling
 
 TREE = "(((a__human,a__mouse)n2,(a__chimp,a__rat)n3)n1,a__chicken)n0;"
 IMPROVE = "improve", "trees", "--species", "species.nw", "--alignments", "fasta"
@@ -59,7 +59,7 @@ def test_a_tree_does_not_run_into_the_progress_bar(command, monkeypatch):
         patch.setattr(sys, "stdout", terminal)
         patch.setattr(sys, "stderr", terminal)
         assert command(*IMPROVE)[0] == 0
-    assert "0/1" in terminal.getvalue()
+    assert "0/3" in terminal.getvalue()
     assert "\r(" in terminal.getvalue()
 
 
@@ -110,10 +110,8 @@ def test_a_generax_file_may_give_trees_for_only_some_families(command, write, tm
     words = listing, "--species", "species.nw"
     assert command("check", *words)[0] == command("improve", *words, "--table", "t.tsv")[0] == 0
     assert ["neighbour joining" in row["notes"] for row in rows("t.tsv")] == [False, True]
-    inputs = Inputs(listing, listing, Path("species.nw"))
-    species = read_species_tree(inputs.species_tree)
-    with spooling(tmp_path) as spool:
-        tasks = list(read_tasks(inputs, species, settings_from(), {}, spool))
+    reader = FamilyReader(read_species_tree(Path("species.nw")), sg.Reading())
+    tasks = list(read_tasks(listing, listing, reader))
     assert [(task.has_tree, len(task.sequences)) for task in tasks] == [(True, 5), (False, 8)]
 
 

@@ -155,7 +155,7 @@ def test_imports_point_one_way():
         "trees": set(),
         "formats": {"trees"},
         "solvers": {"trees"},
-        "likelihood": {"trees", "formats"},
+        "likelihood": {"trees", "formats", "inputs"},
     }
     for layer, below in allowed.items():
         for path in (CHECKOUT / "src/supergenetree" / layer).rglob("*.py"):

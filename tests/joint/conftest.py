@@ -2,7 +2,7 @@ import pytest
 
 from supergenetree import Reading, to_newick
 from supergenetree.inputs.families import FamilyReader
-from supergenetree.joint.tasks import Task
+from supergenetree.inputs.tasks import Task
 from supergenetree.simulation.forests import Forest
 from supergenetree.simulation.inference import quick_tree
 from supergenetree.simulation.scenario import Scenario

@@ -11,10 +11,10 @@ from support import evolve, rows, untimed
 import supergenetree as sg
 from supergenetree.formats.newick import parse
 from supergenetree.inputs.families import FamilyReader
-from supergenetree.inputs.tree_files import read_records, read_species_tree
+from supergenetree.inputs.tasks import read_tasks
+from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.joint import transfers
 from supergenetree.joint.forest import decide_on_transfers
-from supergenetree.joint.tasks import tasks_of_trees
 from supergenetree.trees.compare import clade_keys, normalised_distance, unrooted_topology
 from supergenetree.trees.edit import reroot
 
@@ -243,7 +243,7 @@ def test_real_primates_and_fish_have_no_transfers(data):
     ):
         species_tree = read_species_tree(data / species)
         reader = FamilyReader(species_tree, sg.Reading(species_map=table))
-        tasks = tasks_of_trees(read_records(trees), reader, alignments, None)
+        tasks = list(read_tasks(trees, alignments, reader))
         assert not decide_on_transfers(tasks, species_tree, sg.Improving()).allowed
 
 

@@ -10,9 +10,9 @@ from supergenetree import InputError, Reading
 from supergenetree.api.inputs import as_species_tree
 from supergenetree.formats.newick import parse
 from supergenetree.inputs.families import FamilyReader
+from supergenetree.inputs.tasks import Task
 from supergenetree.joint import validation
 from supergenetree.joint.settings import Improving
-from supergenetree.joint.tasks import Task
 from supergenetree.joint.validation import Gain
 from supergenetree.likelihood.fitting import make_engine
 from supergenetree.trees.compare import unrooted_robinson_foulds

@@ -10,6 +10,7 @@ from support import SPECIES, evolve, fasta, rows, settings_from
 
 from supergenetree import read_trees
 from supergenetree.errors import RunError
+from supergenetree.formats.stored import read_records
 from supergenetree.solvers.options import METHODS
 from supergenetree.stages import correct, export
 from supergenetree.stages.collect import Outputs, collect
@@ -18,7 +19,6 @@ from supergenetree.stages.records import Reconciled
 from supergenetree.stages.split import split_families
 from supergenetree.stages.split_alignments import split_alignments
 from supergenetree.stages.vet import vet_batch
-from supergenetree.stages.work import read_records
 
 RIGHT = ((("a__human", "b__chimp"), ("c__mouse", "d__rat")), "e__chicken")
 WRONG = "(((a__human,c__mouse),e__chicken),(b__chimp,d__rat));"

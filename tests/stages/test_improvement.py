@@ -10,6 +10,7 @@ from families import ODD_NAME, write_families
 from support import SPECIES, evolve, fasta, rows, settings_from, untimed
 
 from supergenetree import InputError, read_trees
+from supergenetree.formats.stored import read_record, read_records
 from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.reporting.overview import Overview
 from supergenetree.stages.collect_improved import Outputs, collect_improved
@@ -17,7 +18,6 @@ from supergenetree.stages.improve import improve_batch, plan_improvement
 from supergenetree.stages.plan import Plan
 from supergenetree.stages.split import split_families
 from supergenetree.stages.tasks import Inputs
-from supergenetree.stages.work import read_record, read_records
 
 TREES, ALIGNED, SPECIES_FILE = Path("my trees"), Path("my aligned"), Path("species tree.nw")
 RIGHT = ((("a__human", "b__chimp"), ("c__mouse", "d__rat")), "e__chicken")

@@ -28,7 +28,8 @@ def improve(
     `alignments` is a file or folder, or one alignment as a mapping from gene to sequence.
     A bad family goes into `not_improved`, with the cause. If all are bad, `InputError` is raised.
     """
-    from supergenetree.joint import forest, tasks  # NumPy is slow to import
+    from supergenetree.inputs import tasks
+    from supergenetree.joint import forest  # NumPy is slow to import
     from supergenetree.likelihood.sequences import check_model
 
     settings, reading = improving or Improving(), reading or Reading()
@@ -48,13 +49,8 @@ def improve(
         if isinstance(alignments, Mapping)
         else alignments_for(trees, alignments, reading.encoding)
     )
-    if trees is not None:
-        records = as_records(trees, reading.encoding)
-        families = tasks.tasks_of_trees(records, reader, source, reading.encoding)
-    elif isinstance(source, Mapping):
-        families = [tasks.task_of_alignment("1", list(source.items()), reader, "the alignment")]
-    else:
-        families = list(tasks.tasks_of_alignments(source, reader, reading.encoding))
+    records = None if trees is None else as_records(trees, reading.encoding)
+    families = list(tasks.read_tasks(records, source, reader))
     decision = forest.decide_on_transfers(families, species, settings, cores)
     answers = list(forest.improve_each(families, species, settings, decision, cores))
     improved = tuple(answer for answer in answers if isinstance(answer, Improved))

@@ -11,7 +11,7 @@ from typing import TypeVar
 from supergenetree.errors import InputError
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import Row, table_writer, writing
-from supergenetree.inputs.families import UNKNOWN_SPECIES, FamilyReader, Reading
+from supergenetree.inputs.families import TREELESS, UNKNOWN_SPECIES, FamilyReader, Reading
 from supergenetree.inputs.sources import files_behind, resolve_source
 from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.solvers.limits import DEFAULT_WORK, Limits
@@ -59,6 +59,14 @@ def add_input(parser: argparse.ArgumentParser, trees_optional: bool = False) -> 
         default=True,
         help="root unrooted trees at least cost (default), or refuse them",
     )
+    if trees_optional:
+        add(
+            "--treeless",
+            choices=TREELESS,
+            default="auto",
+            help="alignments with no tree are kept as families, or skipped; "
+            "default: kept, unless they have over ten times the genes of the trees",
+        )
     add("--encoding", metavar="NAME", help="if neither UTF-8, UTF-16 nor Windows-1252")
 
 
@@ -152,6 +160,7 @@ def reader_from(
         species_map=arguments.map,
         unknown_species=arguments.unknown_species,
         encoding=arguments.encoding,
+        treeless=getattr(arguments, "treeless", "auto"),
     )
     species = read_species_tree(arguments.species, reading.encoding)
     return species, FamilyReader(species, reading, marks=options.trust == "marked")

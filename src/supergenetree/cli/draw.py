@@ -93,14 +93,14 @@ def _from_forest(family: Prepared, forest: Path) -> "Figure":
 
 def _improved(place: int, reader: FamilyReader, arguments: argparse.Namespace) -> "Figure":
     """The whole forest decides on transfers, so the tree is the one that `improve` prints."""
-    from supergenetree.joint import forest, tasks
+    from supergenetree.inputs import tasks
+    from supergenetree.joint import forest
     from supergenetree.joint.result import NotImproved
     from supergenetree.reporting.history_drawing import improvement
 
     keys = ("model", "transfers", "moves", "root", *WEIGHTS)
     settings = Improving(**{k: v for k in keys if (v := getattr(arguments, k)) is not None})
-    records = read_records(arguments.trees, arguments.encoding)
-    families = tasks.tasks_of_trees(records, reader, arguments.alignments, arguments.encoding)
+    families = list(tasks.read_tasks(arguments.trees, arguments.alignments, reader))
     decision = forest.decide_on_transfers(families, reader.species, settings)
     common.log.info("%s", decision)
     (answer,) = forest.improve_each([families[place]], reader.species, settings, decision)

@@ -12,7 +12,6 @@ from supergenetree.cli import common
 from supergenetree.errors import InputError
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import writing
-from supergenetree.inputs.tree_files import read_records
 from supergenetree.joint.result import COLUMNS, Improved, NotImproved
 from supergenetree.joint.settings import CHOICES, Improving
 from supergenetree.solvers.options import Options
@@ -154,7 +153,8 @@ def _line(answer: Improved, nhx: bool) -> str:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from supergenetree.joint import forest, tasks  # NumPy is slow to import
+    from supergenetree.inputs import tasks
+    from supergenetree.joint import forest  # NumPy is slow to import
     from supergenetree.likelihood.sequences import check_model
 
     settings = _settings(arguments)
@@ -165,15 +165,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--alignments is needed (see supergenetree improve --help)")
     tally: Counter[str] = Counter()
     with _exports(arguments, species) as writers, common.table(arguments, COLUMNS) as write_row:
-        if arguments.trees is None:
-            families = list(
-                tasks.tasks_of_alignments(arguments.alignments, reader, arguments.encoding)
-            )
-        else:
-            records = read_records(arguments.trees, arguments.encoding)
-            families = tasks.tasks_of_trees(
-                records, reader, arguments.alignments, arguments.encoding
-            )
+        families = list(tasks.read_tasks(arguments.trees, arguments.alignments, reader))
         decision = forest.decide_on_transfers(families, species, settings, arguments.cores)
         common.log.info("%s", decision)
         total = sum(isinstance(family, tasks.Task) for family in families)

@@ -16,7 +16,7 @@ Row = Mapping[str, object]
 
 
 @contextmanager
-def _blamed_on(path: Path) -> Iterator[None]:
+def blamed_on(path: Path | str) -> Iterator[None]:
     """The system's own message would name a temporary file, or none."""
     try:
         yield
@@ -33,11 +33,11 @@ class _Output(io.FileIO):
 
     def __init__(self, temporary: Path, path: Path) -> None:
         self._path = path
-        with _blamed_on(path):
+        with blamed_on(path):
             super().__init__(temporary, "w")
 
     def write(self, data: "ReadableBuffer", /) -> int:
-        with _blamed_on(self._path):
+        with blamed_on(self._path):
             return super().write(data)
 
 
@@ -49,7 +49,7 @@ def staged(path: Path) -> Iterator[Path]:
         return
     target = path.resolve()
     temporary = target.with_name(f".{target.name}.{os.getpid()}.tmp")
-    with _blamed_on(path):
+    with blamed_on(path):
         target.parent.mkdir(parents=True, exist_ok=True)
         temporary.touch()  # a trial
         temporary.unlink()
@@ -61,9 +61,16 @@ def staged(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
+def writing_bytes(path: Path) -> Iterator[io.BufferedWriter]:
+    """A file that is written atomically, and named in any error."""
+    with staged(path) as temporary, io.BufferedWriter(_Output(temporary, path)) as file:
+        yield file
+
+
+@contextmanager
 def writing(path: Path) -> Iterator[TextIO]:
     """A UTF-8 file, compressed if its name ends in `.gz`, written atomically."""
-    with staged(path) as temporary, io.BufferedWriter(_Output(temporary, path)) as raw:
+    with writing_bytes(path) as raw:
         # With no name or time in its header, equal content gives an equal file.
         binary = gzip.GzipFile("", "wb", 1, raw, mtime=0) if path.suffix == ".gz" else raw
         with io.TextIOWrapper(binary, "utf-8", newline="") as text:

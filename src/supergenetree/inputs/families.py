@@ -18,10 +18,11 @@ from supergenetree.trees.tree import Tree
 
 _log = logging.getLogger(__name__)
 UNKNOWN_SPECIES = ("error", "prune", "skip")
+TREELESS = ("auto", "keep", "skip")
 
 
 class SkippedFamilyError(InputError):
-    """A family with an unknown species, which the user asked to have left out."""
+    """A family that is left out on purpose, as the user may ask for an unknown species."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,16 +34,21 @@ class Reading:
         or taxon ids to species.
     unknown_species: raise an "error", "prune" such genes, or "skip" their family.
     encoding: of files that are neither UTF-8, UTF-16 nor Windows-1252.
+    treeless: in `improve`, "keep" alignments that have no tree as families, or "skip" them. "auto"
+        keeps them, unless they have over ten times the genes of the trees.
     """
 
     species_from: str = "auto"
     species_map: str | PathLike[str] | Mapping[str, str] | None = None
     unknown_species: str = "error"
     encoding: str | None = None
+    treeless: str = "auto"
 
     def __post_init__(self) -> None:
         if self.unknown_species not in UNKNOWN_SPECIES:
             raise InputError(f"unknown_species must be one of {', '.join(UNKNOWN_SPECIES)}")
+        if self.treeless not in TREELESS:
+            raise InputError(f"treeless must be one of {', '.join(TREELESS)}")
 
 
 def _is_rooted(tree: Tree) -> bool:

@@ -6,9 +6,10 @@ A family takes an alignment on those alone only if the input has no other sequen
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Self
@@ -76,6 +77,15 @@ class Match:
         return self.evidence, len(self.sequences), self.exact
 
 
+@dataclass(frozen=True, slots=True)
+class LeftOver:
+    """An alignment that no family took. With a `problem` it is no family of its own either."""
+
+    number: int  # its place among the alignments, from 1
+    block: Block
+    problem: str = ""
+
+
 def _spellings(member: Member) -> list[dict[str, str]]:
     tree, leaves = member.tree, member.tree.leaves()
     accessions = {tree.names[n]: tree.tags[n]["AC"] for n in leaves if tree.tags[n].get("AC")}
@@ -97,11 +107,17 @@ class Matcher:
         self._genes: dict[int, list[str]] = {}  # of the wanted
         self._strays: list[str] = []
         self._refused: dict[int, str] = {}
+        self._held: dict[int, tuple[tuple[int, int], list[int]]] = {}  # a family's best alignments
+        self._read: list[LeftOver] = []  # every alignment, as it would be if left over
+        self.names: dict[int, str] = {}  # of the families, by number
+        self.genes = 0  # in all their trees
         for member in members:
             self._add(member)
 
     def _add(self, member: Member) -> None:
         number, ways = member.number, _spellings(member)
+        self.names[number] = member.name
+        self.genes += len(member.tree.leaves())
         self._by_name[member.name].append(number)
         self._by_plain_name[names.family_key(member.name)].append(number)
         for ids in {hash(frozenset(way)) for way in ways}:
@@ -177,25 +193,41 @@ class Matcher:
         yield from ((number, Evidence.OWN_IDS, found) for number, found in sure.items())
         yield from ((number, Evidence.SHARED_IDS, found) for number, found in unsure.items())
 
-    def _matches(self, block: Block) -> Iterator[Match]:
+    def _hold(self, number: int, evidence: Evidence, genes: int = 0) -> None:
+        """Note that a family lays claim to the alignment that is being read."""
+        if number not in self._held or (evidence, genes) > self._held[number][0]:
+            self._held[number] = (evidence, genes), []
+        if (evidence, genes) == self._held[number][0]:
+            self._held[number][1].append(len(self._read) + 1)
+
+    def _matches(self, block: Block, keep: Callable[[Block], Block] | None) -> Iterator[Match]:
         place = block.place.encode(errors="replace").decode()
+        label = replace(block, parse=list)  # without the text, which would fill the memory
         try:
             rows = self._rows(block)
         except InputError as error:
             _log.warning("%s: %s", place, error)
             for number in self._named(block):
+                self._hold(number, Evidence.NAME)
                 if number in self._wanted:
                     yield Match(number, place, Evidence.NAME, problem=str(error))
+            self._read.append(LeftOver(len(self._read) + 1, label, str(error)))
             return
         strays = [key for key, _ in rows if key not in self._owners][:_MOST_STRAYS]
         self._strays += strays[: _MOST_STRAYS - len(self._strays)]
         for number in self._named(block):
+            self._hold(number, Evidence.NAME_ALONE)
             if number in self._wanted and len(strays) == len(rows):
                 problem = names.mismatch(self._genes[number], strays)
                 yield Match(number, place, Evidence.NAME_ALONE, problem=f"no id fits: {problem}")
         exact = self._by_ids.get(hash(frozenset(key for key, _ in rows)), [])
         is_anothers = bool(block.name and exact)  # a file of a folder is not for several families
+        overlap = ""
+        ids_repeat = any(isinstance(self._owners.get(key), dict) for key, _ in rows)
         for number, evidence, found in self._claims(block, rows, exact):
+            self._hold(number, evidence, len(found))
+            if evidence == Evidence.NAME or not ids_repeat:
+                overlap = f"it has genes of family {self.names[number]}, which has a better fit"
             if number in self._wanted:
                 size, pruned = self._wanted[number]
                 kept = {gene: residues for gene, residues in found if gene not in pruned}
@@ -207,14 +239,19 @@ class Matcher:
                     problem = "other families have its ids too: name each file for its family"
                 odd = tuple(strays) if len(kept) < size - len(pruned) else ()
                 yield Match(number, place, evidence, len(rows) == size, kept, problem, odd)
+        spare = keep(block) if keep and not overlap else label
+        self._read.append(LeftOver(len(self._read) + 1, spare, overlap))
 
     def read(self, path: Path, encoding: str | None = None) -> Iterator[Match]:
         """The matches that `best_match` may need, as the alignments are read."""
         return self.match(read_blocks(path, encoding), str(path))
 
-    def match(self, blocks: Iterable[Block], source: str) -> Iterator[Match]:
+    def match(
+        self, blocks: Iterable[Block], source: str, keep: Callable[[Block], Block] | None = None
+    ) -> Iterator[Match]:
+        """`keep` stores an alignment that may be no family's, for `left_over` to give back."""
         for block in blocks:
-            for match in self._matches(block):
+            for match in self._matches(replace(block, parse=cache(block.parse)), keep):
                 best, count = self._best.get(match.number, (match.rank, 0))
                 if match.rank > best or (match.rank == best and count < 2):
                     self._best[match.number] = match.rank, count + 1 if match.rank == best else 1
@@ -229,6 +266,15 @@ class Matcher:
             cause = names.mismatch(self._genes[number], self._strays, "an alignment")
             yield Match(number, place, Evidence.NONE, problem=f"{_NOT_FOUND}; {cause}")
         _log.debug("%d of %d families have an alignment", len(self._best), len(self._wanted))
+
+    @property
+    def has_matched(self) -> bool:
+        return bool(self._held)
+
+    def left_over(self) -> list[LeftOver]:
+        """The alignments that no family took, once all are matched."""
+        taken = {block for _, blocks in self._held.values() for block in blocks}
+        return [other for other in self._read if other.number not in taken]
 
 
 def by_family(matches: Iterable[Match]) -> dict[int, list[Match]]:

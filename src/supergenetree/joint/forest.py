@@ -6,11 +6,11 @@ from functools import partial
 from typing import TypeVar
 
 from supergenetree.errors import RunError, reason_for
+from supergenetree.inputs.tasks import LeftOut, Task
 from supergenetree.joint import transfers
 from supergenetree.joint.improving import improve_family
 from supergenetree.joint.result import Improved, NotImproved, TransferDecision
 from supergenetree.joint.settings import Improving
-from supergenetree.joint.tasks import Task
 from supergenetree.trees.species import SpeciesTree
 
 Answer = TypeVar("Answer")
@@ -42,7 +42,9 @@ def _each(
     )
     try:
         # The largest go first, so that none is left to run alone at the end.
-        order = sorted(range(len(tasks)), key=lambda number: -tasks[number].size)
+        order = sorted(
+            range(len(tasks)), key=lambda number: -sum(map(len, tasks[number].sequences.values()))
+        )
         futures = {number: pool.submit(attempt, work, tasks[number]) for number in order}
         for future in futures.values():
             future.add_done_callback(lambda _: done())
@@ -55,7 +57,7 @@ def _each(
 
 
 def decide_on_transfers(
-    families: Sequence[Task | NotImproved],
+    families: Sequence[Task | LeftOut],
     species: SpeciesTree,
     settings: Improving,
     cores: int = 1,
@@ -72,7 +74,7 @@ def decide_on_transfers(
 
 
 def improve_each(
-    families: Sequence[Task | NotImproved],
+    families: Sequence[Task | LeftOut],
     species: SpeciesTree,
     settings: Improving,
     decision: TransferDecision,
@@ -82,4 +84,8 @@ def improve_each(
     work = partial(improve_family, species=species, settings=settings, transfers=decision.allowed)
     answers = _each(work, [task for task in families if isinstance(task, Task)], cores, done)
     for family in families:
-        yield next(answers) if isinstance(family, Task) else family
+        yield (
+            next(answers)
+            if isinstance(family, Task)
+            else NotImproved(family.family, family.reason, family.skipped)
+        )

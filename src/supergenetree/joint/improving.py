@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from supergenetree.formats.sitelh import Floats
+from supergenetree.inputs.tasks import Task
 from supergenetree.joint.resolving import by_the_sequences
 from supergenetree.joint.result import Assessed, Improved
 from supergenetree.joint.search import Search
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.start import Start, set_up
 from supergenetree.joint.supports import sureness
-from supergenetree.joint.tasks import Task
 from supergenetree.likelihood.verdicts import Judge
 from supergenetree.trees.annotations import with_annotations_of
 from supergenetree.trees.compare import unrooted_robinson_foulds

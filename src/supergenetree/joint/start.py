@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 from supergenetree.errors import InputError, located, some
+from supergenetree.inputs.tasks import Task
 from supergenetree.joint.joining import neighbour_joining
 from supergenetree.joint.settings import Improving
-from supergenetree.joint.tasks import Task
 from supergenetree.likelihood.fitter import Fitter
 from supergenetree.likelihood.local_optima import leave_local_optima
 from supergenetree.likelihood.model import Model

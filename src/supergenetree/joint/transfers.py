@@ -12,11 +12,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from supergenetree.inputs.tasks import Task
 from supergenetree.joint.result import TransferDecision
 from supergenetree.joint.search import Search
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.start import set_up
-from supergenetree.joint.tasks import Task
 from supergenetree.trees.species import SpeciesTree
 
 _SIZES = range(12, 151)  # smaller families say little, and larger ones take long

@@ -17,11 +17,11 @@ from typing import TypeVar
 import numpy as np
 
 from supergenetree.errors import InputError, located, reason_for
+from supergenetree.inputs.tasks import Task
 from supergenetree.joint.forest import decide_on_transfers
 from supergenetree.joint.improving import improve_family
 from supergenetree.joint.result import NotImproved, TransferDecision
 from supergenetree.joint.settings import Improving
-from supergenetree.joint.tasks import Task
 from supergenetree.likelihood.engine import Engine
 from supergenetree.likelihood.fitting import fit_family
 from supergenetree.likelihood.iqtree_search import searched_tree

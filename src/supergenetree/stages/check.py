@@ -13,15 +13,18 @@ from supergenetree.errors import InputError, some
 from supergenetree.formats.names import family_key
 from supergenetree.formats.recognition import format_of
 from supergenetree.formats.record import Record
+from supergenetree.formats.stored import spooling
 from supergenetree.inputs.alignments import Block, alignment_files, gene_of, read_blocks
 from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
 from supergenetree.inputs.matching import Evidence, Matcher, Member, best_match, by_family
 from supergenetree.inputs.sources import Source
 from supergenetree.inputs.tree_files import read_records, tree_files
+from supergenetree.inputs.treeless import Treeless
 from supergenetree.likelihood.sequences import check_model, clean, model_for
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.prepare import prepare
 from supergenetree.trees.family import Family
+from supergenetree.trees.tree import Tree
 
 _FILES_SEEN = 200  # of a folder, for their formats
 _EXAMPLES = 3
@@ -44,6 +47,7 @@ class Findings:
     genes: int = 0
     sampled: bool = False
     unsought: int = 0  # whose alignment was not among the first ones
+    lines: list[str] = field(default_factory=list)  # on alignments with no tree
     species: set[str] = field(default_factory=set)
     notes: Counter[str] = field(default_factory=Counter)
     models: Counter[str] = field(default_factory=Counter)
@@ -64,7 +68,7 @@ class Findings:
         try:
             yield
         except SkippedFamilyError:
-            self.notes["skipped for an unknown species"] += 1
+            self.notes["skipped" + " for an unknown species" * (problem == Problem.SPECIES)] += 1
         except InputError as error:
             self.problems[problem].append(str(InputError(f"{place}: {error}")))
 
@@ -94,12 +98,12 @@ class Checker:
         found.families += not found.sampled
         return not found.sampled
 
-    def _member(self, number: int, record: Record) -> Member | None:
+    def _member(self, number: int, record: Record) -> Member:
         tree = family = None
         with self._found.noting(Problem.TREE, record.place):
             tree = record.tree_or_star()
         if tree is None:
-            return None
+            return Member(number, record.name, Tree(), wanted=False)
         self._found.genes += len(tree.leaves())
         with self._found.noting(Problem.SPECIES, record.place):
             family = self._reader.family(record.name, tree)
@@ -132,7 +136,15 @@ class Checker:
         found, wanted = self._found, [member for member in members if member.wanted]
         blocks = iter(self._likeliest_first(path, members))
         first = islice(blocks, 2 * len(members) if found.sampled else None)
-        matches = by_family(Matcher(members).match(first, str(path)))
+        matcher = Matcher(members)
+        with spooling() as spool:
+            treeless = Treeless(self._reader.reading.treeless, matcher.genes, spool)
+            matches = by_family(matcher.match(first, str(path), treeless.keep))
+            # Beyond a sample's end, an alignment may be that of a tree that was not read.
+            for block in () if found.sampled else treeless.families(matcher):
+                self._alignment_alone(0, block)
+            found.families += treeless.kept
+            found.lines += treeless.lines()
         has_more = next(blocks, None) is not None
         for member in wanted:
             own, place = matches[member.number], f"family {member.name}"
@@ -169,7 +181,7 @@ class Checker:
                 break
             members.append(self._member(number, record))
         if source.alignments:
-            self._match(source.alignments, list(filter(None, members)))
+            self._match(source.alignments, members)
         return self._found
 
 
@@ -191,6 +203,7 @@ def summary(found: Findings, source: Source, reader: FamilyReader) -> Iterator[s
         yield f"alignments: {path}: {formats_at(files, encoding)}"
     extent = "the first " if found.sampled else ""
     yield f"families: {extent}{found.families}, with {found.genes} genes"
+    yield from found.lines
     if reader.ways:
         yield f"species: {len(found.species)} found, from {_counted(reader.ways)}"
     if found.notes:

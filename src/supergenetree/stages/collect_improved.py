@@ -12,10 +12,11 @@ from supergenetree.formats.orthologues import orthologue_writer
 from supergenetree.formats.orthoxml import orthoxml_writer
 from supergenetree.formats.output import table_writer, writing
 from supergenetree.formats.recphyloxml import recphyloxml_writer
+from supergenetree.formats.stored import read_record, write_records
 from supergenetree.joint.result import COLUMNS, Improved
 from supergenetree.reporting.overview import Census, outcome_of
 from supergenetree.stages.plan import Plan
-from supergenetree.stages.work import finished_in_order, read_record, write_records
+from supergenetree.stages.work import finished_in_order
 from supergenetree.trees.species import SpeciesTree
 
 _log = logging.getLogger(__name__)

@@ -6,9 +6,9 @@ import sys
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from supergenetree.formats.stored import read_record
 from supergenetree.reporting.overview import Overview, Validation
 from supergenetree.reporting.summary import improved_lines, vetted_lines
-from supergenetree.stages.work import read_record
 
 _PREAMBLE = ("workflow_started", "resources_info", "run_info")
 _SET_UP = re.compile(r"Building DAG|Using shell|Conda environments: ignored")

@@ -4,6 +4,7 @@ import logging
 from pathlib import Path
 
 from supergenetree.errors import InputError, reason_for
+from supergenetree.formats.stored import read_records, write_records
 from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.likelihood.choice import Change
 from supergenetree.solvers.correction import correct_family
@@ -13,7 +14,6 @@ from supergenetree.solvers.result import Result
 from supergenetree.solvers.species_polytomies import index_for
 from supergenetree.stages.config import CorrectSettings
 from supergenetree.stages.records import Corrected, Correction, Failure, Reconciled, Stage
-from supergenetree.stages.work import read_records, write_records
 from supergenetree.trees.history import Event, history_from_tags
 from supergenetree.trees.reconcile import reconcile
 from supergenetree.trees.species import SpeciesTree

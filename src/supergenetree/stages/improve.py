@@ -8,22 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from supergenetree.formats.output import staged
-from supergenetree.inputs.tree_files import read_species_tree
-from supergenetree.joint import transfers
-from supergenetree.joint.forest import attempt, decide_on_transfers
-from supergenetree.joint.improving import improve_family
-from supergenetree.joint.result import NotImproved
-from supergenetree.joint.settings import Improving
-from supergenetree.joint.tasks import Task
-from supergenetree.likelihood.choice import Outcome
-from supergenetree.likelihood.fitter import memory_needed
-from supergenetree.likelihood.sequences import model_for
-from supergenetree.stages.config import ImproveSettings
-from supergenetree.stages.plan import Needs, Plan
-from supergenetree.stages.records import Finished, Unselected
-from supergenetree.stages.split import deal
-from supergenetree.stages.tasks import Inputs, read_tasks
-from supergenetree.stages.work import (
+from supergenetree.formats.stored import (
     Place,
     read_record,
     read_records,
@@ -31,6 +16,21 @@ from supergenetree.stages.work import (
     to_gzip_member,
     write_records,
 )
+from supergenetree.inputs.tasks import LeftOut, Task
+from supergenetree.inputs.tree_files import read_species_tree
+from supergenetree.joint import transfers
+from supergenetree.joint.forest import attempt, decide_on_transfers
+from supergenetree.joint.improving import improve_family
+from supergenetree.joint.result import NotImproved
+from supergenetree.joint.settings import Improving
+from supergenetree.likelihood.choice import Outcome
+from supergenetree.likelihood.fitter import memory_needed
+from supergenetree.likelihood.sequences import model_for
+from supergenetree.stages.config import ImproveSettings
+from supergenetree.stages.plan import Needs, Plan
+from supergenetree.stages.records import Finished, Unselected
+from supergenetree.stages.split import deal
+from supergenetree.stages.tasks import Inputs, tasks_of
 
 _log = logging.getLogger(__name__)
 _SECONDS = 2e-6  # times genes ** _GROWTH, times sites; for nucleotides without transfers
@@ -60,7 +60,7 @@ class Effort:
         likelihoods = min(memory_needed(genes, sites, model) / 2**20, settings.memory_mb)
         return cls(
             _SECONDS * genes**_GROWTH * sites * (_PROTEINS if model.is_protein else 1),
-            likelihoods + _BYTES_A_RESIDUE * task.size / 2**20,
+            likelihoods + _BYTES_A_RESIDUE * genes * sites / 2**20,
         )
 
 
@@ -72,11 +72,11 @@ def _needs(efforts: Sequence[Effort], with_transfers: bool) -> Needs:
     )
 
 
-def _left_out(unselected: Path | None) -> dict[int, NotImproved]:
+def _left_out(unselected: Path | None) -> dict[int, LeftOut]:
     return {
-        other.number: NotImproved(other.name, other.reason)
+        other.number: LeftOut(other.name, other.reason)
         if other.outcome == Outcome.FAILED
-        else NotImproved(other.name, f"not selected: {other.reason}", skipped=True)
+        else LeftOut(other.name, f"not selected: {other.reason}", skipped=True)
         for other in (read_records(Unselected, unselected) if unselected else ())
     }
 
@@ -96,10 +96,10 @@ def plan_improvement(
     efforts: list[Effort] = []
 
     def not_improved() -> Iterator[Finished]:
-        tasks = read_tasks(inputs, species, settings, _left_out(unselected), spool)
+        tasks = tasks_of(inputs, species, settings, _left_out(unselected), others.parent)
         for number, task in enumerate(tasks, 1):
-            if isinstance(task, NotImproved):
-                yield Finished.of(number, task)
+            if isinstance(task, LeftOut):
+                yield Finished.of(number, NotImproved(task.family, task.reason, task.skipped))
                 continue
             place = spool.put(to_gzip_member(Numbered(number, task)))
             listed.append((place, task.family.name, len(task.family.species_of)))

@@ -4,9 +4,9 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
+from supergenetree.formats.stored import read_record
 from supergenetree.reporting.overview import Overview, Validation
 from supergenetree.reporting.page import ImprovedPart, figures_of, write_page
-from supergenetree.stages.work import read_record
 
 
 def improved_part(

@@ -4,12 +4,12 @@ import logging
 from pathlib import Path
 
 from supergenetree.errors import reason_for
+from supergenetree.formats.stored import read_records, write_records
 from supergenetree.likelihood.fitting import make_engine
 from supergenetree.likelihood.vetting import score_trees
 from supergenetree.stages.config import LikelihoodSettings
 from supergenetree.stages.records import Corrected, Failure, Scored, Stage
 from supergenetree.stages.split_alignments import read_matches
-from supergenetree.stages.work import read_records, write_records
 
 _log = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from supergenetree.formats.stored import read_record
 from supergenetree.joint.result import TransferDecision
-from supergenetree.stages.work import read_record
 
 
 @dataclass(frozen=True, slots=True)

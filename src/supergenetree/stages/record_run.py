@@ -12,9 +12,9 @@ from typing import Any
 
 from supergenetree import __version__
 from supergenetree.formats.output import write_text
+from supergenetree.formats.stored import read_record
 from supergenetree.inputs.sources import files_behind
 from supergenetree.stages.plan import Plan
-from supergenetree.stages.work import read_record
 
 _PACKAGES = ("snakemake", "numpy", "biopython", "pandas", "matplotlib", "asymmetree")
 

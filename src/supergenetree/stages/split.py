@@ -7,13 +7,13 @@ from pathlib import Path
 
 from supergenetree.errors import InputError, reason_for
 from supergenetree.formats.record import Record
+from supergenetree.formats.stored import Place, spooling, to_line, write_lines
 from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
 from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.likelihood.choice import Outcome
 from supergenetree.solvers.prepare import prepare
 from supergenetree.stages.config import SplitSettings
 from supergenetree.stages.records import Reconciled, Unselected
-from supergenetree.stages.work import Place, spooling, to_line, write_lines
 from supergenetree.trees.history import history_of
 
 _log = logging.getLogger(__name__)

@@ -5,9 +5,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from supergenetree.formats.output import staged
+from supergenetree.formats.stored import read_records, to_gzip_member
 from supergenetree.inputs.matching import Match, Matcher, Member, by_family
 from supergenetree.stages.records import Reconciled, Unselected
-from supergenetree.stages.work import read_records, to_gzip_member
 
 
 def deal_matches(

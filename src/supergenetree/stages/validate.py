@@ -4,16 +4,16 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from supergenetree.formats.output import Row, write_table
+from supergenetree.formats.stored import write_records
+from supergenetree.inputs.tasks import Task
 from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.joint import validation
 from supergenetree.joint.result import NotImproved
-from supergenetree.joint.tasks import Task
 from supergenetree.joint.validation import Gain, Trial, Validated
 from supergenetree.likelihood.fitting import make_engine
 from supergenetree.reporting.overview import Validation
 from supergenetree.stages.config import ValidateSettings
-from supergenetree.stages.tasks import Inputs, read_tasks
-from supergenetree.stages.work import spooling, write_records
+from supergenetree.stages.tasks import Inputs, tasks_of
 from supergenetree.trees.species import SpeciesTree
 
 _COLUMNS = [*(field.name for field in fields(Trial)), "gain"]
@@ -25,13 +25,12 @@ def _sample(
 ) -> list[Task]:
     """By name and size alone, whichever families `improve` chooses."""
     sizes = range(validation.FEWEST_GENES, (settings.validate_max_leaves or 2**62) + 1)
-    with spooling(folder) as spool:
-        eligible = (
-            (task.family.name, task)
-            for task in read_tasks(inputs, species, settings, {}, spool)
-            if isinstance(task, Task) and len(task.family.species_of) in sizes
-        )
-        return validation.sample(eligible, settings.validate_families, settings.seed)
+    eligible = (
+        (task.family.name, task)
+        for task in tasks_of(inputs, species, settings, {}, folder)
+        if isinstance(task, Task) and len(task.family.species_of) in sizes
+    )
+    return validation.sample(eligible, settings.validate_families, settings.seed)
 
 
 def _row(result: Trial | NotImproved) -> Row:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from supergenetree import __version__
 from supergenetree.errors import reason_for
+from supergenetree.formats.stored import read_records, write_records
 from supergenetree.likelihood import consel
 from supergenetree.likelihood.choice import Choice, Outcome, choose, with_known_lengths
 from supergenetree.likelihood.verdicts import Judge, Verdict, choose_program
 from supergenetree.likelihood.vetting import judged
 from supergenetree.stages.config import VetSettings
 from supergenetree.stages.records import Corrected, Failure, Scored, Stage, Vetted
-from supergenetree.stages.work import read_records, write_records
 
 
 def vet(scored: Scored, judge: Judge | None) -> Vetted:

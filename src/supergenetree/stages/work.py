@@ -1,90 +1,16 @@
-"""The files between stages: gzipped JSON, with a line for each record."""
+"""The work files of the workflow: their order, and which are out of date."""
 
-import gzip
 import hashlib
 import heapq
-import tempfile
-import zlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO, TypeVar
-
-import msgspec
 
 import supergenetree
-from supergenetree.errors import RunError
-from supergenetree.formats.output import staged, write_text
+from supergenetree.formats.output import write_text
+from supergenetree.formats.stored import read_records
 from supergenetree.stages.records import Finished, Unselected, Vetted
 
-R = TypeVar("R")
 _CODE_SUFFIXES = (".py", ".so", ".html", ".css", ".js")
-
-
-def to_line(record: object) -> bytes:
-    return msgspec.json.encode(record) + b"\n"
-
-
-def to_gzip_member(record: object) -> bytes:
-    """Coding only runs, such as gaps, is several times faster than searching for repeats."""
-    packer = zlib.compressobj(1, wbits=31, strategy=zlib.Z_RLE)
-    return packer.compress(to_line(record)) + packer.flush()
-
-
-Place = tuple[int, int]
-
-
-class Spool:
-    """Bytes that wait on disk."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
-
-    def put(self, content: bytes) -> Place:
-        return self._file.seek(0, 2), self._file.write(content)
-
-    def get(self, place: Place) -> bytes:
-        self._file.seek(place[0])
-        return self._file.read(place[1])
-
-    def record(self, kind: type[R], place: Place) -> R:
-        """One that was put as a gzip member."""
-        return msgspec.json.decode(gzip.decompress(self.get(place)), type=kind)
-
-
-@contextmanager
-def spooling(folder: Path) -> Iterator[Spool]:
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryFile(dir=folder) as file:
-        yield Spool(file)
-
-
-def write_lines(path: Path, lines: Iterable[bytes]) -> None:
-    with (
-        staged(path) as temporary,
-        temporary.open("wb") as raw,
-        gzip.GzipFile("", "wb", 1, raw, mtime=0) as file,  # so equal content gives an equal file
-    ):
-        file.writelines(lines)
-
-
-def write_records(path: Path, records: Iterable[object]) -> None:
-    write_lines(path, map(to_line, records))
-
-
-def read_records(kind: type[R], path: Path) -> Iterator[R]:
-    try:
-        with gzip.open(path) as file:
-            yield from map(msgspec.json.Decoder(kind).decode, file)
-    except (msgspec.DecodeError, EOFError, gzip.BadGzipFile) as error:
-        raise RunError(
-            f"{path} is damaged, or of another version: run again with --forcerun stamp"
-        ) from error
-
-
-def read_record(kind: type[R], path: Path) -> R:
-    (record,) = read_records(kind, path)
-    return record
 
 
 def finished_in_order(files: Sequence[Path]) -> Iterator[Finished]:

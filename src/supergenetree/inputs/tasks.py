@@ -1,0 +1,178 @@
+"""Bringing each family together with its sequences, with one family in memory at a time."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from supergenetree.errors import InputError, reason_for, some
+from supergenetree.formats.record import Record
+from supergenetree.formats.stored import Place, Spool, spooling, to_gzip_member
+from supergenetree.inputs.alignments import Block, gene_of, read_blocks
+from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
+from supergenetree.inputs.matching import (
+    Evidence,
+    Match,
+    Matcher,
+    Member,
+    best_match,
+    repeated_names,
+)
+from supergenetree.inputs.tree_files import read_records
+from supergenetree.inputs.treeless import Treeless
+from supergenetree.trees.family import Family
+from supergenetree.trees.tree import Tree
+
+_log = logging.getLogger(__name__)
+_IN_MEMORY = "the alignment"
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """A family with a sequence for each gene. `place` says where those were read.
+
+    Unless it `has_tree`, the family's tree only lists its genes.
+    """
+
+    family: Family
+    sequences: Mapping[str, str]
+    place: str
+    has_tree: bool = True
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def matched(cls, family: Family, matches: Sequence[Match], has_tree: bool = True) -> "Task":
+        match = best_match(family.tree, matches)
+        shared = f"its genes are in other families too, and only in {match.place}"
+        notes = (shared,) if match.evidence == Evidence.SHARED_IDS else ()
+        return cls(family, match.sequences, match.place, has_tree, notes)
+
+
+@dataclass(frozen=True, slots=True)
+class LeftOut:
+    """A family that could not be read or matched, or that is `skipped` on purpose."""
+
+    family: str
+    reason: str
+    skipped: bool = False
+
+    @classmethod
+    def of(cls, family: str, error: Exception, source: str) -> "LeftOut":
+        if isinstance(error, UnicodeEncodeError):
+            error = InputError("a name is not valid Unicode")
+        skipped = isinstance(error, SkippedFamilyError)
+        return cls(_storable(family), reason_for(error, source), skipped)
+
+
+@dataclass(frozen=True, slots=True)
+class _Waiting:
+    """A family whose tree has been read, and is in the spool."""
+
+    place: Place
+    source: str
+    has_tree: bool
+
+
+def _storable(text: str) -> str:
+    return text.encode(errors="replace").decode()
+
+
+def _of_alignment(block: Block, reader: FamilyReader) -> Task | LeftOut:
+    try:
+        rows = block.parse()
+        family = reader.family_of_genes(block.name, [gene_of(header) for header, _ in rows])
+        sequences = {gene_of(header): row for header, row in rows}
+        return Task(family, sequences, _storable(block.place), has_tree=False)
+    except Exception as error:
+        return LeftOut.of(block.name, error, block.place)
+
+
+def _on_one_alignment(
+    record: Record, alignment: Mapping[str, str], reader: FamilyReader
+) -> Task | LeftOut:
+    try:
+        family = reader.family(record.name, record.tree_or_star())
+        if family.repeated:
+            raise InputError(repeated_names(family.repeated))
+        if missing := [gene for gene in family.species_of if gene not in alignment]:
+            raise InputError(f"the alignment has no sequence for {some(missing)}")
+        sequences = {gene: alignment[gene] for gene in family.species_of}
+        return Task(family, sequences, _IN_MEMORY, record.star is None)
+    except Exception as error:
+        return LeftOut.of(record.name, error, record.source)
+
+
+def _matched(
+    records: Iterable[Record],
+    alignments: Path,
+    reader: FamilyReader,
+    unwanted: Mapping[int, LeftOut],
+    spool: Spool,
+) -> Iterator[Task | LeftOut]:
+    """All trees are read first, since ids may repeat among them."""
+    read: list[_Waiting | LeftOut] = []
+
+    def members() -> Iterator[Member]:
+        for number, record in enumerate(records, 1):
+            tree = Tree()
+            try:
+                family = reader.family(record.name, tree := record.tree_or_star())
+                member = to_gzip_member(family)
+            except Exception as error:
+                read.append(LeftOut.of(record.name, error, record.source))
+                yield Member(number, record.name, tree, wanted=False)
+                continue
+            waiting = _Waiting(spool.put(member), record.source, record.star is None)
+            read.append(unwanted.get(number, waiting))
+            yield replace(Member.of(number, family), wanted=number not in unwanted)
+
+    matcher = Matcher(members())
+    treeless = Treeless(reader.reading.treeless, matcher.genes, spool)
+    blocks = read_blocks(alignments, reader.reading.encoding)
+    matches = defaultdict(list)
+    for match in matcher.match(blocks, str(alignments), treeless.keep):
+        matches[match.number].append(spool.put(to_gzip_member(match)))
+    others = list(treeless.families(matcher))
+    del matcher
+
+    def task(number: int, waiting: _Waiting) -> Task | LeftOut:
+        family = spool.record(Family, waiting.place)
+        found = [spool.record(Match, place) for place in matches.pop(number, ())]
+        try:
+            return Task.matched(family, found, waiting.has_tree)
+        except InputError as error:
+            return LeftOut.of(family.name, error, waiting.source)
+
+    for number, one in enumerate(read, 1):
+        yield one if isinstance(one, LeftOut) else task(number, one)
+    for line in treeless.lines():
+        _log.warning("%s", line)
+    for block in others:
+        yield _of_alignment(block, reader)
+
+
+def read_tasks(
+    trees: Path | Iterable[Record] | None,
+    alignments: Path | Mapping[str, str],
+    reader: FamilyReader,
+    unwanted: Mapping[int, LeftOut] | None = None,
+    scratch: Path | None = None,
+) -> Iterator[Task | LeftOut]:
+    """One for each tree, in order, and then one for each alignment that no tree took.
+
+    `alignments` may be a single one, from gene to sequence. `unwanted` are trees to leave out, by
+    their number from 1. What must wait for its other half does so in the folder `scratch`.
+    """
+    encoding = reader.reading.encoding
+    records = read_records(trees, encoding) if isinstance(trees, Path) else trees
+    if not isinstance(alignments, Path):
+        if records is None:
+            yield _of_alignment(Block("1", _IN_MEMORY, lambda: list(alignments.items())), reader)
+        yield from (_on_one_alignment(record, alignments, reader) for record in records or ())
+    elif records is None:
+        for number, block in enumerate(read_blocks(alignments, encoding), 1):
+            yield _of_alignment(replace(block, name=block.name or str(number)), reader)
+    else:
+        with spooling(scratch) as spool:
+            yield from _matched(records, alignments, reader, unwanted or {}, spool)

@@ -1,0 +1,73 @@
+"""Alignments that no tree took. Each is a family too, or is skipped with a reason."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NoReturn
+
+from supergenetree.formats.record import Sequences
+from supergenetree.formats.stored import Spool, to_gzip_member
+from supergenetree.inputs.alignments import Block
+from supergenetree.inputs.families import SkippedFamilyError
+from supergenetree.inputs.matching import LeftOver, Matcher
+
+_SUBSET = 10  # if they have this many times the trees' genes, the trees were picked on purpose
+
+
+def _skip(reason: str) -> NoReturn:
+    raise SkippedFamilyError(reason)
+
+
+class Treeless:
+    """`choice` is `Reading.treeless`, and `tree_genes` counts the genes of all the trees."""
+
+    def __init__(self, choice: str, tree_genes: int, spool: Spool) -> None:
+        self._choice, self._spool = choice, spool
+        self._room = _SUBSET * tree_genes  # for more genes, under "auto"
+        self.kept = self._skipped = 0
+
+    @property
+    def _refusal(self) -> str:
+        if self._choice == "skip":
+            return "it has no tree"
+        if self._choice == "auto" and self._room < 0:
+            return "it has no tree, and the trees seem a chosen few: see --treeless"
+        return ""
+
+    def keep(self, block: Block) -> Block:
+        """For `Matcher.match`: the block, with its sequences on disk if they may be wanted."""
+        self._room -= len(rows := block.parse())
+        if self._refusal:
+            return replace(block, parse=list)
+        place = self._spool.put(to_gzip_member(rows))
+        return replace(block, parse=partial(self._spool.record, Sequences, place))
+
+    def families(self, matcher: Matcher) -> Iterator[Block]:
+        """Each under a name of its own. Parsing a skipped one raises `SkippedFamilyError`."""
+        names = set(matcher.names.values())
+        for other in matcher.left_over():
+            name = stem = other.block.name or f"alignment_{other.number}"
+            copies = 1
+            while name in names:
+                name = f"{stem}.{(copies := copies + 1)}"
+            names.add(name)
+            reason = self._why_not(other, matcher)
+            self.kept, self._skipped = self.kept + (not reason), self._skipped + bool(reason)
+            parse = partial(_skip, reason) if reason else other.block.parse
+            yield Block(name, other.block.place, parse)
+
+    def _why_not(self, other: LeftOver, matcher: Matcher) -> str:
+        if not matcher.has_matched:
+            return other.problem or "it may be a tree's under other ids, as no tree found its own"
+        return other.problem or self._refusal
+
+    def lines(self) -> Iterator[str]:
+        """For the user, once the families are listed."""
+        if self.kept:
+            yield (
+                f"alignments with no tree, which are families too: {self.kept:,}; "
+                "--treeless skip leaves them out"
+            )
+        if self._skipped:
+            hint = "; --treeless keep makes them families" if self._refusal else ""
+            yield f"alignments with no tree, which are skipped: {self._skipped:,}{hint}"
