@@ -14,13 +14,13 @@ _FAMILY_ENDINGS = re.compile(
     r"|fasta|fas|fa|faa|fna|afa|phy|aln|msa|link|map|smap|tsv|csv))+$"
 )
 NEWICK_MARKS = re.compile("[,():;]")
-_UNSAFE_IN_TAG = re.compile(r"[\s(),:;\[\]=]")
+_UNSAFE_IN_TAG = re.compile(r"""[\s(),:;\[\]='"]""")
 _MOST_COMPARED = 5000
 _STRICT_PHYLIP = 10
 
 
 def as_in_tag(text: str) -> str:
-    """NHX has no quoting, so a tag has `_` for blanks and for Newick's punctuation."""
+    """NHX has no quoting, so a tag has `_` for blanks, quotes and Newick's punctuation."""
     return _UNSAFE_IN_TAG.sub("_", text)
 
 

@@ -31,7 +31,11 @@ _LONGEST_HEADING = 1000
 _NOTUNG_LOSS = "*LOST"
 _NOTUNG_SPECIES = re.compile(r"\[&&NOTUNG-SPECIES-TREE\s*([^\]]*)\]")
 _LINE_BREAK = re.compile(r"\s*\n\s*")
-_NEEDS_QUOTES = re.compile(r"""[\s(),:;\[\]'"]""")
+_NEEDS_QUOTES = re.compile(r"""[\s(),:;\[\]'"{]""")
+# HyPhy's {Foreground}, and PAML's #1 or $1. On a leaf, 6925_1#4 may well be the whole name.
+_MARK = re.compile(r"\{([^{}]*+)\}\s*+$|([#$]\s*+\d++)\s*+$")
+_MARK_OF_LEAF = re.compile(r"(?<=.)\{([^{}]*+)\}\s*+$|(?<=\s)([#$]\s*+\d++)\s*+$")
+_ALL_SUPPORTS = "SUPPORTS"  # beside B, which other programs read as one number
 _NHX_TAG = re.compile(r":([^:=]*+)=([^:]*+)")
 _NEXUS_TAG = re.compile(r",([^,=]*+)=([^,]*+)")
 _ROOTING = {"[&R]": "Y", "[&U]": "N"}
@@ -83,18 +87,39 @@ def unquoted(token: str) -> str:
 
 def comment_tags(comment: str) -> dict[str, str]:
     if comment.startswith("[&&NHX"):
-        return dict(_NHX_TAG.findall(comment[6:-1].replace("\n", "")))
+        tags = dict(_NHX_TAG.findall(comment[6:-1].replace("\n", "")))
+        if _ALL_SUPPORTS in tags:
+            tags["B"] = tags.pop(_ALL_SUPPORTS)
+        return tags
     if comment.startswith("[&"):
         return dict(_NEXUS_TAG.findall("," + comment[2:-1]))
     # RAxML writes supports as comments.
     return {"B": comment[1:-1]} if _SUPPORT.fullmatch(comment[1:-1]) else {}
 
 
-def _length(token: str) -> float:
+def _length(token: str) -> float | None:
     try:
         return branch_length(unquoted(token) if "\n" in token else token)
     except InputError as error:
         raise InputError(f"{error} (quote a name that holds a colon)") from None
+
+
+def _tokens(text: str) -> Iterator[tuple[re.Match[str], str]]:
+    """Each token and where it was found. A branch's mark is given as a comment with a MARK tag."""
+    if not any(sign in text for sign in "#${"):
+        yield from ((found, found.group()) for found in _TOKEN.finditer(text))
+        return
+    opens_leaf = True
+    for found in _TOKEN.finditer(text):
+        token = found.group()
+        mark = token[0] not in "['\"" and (_MARK_OF_LEAF if opens_leaf else _MARK).search(token)
+        if not mark:
+            yield found, token
+        else:
+            if mark.start():
+                yield found, token[: mark.start()]
+            yield found, nhx({"MARK": mark[1] or (mark[2] or "").replace(" ", "")}) or "[]"
+        opens_leaf = token in ("(", ",") or (opens_leaf and token[0] == "[")
 
 
 def parse(text: str) -> Tree:
@@ -109,8 +134,7 @@ def parse(text: str) -> Tree:
         near = text[max(0, found.start() - 20) : found.end() + 20][:80]
         return InputError(f"not valid Newick: {cause} at character {found.start() + 1}: {near!r}")
 
-    for found in _TOKEN.finditer(text):
-        token = found.group()
+    for found, token in _tokens(text):  # noqa: B007 (fail uses it)
         first = token[0]
         if first == "[" and len(token) > 1:
             if node < 0:
@@ -214,9 +238,25 @@ def quoted(name: str) -> str:
     return "'" + name.replace("'", "''") + "'" if _NEEDS_QUOTES.search(name) else name
 
 
+def _fields(tags: Tags) -> Iterator[tuple[str, str]]:
+    """Archaeopteryx refuses a whole file for one B that is no number, or D that is no answer."""
+    for key, value in tags.items():
+        if key == "B" and "/" in value and is_support(value):
+            yield key, value.rstrip("/").rpartition("/")[2]  # IQ-TREE puts the bootstrap last
+            yield _ALL_SUPPORTS, value
+        elif (
+            key[:1].isdigit()  # it would be taken for a length
+            or (key == "B" and not is_support(value))
+            or (key == "D" and not value.startswith(tuple("YTNF?")))
+        ):
+            yield f"_{key}", value
+        elif value:
+            yield key, value
+
+
 def nhx(tags: Tags) -> str:
-    fields = (f":{as_in_tag(key)}={as_in_tag(value)}" for key, value in tags.items())
-    return f"[&&NHX{''.join(fields)}]" if tags else ""
+    fields = "".join(f":{as_in_tag(key)}={as_in_tag(value)}" for key, value in _fields(tags))
+    return fields and f"[&&NHX{fields}]"
 
 
 def to_newick(tree: Tree, *, lengths: bool = True, labels: bool = True, tags: bool = False) -> str:

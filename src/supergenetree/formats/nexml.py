@@ -43,7 +43,7 @@ def _to_tree(graph: _Graph, otus: Mapping[str, str]) -> Tree:
         elif is_support(name):
             name, support = "", name
         text = fields.get("length", "")
-        length = None if text in ("", "None") else branch_length(text)  # Biopython writes None
+        length = branch_length(text) if text else None
         image[node] = tree.add(tuple(image[child] for child in below[node]), name, length, support)
     if graph.nodes[order[0]].get("root") in ("true", "1"):
         tree.tag(tree.root, ROOTED="Y")

@@ -10,6 +10,7 @@ from supergenetree.formats.limits import MAX_LINE, MAX_NODES
 from supergenetree.trees.tree import Tree
 
 Sequences = list[tuple[str, str]]  # header, residues
+_NO_LENGTH = ("nan", "na", "inf", "infinity", "none", "null", "?")
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +46,10 @@ def star_of(genes: Iterable[str]) -> Tree:
     return star
 
 
-def branch_length(value: object) -> float:
+def branch_length(value: object) -> float | None:
+    """None for what programs write where they could not estimate one."""
+    if str(value).strip().lower().lstrip("+-") in _NO_LENGTH:
+        return None
     try:
         length = float(str(value))
     except ValueError:

@@ -176,13 +176,16 @@ def holds_species_tree(path: Path, encoding: str | None = None) -> bool:
         return _species_in_file(path, encoding) is not None
 
 
-def read_species_tree(path: Path, encoding: str | None = None) -> SpeciesTree:
+def read_species_tree(
+    path: Path, encoding: str | None = None, allow_unrooted: bool = False
+) -> SpeciesTree:
     """A file's only tree, or the species tree of recPhyloXML, Notung or OrthoFinder's results."""
     if results := results_at(path):
         path = results.species_tree() or path
     with located(str(path)):
         record = _species_in_file(path, encoding)
-        species = SpeciesTree(record.parse() if record else _only_tree(read_lines(path, encoding)))
+        tree = record.parse() if record else _only_tree(read_lines(path, encoding))
+        species = SpeciesTree(tree, allow_unrooted)
         if len(species.tree) == 1:  # any word is valid Newick, such as the target of a link
             raise InputError(
                 f"the species tree has one leaf, {some(species.tree.names)}, and needs two or more"

@@ -7,15 +7,21 @@ from collections import Counter, deque
 from collections.abc import Container, Iterable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import count
+from typing import Self
 from unicodedata import normalize
 
 from supergenetree.errors import InputError, some
 from supergenetree.trees.edit import canonical, restrict, subtree
+from supergenetree.trees.species_root import Rooting, is_name, rooting_of, with_binary_top
 from supergenetree.trees.tree import Tree
 
+__all__ = ["Rooting", "SpeciesIndex", "SpeciesTree", "without_fixed_resolutions"]
+
 _log = logging.getLogger(__name__)
-_SEPARATORS = re.compile(r"[\s._]+")
-_NO_TAXON = re.compile(r"(node|inner|n)?_?\d*|\[.*", re.IGNORECASE)  # as programs label nodes
+_SEPARATORS = re.compile(r"""[\s._(),:;\[\]='"]+""")  # with all that an NHX tag cannot hold
+_PUNCTUATION = re.compile(r"[\W_]+")
+_PAML_MARK = re.compile(r"#\d+$")
 
 
 @lru_cache(maxsize=4096)
@@ -62,20 +68,25 @@ class SpeciesTree:
     tree: the same with each polytomy resolved in one fixed way, for outputs that need a single
         binary tree for all families. The top of a resolution keeps the polytomy's name.
     polytomies: their names.
+    rooting: what is known of its root. An unrooted tree is refused unless `allow_unrooted`.
     """
 
-    def __init__(self, tree: Tree) -> None:
+    def __init__(self, tree: Tree, allow_unrooted: bool = False) -> None:
         tree = _without_stray_commas(tree)
         if "" in tree.leaf_names():
             raise InputError("a leaf of the species tree has no name")
         marked = tree.tags[tree.root].get("ROOTED")
+        labels = (name for name, below in zip(tree.names, tree.children, strict=True) if below)
+        self._ancestors = {_folded(label): label for label in labels if is_name(label)}
         tree = canonical(restrict(_without_twins(restrict(tree))))
-        _require_root(tree, marked)
+        self.rooting = rooting_of(tree, marked)
+        tree = _rooted(tree, self.rooting, allow_unrooted)
         self.given, self._misplaced = _without_repeats(tree)
         self._by_folded: dict[str, str] = {}
         for name in self.given.leaf_names():
             if (other := self._by_folded.setdefault(_folded(name), name)) != name:
                 raise InputError(f"species {name} is in the species tree twice, also as {other}")
+        self._aliases = _aliases(self.given.leaf_names())
         _name_ancestors(self.given)
         self.polytomies = frozenset(
             name
@@ -84,9 +95,24 @@ class SpeciesTree:
         )
         self.tree = _evenly_resolved(self.given) if self.polytomies else self.given
 
+    @classmethod
+    def star(cls, species: Iterable[str]) -> Self:
+        """The species of a forest that came with no species tree."""
+        tree = Tree()
+        names = {_folded(name): name for name in sorted(species, reverse=True)}
+        tree.add(tuple(tree.add((), name) for name in names.values()), tags={"ROOTED": "Y"})
+        star = cls(tree)
+        star.rooting = Rooting.ABSENT
+        return star
+
     def find(self, name: str) -> str | None:
-        """The tree's spelling of a species, regardless of case and of space, dot or underscore."""
-        return self._by_folded.get(_folded(name))
+        """The tree's spelling of a species, regardless of case and of punctuation."""
+        key = _folded(name)
+        return self._by_folded.get(key) or self._aliases.get(key)
+
+    def ancestor(self, name: str) -> str | None:
+        """The file's spelling of a name that it gives to an inner node."""
+        return self._ancestors.get(_folded(name))
 
     def suggest(self, name: str) -> str:
         """The end of a message about an unknown species."""
@@ -151,22 +177,34 @@ def _without_repeats(tree: Tree) -> tuple[Tree, frozenset[str]]:
     return canonical(restrict(tree, counts)), repeated
 
 
-def _require_root(tree: Tree, marked: str | None) -> None:
-    """Three clades or more at the top mean no root, unless the tree is plainly a taxonomy."""
-    top = len(tree.children[tree.root])
-    if marked == "Y" or len(tree) <= 3 or (marked is None and top == 2):
-        return
-    ancestors = [node for node, children in enumerate(tree.children) if children]
-    has_taxa = any(not _NO_TAXON.fullmatch(tree.names[node]) for node in ancestors)
-    inferred = any(tree.supports[node] not in ("", "1") for node in ancestors)  # ETE writes 1
-    has_polytomies = top > 3 or any(len(tree.children[node]) > 2 for node in ancestors[:-1])
-    if marked is None and (has_taxa or (has_polytomies and not inferred)):
-        return
-    sign = "its file marks it so" if marked else f"it has {top} clades at the top"
+def _rooted(tree: Tree, rooting: Rooting, allow_unrooted: bool) -> Tree:
+    top = tree.children[tree.root]
+    if rooting is Rooting.DOUBTFUL:
+        _log.warning(
+            "the species tree is rooted on %s, but is written as ASTRAL writes an unrooted tree: "
+            "root it on the true outgroup, or put [&R] before it if this is the root",
+            next(tree.names[node] for node in top if not tree.children[node]),
+        )
+    if rooting is not Rooting.UNROOTED:
+        return tree
+    if allow_unrooted:
+        return canonical(with_binary_top(tree))
+    sign = "its file marks it so" if len(top) == 2 else f"it has {len(top)} clades at the top"
     raise InputError(
         f"the species tree is unrooted ({sign}): root it on an outgroup, "
         "or mark it rooted, with [&R] in Newick, if its top is the root"
     )
+
+
+def _aliases(species: Iterable[str]) -> dict[str, str]:
+    """What programs make of names with punctuation, wherever that leaves one species meant."""
+    meant: dict[str, set[str]] = {}
+    for name in species:
+        for form in (_folded(name), _folded(_PAML_MARK.sub("", name))):
+            flat = _PUNCTUATION.sub("_", form)
+            for alias in (form.strip("_"), flat, flat.strip("_")):
+                meant.setdefault(alias, set()).add(name)
+    return {alias: min(names) for alias, names in meant.items() if alias and len(names) == 1}
 
 
 def _unused(name: str, number: int, taken: set[str]) -> str:
@@ -177,10 +215,17 @@ def _unused(name: str, number: int, taken: set[str]) -> str:
 
 
 def _name_ancestors(tree: Tree) -> None:
+    """The user's names come first, and a made name is never one of them."""
     taken = set(tree.leaf_names())
-    ancestors = [node for node, children in enumerate(tree.children) if children]
-    for number, node in enumerate(reversed(ancestors), 1):
-        tree.names[node] = _unused(tree.names[node] or f"node{number}", number, taken)
+    ancestors = [node for node in reversed(range(len(tree))) if tree.children[node]]
+    for number, node in enumerate(ancestors, 1):
+        name = tree.names[node]
+        tree.names[node] = _unused(name, number, taken) if is_name(name) else ""
+    given = set(map(_folded, taken))
+    spare = (f"node{n}" for n in count(len(ancestors) + 1) if f"node{n}" not in given)
+    for number, node in enumerate(ancestors, 1):
+        if not tree.names[node]:
+            tree.names[node] = next(spare) if f"node{number}" in given else f"node{number}"
 
 
 def _evenly_resolved(tree: Tree) -> Tree:
