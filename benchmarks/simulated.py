@@ -9,7 +9,8 @@ import argparse
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,16 +18,20 @@ from known_sets import species_of
 
 from supergenetree import Tree, to_newick
 from supergenetree.formats.newick import parse
-from supergenetree.formats.output import write_text
+from supergenetree.formats.output import write_table, write_text
 from supergenetree.simulation.accuracy import rerooted
-from supergenetree.simulation.forests import Forest, release_sizes
+from supergenetree.simulation.forests import Forest, TrueFamily, release_sizes
 from supergenetree.simulation.inference import quick_tree
+from supergenetree.simulation.loci import BRANCH_COUNTS, branch_counts, true_orthologues
 from supergenetree.simulation.scenario import Scenario
-from supergenetree.trees.history import tagged_tree
+from supergenetree.trees.history import Event, tagged_tree
 from supergenetree.trees.species import SpeciesTree
 
 _MILD = Scenario(species_spread=0.25, gene_spread=0.15)
 _UNEVEN = Scenario(species_spread=0.7, gene_spread=0.4, event_spread=0.7)
+_REAL = Scenario(
+    losses=0.3, species_spread=0.4, gene_spread=0.25, event_spread=0.4, missing=0.03, sites=600
+)
 SCENARIOS = {
     "low-rates": Scenario(species=25, crowding=2, duplications=0.3, losses=0.2, divergence=0.5),
     "high-rates": replace(_MILD, species=12, duplications=1.8, losses=1.5, sites=250),
@@ -47,6 +52,26 @@ SCENARIOS = {
     ),
     "protein": replace(
         _MILD, protein=True, transfers=0.3, fast_copies=0.1, divergence=0.6, sites=150, gaps=0.1
+    ),
+    "light-sorting": replace(_REAL, duplications=0.3, sorting=0.03),
+    "heavy-sorting": replace(_REAL, species=16, duplications=0.1, losses=0.1, sorting=0.15),
+    "sorting-copies": replace(_REAL, species=12, duplications=1, losses=0.7, sorting=0.08),
+    "sorting-transfers": replace(_REAL, species=16, transfers=0.3, replacing=0.3, sorting=0.06),
+    "doubling": replace(_REAL, species=16, duplications=0.15, doublings=1, surplus_losses=2.5),
+    "wrong-exons": replace(_REAL, wrong_exons=0.08, fragments=0.06, gaps=0.1),
+    "wrong-species": replace(_REAL, duplications=0.3, wrong_branches=2),
+    "deep-proteins": replace(
+        _UNEVEN,
+        species=30,
+        protein=True,
+        profiles=3,
+        divergence=1.5,
+        gamma_shape=0.8,
+        sites=250,
+        fast_copies=0.2,
+        missing=0.15,
+        gaps=0.2,
+        wrong_exons=0.03,
     ),
 }
 RELEASE = replace(
@@ -69,22 +94,49 @@ def fasttree(alignment: Mapping[str, str], protein: bool) -> Tree:
     return tree
 
 
+def write_answers(folder: Path, species: Tree, families: Sequence[TrueFamily]) -> None:
+    """The true orthologues, and the true events by family and by branch of the species tree."""
+
+    def table(name: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        write_table(folder / name, columns, (dict(zip(columns, row, strict=True)) for row in rows))
+
+    pairs = ((family.name, *pair) for family in families for pair in true_orthologues(family.loci))
+    table("pairs.tsv.gz", ("family", "gene_a", "gene_b"), pairs)
+    kinds = Event.DUPLICATION, Event.TRANSFER
+    events = ((family.name, *map(family.history.events.count, kinds)) for family in families)
+    table("events.tsv", ("family", "duplications", "transfers"), events)
+    counts = sum((branch_counts(family.loci) for family in families), Counter())
+    names = [*species.names, ""]
+    branches = (
+        (names[node], names[parent], *(counts[node, kind] for kind in BRANCH_COUNTS))
+        for node, parent in enumerate(species.parents())
+    )
+    table("branches.tsv", ("branch", "parent", *BRANCH_COUNTS), branches)
+
+
 def write_set(
     folder: Path,
     forest: Forest,
     sizes: Iterable[int | range],
     infer: Callable[[Mapping[str, str]], Tree],
+    answers: bool = True,
 ) -> None:
     if folder.exists():
         sys.exit(f"{folder} exists already")
+    families = []
     for number, size in enumerate(sizes):
         family = forest.family(number, size)
-        truth = to_newick(tagged_tree(family.history), tags=True)
+        truth = family.tree if forest.scenario.sorting else tagged_tree(family.history)
         write_text(folder / f"fasta/{family.name}.fa", _fasta(family.alignment))
         write_text(folder / f"trees/{family.name}.nw", to_newick(infer(family.alignment)) + "\n")
-        write_text(folder / f"true/{family.name}.nw", truth + "\n")
+        write_text(folder / f"true/{family.name}.nw", to_newick(truth, tags=True) + "\n")
+        if answers:
+            families.append(family)
+    if answers:
+        write_answers(folder, forest.species.tree, families)
+    write_text(folder / "true-species.nw", to_newick(forest.species.tree) + "\n")
     # This comes last, since it is what marks a folder as a set.
-    write_text(folder / "species.nw", to_newick(forest.species.tree) + "\n")
+    write_text(folder / "species.nw", to_newick(forest.given_species) + "\n")
 
 
 def write_scenario(name: str, arguments: argparse.Namespace) -> None:
@@ -109,7 +161,7 @@ def write_sized(sizes: Iterable[int], arguments: argparse.Namespace) -> None:
     def infer(alignment: Mapping[str, str]) -> Tree:
         return rerooted(quick_tree(alignment), species_of(alignment), species)
 
-    write_set(arguments.folder, forest, sizes, infer)
+    write_set(arguments.folder, forest, sizes, infer, answers=False)
 
 
 def main() -> None:
@@ -125,7 +177,7 @@ def main() -> None:
         kind.add_argument("--sites", type=int, default=sites)
         kind.add_argument("--protein", action="store_true")
         kind.add_argument("--no-gaps", action="store_true")
-    sets.add_argument("--families", type=int, default=30)
+    sets.add_argument("--families", type=int, default=40)
     sets.add_argument("--sets", nargs="+", choices=SCENARIOS, default=SCENARIOS)
     sets.add_argument("--start", choices=("fasttree", "joining"), default="fasttree")
     release.add_argument("--families", type=int, default=2000)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import combinations
 from random import Random
 from statistics import mean, median
 
@@ -12,10 +13,16 @@ from scipy.linalg import expm
 from supergenetree.errors import InputError
 from supergenetree.formats.newick import parse
 from supergenetree.simulation.forests import Forest, release_sizes
-from supergenetree.simulation.histories import history_of_size, history_within
+from supergenetree.simulation.histories import loci_of_size, loci_within
 from supergenetree.simulation.inference import infer_tree, quick_tree
+from supergenetree.simulation.loci import branch_counts, locus_history, true_orthologues
 from supergenetree.simulation.scenario import Scenario
-from supergenetree.simulation.sequences import evolve, substitution_model
+from supergenetree.simulation.sequences import (
+    alignment_on,
+    evolve,
+    substitution_model,
+    with_profiles,
+)
 from supergenetree.trees.compare import robinson_foulds, unrooted_robinson_foulds
 from supergenetree.trees.history import Event
 
@@ -23,9 +30,14 @@ PLAIN = Scenario(species=6, sites=20, family_spread=0)
 ANY_SIZE = range(1, 1000)
 
 
-def histories(scenario, count=300):
+def locus_trees(scenario, count):
     species, rng = Forest(scenario, 1).species, Random(1)
-    return [history_within("f", scenario, species, ANY_SIZE, rng) for _ in range(count)]
+    return [loci_within("f", scenario, species, ANY_SIZE, rng) for _ in range(count)]
+
+
+def histories(scenario, count=300):
+    species = Forest(scenario, 1).species.tree
+    return [locus_history(loci, species) for loci in locus_trees(scenario, count)]
 
 
 def depths(tree):
@@ -109,8 +121,57 @@ def test_each_kind_of_uneven_rate_breaks_the_clock(cause):
 @pytest.mark.parametrize("size", [1, 4, 23, 64, 700])
 def test_a_family_has_the_size_that_was_asked_for(size):
     scenario = replace(PLAIN, species=40, missing=0.1, transfers=0.2)
-    history = history_of_size("f", scenario, Forest(scenario, 1).species, size, Random(1))
+    species = Forest(scenario, 1).species
+    history = locus_history(loci_of_size("f", scenario, species, size, Random(1)), species.tree)
     assert len(set(history.tree.leaf_names())) == size == (len(history.tree) + 1) / 2
+
+
+def test_a_doubling_gives_two_copies_to_one_clade_and_its_losses_spare_the_last():
+    scenario = replace(PLAIN, duplications=0, losses=0, doublings=1)
+    species = Forest(scenario, 1).species
+    [(_, branch)] = species.doublings
+    everyone, doubled = species.tree.leaf_names(), species.tree.leaf_names_below(branch)
+    for losses, expected in ((0, everyone + doubled), (1000, everyone)):
+        for history in histories(replace(scenario, surplus_losses=losses), 5):
+            assert sorted(history.species[n] for n in history.tree.leaves()) == sorted(expected)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_species_tree_is_wrong_at_just_so_many_branches(seed):
+    forest = Forest(replace(PLAIN, species=20, wrong_branches=3), seed)
+    trees = forest.given_species, forest.species.tree
+    assert robinson_foulds(*trees) == unrooted_robinson_foulds(*trees) == 6
+
+
+def test_true_orthologues_meet_at_a_speciation_with_no_transfer_between():
+    for loci in locus_trees(replace(PLAIN, transfers=0.7, missing=0.1), 20):
+        paths = {0: [0]}
+        for place, locus in enumerate(loci):
+            paths |= {child: [*paths[place], child] for child in locus.children}
+        moved = {locus.children[1] for locus in loci if locus.event is Event.TRANSFER}
+        genes = {locus.name: set(paths[place]) for place, locus in enumerate(loci) if locus.name}
+        expected = [
+            sorted((a, b))
+            for a, b in combinations(genes, 2)
+            if loci[max(genes[a] & genes[b])].event is Event.SPECIATION
+            and not moved & (genes[a] ^ genes[b])
+        ]
+        assert sorted(map(sorted, true_orthologues(loci))) == sorted(expected)
+
+
+def test_a_branch_has_its_parents_genes_and_its_gains_less_its_losses():
+    scenario = replace(PLAIN, losses=1, transfers=0.7, replacing=0.5, missing=0.2, doublings=1)
+    species = Forest(scenario, 1).species.tree
+    for loci in locus_trees(scenario, 60):
+        counts, history = branch_counts(loci), locus_history(loci, species)
+        for node, parent in enumerate(species.parents()):
+            gains = sum(counts[node, k] for k in ("originations", "duplications", "transfers_in"))
+            expected = counts[parent, "genes"] + gains - counts[node, "losses"]
+            assert counts[node, "all_genes"] >= counts[node, "genes"] == expected
+            events = list(zip(history.species, history.events, strict=True))
+            here = species.names[node]
+            assert counts[node, "duplications"] == events.count((here, Event.DUPLICATION))
+            assert species.children[node] or expected == events.count((here, Event.LEAF))
 
 
 def test_impossible_sizes_are_refused():
@@ -134,6 +195,27 @@ def test_substitutions_follow_the_matrix_exponential(protein):
     joint = model.frequencies[:, None] * sum(expm(matrix * rate * 0.5) for rate in rates) / 2
     expected = sites * joint.ravel()
     assert (abs(observed - expected) < 4.5 * np.sqrt(expected) + 2).all()
+
+
+def test_each_site_keeps_to_its_own_profile():
+    rng = np.random.default_rng(1)
+    model = with_profiles(substitution_model(True, rng), 3, 4, rng)
+    far_apart = parse(f"({','.join(f'g{gene}:500' for gene in range(2000))});")
+    columns = evolve(far_apart, model, np.ones(1), 4, rng).T
+    observed = np.array([np.bincount(column, minlength=20) / len(column) for column in columns])
+    assert observed == pytest.approx(model.frequencies, abs=0.04)
+    assert (model.frequencies.max(axis=1) > 0.2).all()
+
+
+def test_a_wrong_exon_is_one_unrelated_stretch():
+    identical = parse(f"({','.join(f'g{gene}:0' for gene in range(200))});")
+    scenario = replace(PLAIN, sites=400, wrong_exons=0.2)
+    rows = alignment_on(identical, scenario, np.random.default_rng(1)).values()
+    usual = np.array(list(max(rows, key=list(rows).count)))
+    changed = [np.flatnonzero(np.array(list(row)) != usual) for row in rows]
+    widths = [np.ptp(sites) for sites in changed if len(sites)]
+    assert len(widths) == pytest.approx(40, abs=15)
+    assert 30 < min(widths) < max(widths) < 120
 
 
 def test_gaps_and_fragments_leave_every_gene_some_residues():

@@ -1,16 +1,20 @@
 """Forests with known histories, under any scenario and of any size."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 from statistics import NormalDist
 
 import numpy as np
 
-from supergenetree.simulation.histories import dated_species, history_of_size, history_within
+from supergenetree.simulation.coalescence import gene_tree
+from supergenetree.simulation.histories import loci_of_size, loci_within
+from supergenetree.simulation.loci import Locus, locus_history
 from supergenetree.simulation.scenario import Scenario
 from supergenetree.simulation.sequences import alignment_on
+from supergenetree.simulation.species import dated_species, with_wrong_branches
 from supergenetree.trees.history import History
+from supergenetree.trees.tree import Tree
 
 _LOG_SIZES = NormalDist(3.1, 1.4)  # a median of 22 genes
 _SMALLEST, _LARGEST = 4, 1500
@@ -18,10 +22,15 @@ _SMALLEST, _LARGEST = 4, 1500
 
 @dataclass(frozen=True, slots=True)
 class TrueFamily:
-    """Genes are named `ID__species`, and the history's lengths are in substitutions at a site."""
+    """Genes are named `ID__species`, and lengths are in substitutions at a site.
+
+    `history` is of the loci. The sequences evolved on `tree`, which differs by lineage sorting.
+    """
 
     name: str
+    loci: Sequence[Locus]
     history: History
+    tree: Tree
     alignment: Mapping[str, str]
 
 
@@ -31,16 +40,25 @@ class Forest:
     def __init__(self, scenario: Scenario, seed: int | str) -> None:
         self.scenario, self.seed = scenario, seed
         self.species = dated_species(scenario, Random(f"{seed} species"))
+        self.given_species = self.species.tree
+        if count := scenario.wrong_branches:
+            self.given_species = with_wrong_branches(
+                self.species.tree, count, Random(f"{seed} wrong")
+            )
 
     def family(self, number: int, size: int | range) -> TrueFamily:
         """With a size in a range at the scenario's rates, or at rates that suit an exact size."""
         name, rng = f"f{number:05}", Random(f"{self.seed} {number}")
         if isinstance(size, range):
-            history = history_within(name, self.scenario, self.species, size, rng)
+            loci = loci_within(name, self.scenario, self.species, size, rng)
         else:
-            history = history_of_size(name, self.scenario, self.species, size, rng)
+            loci = loci_of_size(name, self.scenario, self.species, size, rng)
+        history = locus_history(loci, self.species.tree)
+        tree = history.tree
+        if self.scenario.sorting:
+            tree = gene_tree(loci, self.species.coalescence_times, rng)
         sites = np.random.default_rng(rng.getrandbits(128))
-        return TrueFamily(name, history, alignment_on(history.tree, self.scenario, sites))
+        return TrueFamily(name, loci, history, tree, alignment_on(tree, self.scenario, sites))
 
 
 def release_sizes(families: int, seed: int | str) -> list[int]:

@@ -1,4 +1,4 @@
-"""Gene trees that grow by duplication, loss and transfer along a dated species tree.
+"""Locus trees that grow by duplication, loss and transfer along a dated species tree.
 
 AsymmeTree has such a process too, but it cannot give up a family that has grown too large, and its
 rates of events are the same on every branch of the species tree.
@@ -6,69 +6,17 @@ rates of events are the same on every branch of the species tree.
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from random import Random
 
 from supergenetree.errors import InputError
+from supergenetree.simulation.loci import Locus
 from supergenetree.simulation.scenario import Scenario
-from supergenetree.trees.edit import restrict
-from supergenetree.trees.history import Event, History
-from supergenetree.trees.tree import Tree
+from supergenetree.simulation.species import DatedSpecies, lognormal
+from supergenetree.trees.history import Event
 
 _TRIES = 10_000
 _SURPLUS = 1.15  # a family that is asked for by size may grow this much more, and miss the rest
-
-
-@dataclass(frozen=True, slots=True)
-class DatedSpecies:
-    """A species tree of height 1. Its nodes, all named, are in order of age.
-
-    For the branch above each: its substitution rate, and factors for the rates of duplication,
-    loss and transfer.
-    """
-
-    tree: Tree
-    ages: Sequence[float]
-    paces: Sequence[float]
-    factors: Sequence[Sequence[float]]
-
-
-def _lognormal(rng: Random, spread: float) -> float:
-    """With a mean of 1."""
-    return rng.lognormvariate(-(spread**2) / 2, spread)
-
-
-def dated_species(scenario: Scenario, rng: Random) -> DatedSpecies:
-    tree = Tree()
-    tops = [tree.add(name=f"s{number}") for number in range(1, scenario.species + 1)]
-    ages, age = [0.0] * len(tops), 0.0
-    while len(tops) > 1:
-        age += rng.expovariate(len(tops) ** scenario.crowding)
-        pair = tops.pop(rng.randrange(len(tops))), tops.pop(rng.randrange(len(tops)))
-        tops.append(tree.add(pair, f"n{len(tops) + 1}"))
-        ages.append(age)
-    ages = [value / age for value in ages]
-    paces = [1.0] * len(tree)
-    for node in range(tree.root, -1, -1):
-        for child in tree.children[node]:
-            time = ages[node] - ages[child]
-            tree.lengths[child] = round(time, 8)
-            paces[child] = paces[node] * _lognormal(rng, scenario.species_spread * math.sqrt(time))
-    factors = [[_lognormal(rng, scenario.event_spread) for _ in range(3)] for _ in ages]
-    return DatedSpecies(tree, ages, paces, factors)
-
-
-@dataclass(slots=True)
-class _Gene:
-    """A branch of the gene tree, which lies within one branch of the species tree."""
-
-    species: int
-    born: float
-    speed: float
-    ended: float = 0.0
-    event: Event | None = Event.LEAF  # None if it was lost
-    children: tuple[int, ...] = ()  # of a transfer, the one that moves is second
 
 
 class _Growth:
@@ -80,7 +28,7 @@ class _Growth:
         self.parents = species.tree.parents()
         if origin != species.tree.root:
             self.now = min(self.now, species.ages[self.parents[origin]])
-        self.genes: list[_Gene] = []
+        self.genes: list[Locus] = []
         self.living: dict[int, list[int]] = defaultdict(list)
         self.count = 0
         self._begin(origin, 1.0)
@@ -90,15 +38,22 @@ class _Growth:
         ]
         for leaf in species.tree.leaves():
             self.rates[leaf][0] *= scenario.recent_duplications
-        self.totals = list(map(sum, self.rates))
+        self.doublings = [doubling for doubling in species.doublings if doubling[0] < self.now]
+        self.doubled: set[int] = set()
+
+    def _rates(self, branch: int) -> tuple[float, float, float]:
+        duplication, loss, transfer = self.rates[branch]
+        if branch in self.doubled and len(self.living[branch]) > 1:
+            loss += self.scenario.surplus_losses
+        return duplication, loss, transfer
 
     def _begin(self, species: int, speed: float) -> int:
         self.living[species].append(len(self.genes))
-        self.genes.append(_Gene(species, self.now, speed))
+        self.genes.append(Locus(species, self.now, speed))
         self.count += 1
         return len(self.genes) - 1
 
-    def _end_any(self, species: int, event: Event | None) -> _Gene:
+    def _end_any(self, species: int, event: Event | None) -> Locus:
         here = self.living[species]
         gene = self.genes[here.pop(self.rng.randrange(len(here)))]
         gene.ended, gene.event = self.now, event
@@ -111,6 +66,14 @@ class _Growth:
         if self.rng.random() < self.scenario.fast_copies:
             speed = max(speed, self.rng.uniform(*self.scenario.speedup))
         gene.children = self._begin(species, gene.speed), self._begin(species, speed)
+
+    def _double(self, species: int) -> None:
+        ended = [
+            self._end_any(species, Event.DUPLICATION) for _ in range(len(self.living[species]))
+        ]
+        for gene in ended:
+            gene.children = self._begin(species, gene.speed), self._begin(species, gene.speed)
+        self.doubled.update(self.species.tree.postorder(species))
 
     def _transfer(self, donor: int) -> None:
         ages = self.species.ages
@@ -128,15 +91,15 @@ class _Growth:
 
     def _run_until(self, age: float, most: int) -> None:
         while 0 < self.count <= most:
-            weights = [len(genes) * self.totals[branch] for branch, genes in self.living.items()]
+            weights = [len(genes) * sum(self._rates(at)) for at, genes in self.living.items()]
             total = sum(weights)
             self.now -= self.rng.expovariate(total) if total else math.inf
             if self.now <= age:
                 self.now = age
                 return
             [branch] = self.rng.choices(list(self.living), weights)
-            duplication, loss, _ = self.rates[branch]
-            drawn = self.rng.random() * self.totals[branch]
+            duplication, loss, transfer = self._rates(branch)
+            drawn = self.rng.random() * (duplication + loss + transfer)
             if drawn < duplication:
                 self._duplicate(branch)
             elif drawn < duplication + loss:
@@ -148,6 +111,10 @@ class _Growth:
         """The genes that live today; none if there were ever more than `most`."""
         tree, ages = self.species.tree, self.species.ages
         for node in range(tree.root, -1, -1):
+            while self.doublings and self.doublings[0][0] > ages[node]:
+                age, branch = self.doublings.pop(0)
+                self._run_until(age, most)
+                self._double(branch)
             if ages[node] <= self.now:
                 self._run_until(ages[node], most)
             if not 0 < self.count <= most:
@@ -160,30 +127,17 @@ class _Growth:
             del self.living[node]
         return [gene for genes in self.living.values() for gene in genes]
 
-    def history(self, family: str, seen: list[int]) -> History:
-        """What is left of the tree on the genes `seen`. Their ids say nothing of its shape."""
+    def loci(self, family: str, seen: list[int]) -> list[Locus]:
+        """With their full speeds. Those `seen` get names that say nothing of the tree's shape."""
         scenario, rng, species = self.scenario, self.rng, self.species
         digits = len(str(len(seen) - 1))
-        ids = {gene: number for number, gene in enumerate(rng.sample(seen, len(seen)))}
+        for number, place in enumerate(rng.sample(seen, len(seen))):
+            gene = self.genes[place]
+            gene.name = f"{family}g{number:0{digits}}__{species.tree.names[gene.species]}"
         rate = scenario.divergence * rng.lognormvariate(0, scenario.family_spread)
-        last = len(self.genes) - 1
-        full = Tree()
-        for number in range(last, -1, -1):
-            gene = self.genes[number]
-            where = species.tree.names[gene.species]
-            pace = gene.speed * species.paces[gene.species] * _lognormal(rng, scenario.gene_spread)
-            full.add(
-                tuple(last - child for child in gene.children),
-                f"{family}g{ids[number]:0{digits}}__{where}" if number in ids else "",
-                (gene.born - gene.ended) * rate * pace,
-                tags={"S": where, "event": gene.event or ""},
-            )
-        tree = restrict(full, set(full.names) - {""})
-        events = tuple(Event(tags["event"]) for tags in tree.tags)
-        moved = (tree.children[node][1] for node, e in enumerate(events) if e is Event.TRANSFER)
-        lengths = [round(length or 0.0, 8) for length in tree.lengths[:-1]]
-        plain = replace(tree, lengths=[*lengths, None], tags=[{}] * len(tree))
-        return History(plain, tuple(tags["S"] for tags in tree.tags), events, frozenset(moved))
+        for gene in reversed(self.genes):
+            gene.speed *= rate * species.paces[gene.species] * lognormal(rng, scenario.gene_spread)
+        return self.genes
 
 
 def _grown(
@@ -201,17 +155,17 @@ def _grown(
     )
 
 
-def history_within(
+def loci_within(
     family: str, scenario: Scenario, species: DatedSpecies, sizes: range, rng: Random
-) -> History:
+) -> list[Locus]:
     """A family as old as the species, under the scenario's rates, with a size in `sizes`."""
     growth, seen = _grown(scenario, species, species.tree.root, sizes, rng)
-    return growth.history(family, seen)
+    return growth.loci(family, seen)
 
 
-def history_of_size(
+def loci_of_size(
     family: str, scenario: Scenario, species: DatedSpecies, size: int, rng: Random
-) -> History:
+) -> list[Locus]:
     """A family of just `size` genes.
 
     A small one arises within a clade of few species. The duplication rate is the one at which
@@ -233,4 +187,4 @@ def history_of_size(
     rate = max(0.0, growth_rate + scenario.losses - scenario.transfers)
     fitted = replace(scenario, duplications=rate, recent_duplications=1)
     growth, seen = _grown(fitted, species, origin, range(size, int(size * _SURPLUS) + 2), rng)
-    return growth.history(family, rng.sample(seen, size))
+    return growth.loci(family, rng.sample(seen, size))

@@ -12,9 +12,13 @@ class Scenario:
     stem: the time from a family's origin to its first speciation.
     duplications, losses, transfers: the rates for each gene.
     recent_duplications: multiplies the duplication rate on the branches of living species.
-    event_spread: of each event's rate, between branches of the species tree.
+    sorting: the mean time that two lineages of a locus take to coalesce, 2N generations.
+    event_spread: of each event's rate, and of that time, between branches of the species tree.
+    doublings: the number of whole-genome duplications.
+    surplus_losses: adds to the loss rate after one, while a species has two genes or more.
     replacing: the share of transfers that take the place of a gene of the recipient.
     missing: the share of living genes that are never seen.
+    wrong_branches: the number at which the species tree is given wrong.
     divergence: substitutions at a site, in the median family.
     family_spread: of the substitution rate, between families.
     species_spread: of that rate, between species whose ancestor is at the root. It is inherited.
@@ -22,8 +26,11 @@ class Scenario:
     fast_copies: the share of duplications after which one copy, with all its descendants, evolves
         faster, by a factor within `speedup`.
     gamma_shape: of the rates of sites.
+    profiles: above 0, each site has its own frequencies of residues, from a Dirichlet distribution
+        of this concentration: 3 leaves a site about three amino acids.
     gaps: the share of columns that one clade has gained or lost.
     fragments: the share of genes of which only a stretch is known.
+    wrong_exons: the share of genes in which a stretch is unrelated to the family.
     """
 
     species: int = 20
@@ -33,9 +40,13 @@ class Scenario:
     losses: float = 0.4
     transfers: float = 0
     recent_duplications: float = 1
+    sorting: float = 0
     event_spread: float = 0
+    doublings: int = 0
+    surplus_losses: float = 0
     replacing: float = 0
     missing: float = 0
+    wrong_branches: int = 0
 
     divergence: float = 0.3
     family_spread: float = 0.3
@@ -47,5 +58,7 @@ class Scenario:
     sites: int = 300
     protein: bool = False
     gamma_shape: float = 1
+    profiles: float = 0
     gaps: float = 0
     fragments: float = 0
+    wrong_exons: float = 0

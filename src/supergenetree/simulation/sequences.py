@@ -3,7 +3,7 @@
 AsymmeTree's evolver draws site by site, which is too slow for a release.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from asymmetree.seqevolve import SubstModel
@@ -16,11 +16,13 @@ _RATE_CLASSES = 16
 _GAP = ord("-")
 _GAP_WIDTH = 9
 _FRAGMENT = (0.25, 0.7)  # the least and the most of the alignment that one spans
+_WRONG_EXON = (0.1, 0.3)
+_BACKGROUND = 0.02  # of a site's profile, so that no residue is impossible
 
 
 @dataclass(frozen=True, slots=True)
 class Substitutions:
-    """A reversible model."""
+    """A reversible model. `frequencies` may have a row for each site."""
 
     alphabet: str
     exchanges: NDArray[np.float64]
@@ -28,9 +30,10 @@ class Substitutions:
 
     def rate_matrix(self) -> NDArray[np.float64]:
         """Scaled to one substitution in a unit of time."""
-        matrix = self.exchanges * self.frequencies
-        leaving = matrix.sum(axis=1)
-        scaled: NDArray[np.float64] = (matrix - np.diag(leaving)) / (leaving @ self.frequencies)
+        matrix = self.exchanges * self.frequencies[..., None, :]
+        leaving = matrix.sum(axis=-1, keepdims=True)
+        mean = self.frequencies[..., None, :] @ leaving
+        scaled: NDArray[np.float64] = (matrix - leaving * np.eye(len(self.alphabet))) / mean
         return scaled
 
 
@@ -44,6 +47,19 @@ def substitution_model(protein: bool, rng: np.random.Generator) -> Substitutions
     return Substitutions("ACGT", upper + upper.T, rng.dirichlet([25] * 4))
 
 
+def with_profiles(
+    model: Substitutions, concentration: float, sites: int, rng: np.random.Generator
+) -> Substitutions:
+    own = rng.dirichlet(concentration * model.frequencies, sites)
+    return replace(model, frequencies=(1 - _BACKGROUND) * own + _BACKGROUND * model.frequencies)
+
+
+def _drawn(
+    cumulative: NDArray[np.float64], sites: int, rng: np.random.Generator
+) -> NDArray[np.uint8]:
+    return np.asarray((rng.random((sites, 1)) > cumulative[..., :-1]).sum(axis=1), np.uint8)
+
+
 def evolve(
     tree: Tree,
     model: Substitutions,
@@ -53,17 +69,19 @@ def evolve(
 ) -> NDArray[np.uint8]:
     """The states of each node, as a row. Each site has one of the `rates`."""
     roots = np.sqrt(model.frequencies)
-    values, basis = np.linalg.eigh(model.rate_matrix() * roots[:, None] / roots)
-    vectors, inverse = basis / roots[:, None], basis.T * roots
-    exponents = np.outer(rates, values)[:, None, :]
+    across, down = roots[..., None, :], roots[..., :, None]
+    values, basis = np.linalg.eigh(model.rate_matrix() * down / across)
+    vectors, inverse = basis / down, basis.swapaxes(-1, -2) * across
     classes = rng.integers(len(rates), size=sites)
+    if model.frequencies.ndim == 2:
+        rates, classes = rates[classes], np.arange(sites)
+    exponents = (rates[:, None] * values)[:, None, :]
     states = np.empty((len(tree), sites), np.uint8)
-    states[tree.root] = rng.choice(len(values), sites, p=model.frequencies)
+    states[tree.root] = _drawn(model.frequencies.cumsum(axis=-1), sites, rng)
     for node in range(tree.root, -1, -1):
         for child in tree.children[node]:
             changes = (vectors * np.exp(exponents * (tree.lengths[child] or 0.0))) @ inverse
-            bounds = changes.cumsum(axis=2)[classes, states[node], :-1]
-            states[child] = (rng.random((sites, 1)) > bounds).sum(axis=1)
+            states[child] = _drawn(changes.cumsum(axis=2)[classes, states[node]], sites, rng)
     return states
 
 
@@ -84,14 +102,28 @@ def _cut_to_fragment(row: NDArray[np.uint8], rng: np.random.Generator) -> None:
     row[residues[:start]] = row[residues[start + kept :]] = _GAP
 
 
+def _add_wrong_exon(
+    row: NDArray[np.uint8], residues: NDArray[np.uint8], rng: np.random.Generator
+) -> None:
+    width = round(len(row) * rng.uniform(*_WRONG_EXON))
+    start = rng.integers(len(row) - width + 1)
+    row[start : start + width] = rng.choice(residues, width)
+
+
 def alignment_on(tree: Tree, scenario: Scenario, rng: np.random.Generator) -> dict[str, str]:
     """The true alignment, in the order of the genes' names. Gaps may leave a column empty."""
     model = substitution_model(scenario.protein, rng)
+    if scenario.profiles:
+        model = with_profiles(model, scenario.profiles, scenario.sites, rng)
     # The classes' means, from a large sample, make a finer gamma than any engine fits.
     drawn = np.sort(rng.gamma(scenario.gamma_shape, size=256 * _RATE_CLASSES))
     rates = drawn.reshape(_RATE_CLASSES, -1).mean(axis=1) / drawn.mean()
     letters = np.frombuffer(model.alphabet.encode(), np.uint8)
     rows = letters[evolve(tree, model, rates, scenario.sites, rng)]
+    if scenario.wrong_exons:
+        for leaf in tree.leaves():
+            if rng.random() < scenario.wrong_exons:
+                _add_wrong_exon(rows[leaf], rows[tree.root], rng)
     _add_gaps(rows, tree, scenario.gaps, rng)
     alignment = {}
     for leaf in sorted(tree.leaves(), key=tree.names.__getitem__):
