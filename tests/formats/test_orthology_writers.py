@@ -3,14 +3,19 @@
 import csv
 import io
 import os
-from collections import Counter
 from itertools import combinations, product
 
 import pytest
 from lxml import etree
-from oracles.histories import evolved, meetings, meets_without_transfer, random_species
+from oracles.histories import (
+    evolved,
+    evolved_with_truth,
+    history_from,
+    meetings,
+    meets_without_transfer,
+    random_species,
+)
 
-from supergenetree import correct
 from supergenetree.formats.newick import parse, to_newick
 from supergenetree.formats.orthologues import orthologue_writer
 from supergenetree.formats.orthoxml import orthoxml_writer
@@ -108,30 +113,23 @@ def test_pyham_loads_the_groups(seed, tmp_path):
     assert len(ham.get_list_extant_genes()) == sum(len(h.tree.leaves()) for h in families.values())
 
 
+@pytest.mark.parametrize("sorting", [0, 0.7])
 @pytest.mark.parametrize("seed", range(4))
-def test_pyham_finds_the_ancestral_genes_that_there_were(seed):
+def test_pyham_finds_the_ancestral_genes_that_there_were(seed, sorting):
     pyham = pytest.importorskip("pyham")
-    species, families = forest(seed, loss=0, duplication=0.25)
-    ham = pyham.Ham(
-        to_newick(species.tree),
-        orthoxml(species, families),
-        orthoXML_as_string=True,
-        use_internal_name=True,
-    )
+    species = random_species(6, seed)
+    history, truth = evolved_with_truth(species, seed, loss=0, duplication=0.25, sorting=sorting)
+    text = orthoxml(species, {"f": history})
+    ham = pyham.Ham(to_newick(species.tree), text, orthoXML_as_string=True, use_internal_name=True)
     found = {genome.name: len(genome.genes) for genome in ham.get_list_ancestral_genomes()}
-    assert found == Counter(
-        place
-        for history in families.values()
-        for place, event in zip(history.species, history.events, strict=True)
-        if event == "speciation"
-    )
+    assert found == {name: count for name, count in truth.genes.items() if "node" in name}
 
 
 @pytest.mark.skipif("ORTHOXML_XSD" not in os.environ, reason="ORTHOXML_XSD is not set")
 def test_orthoxml_follows_its_schema():
     schema = etree.XMLSchema(etree.parse(os.environ["ORTHOXML_XSD"]))
     for seed in range(10):
-        schema.assertValid(etree.fromstring(orthoxml(*forest(seed)).encode()))
+        schema.assertValid(etree.fromstring(orthoxml(*forest(seed, sorting=0.5)).encode()))
 
 
 def test_a_ladder_of_duplications_is_one_group_of_paralogues():
@@ -146,18 +144,25 @@ def test_a_ladder_of_duplications_is_one_group_of_paralogues():
     assert len(table({"deep": history})) == 3000
 
 
-@pytest.mark.parametrize(
-    ("genes", "groups"),
-    [
-        ("((a__a,c__c),(b__b,d__d));", [4]),
-        ("(((a1__a,c1__c),(a2__a,c2__c)),(b__b,d__d));", [2, 2, 2]),
-    ],
-)
-def test_a_species_polytomy_is_one_level(genes, groups):
-    pyham = pytest.importorskip("pyham")
-    species = "((a,b,c,d)P,e)R;"
-    history = history_from_tags(correct(genes, species, "trs").tree)
-    text = orthoxml(SpeciesTree(parse(species)), {"f": history})
-    ham = pyham.Ham(species, text, orthoXML_as_string=True, use_internal_name=True)
-    found = [(hog.genome.name, len(hog.children)) for hog in ham.get_list_top_level_hogs()]
-    assert found == [("P", size) for size in groups]
+def implied_pairs(text):
+    document = etree.fromstring(text.encode())
+    genes = {gene.get("id"): gene.get("protId") for gene in document.iter("{*}gene")}
+    for group in document.iter("{*}orthologGroup"):
+        parts = [[genes[ref.get("id")] for ref in part.iter("{*}geneRef")] for part in group]
+        for sides in combinations(parts, 2):
+            yield from map(sorted, product(*sides))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_groups_imply_the_same_pairs_under_sorting(seed):
+    species, families = forest(seed, sorting=0.7)
+    pairs = (pair for history in families.values() for pair in orthologue_pairs(history))
+    expected = sorted(sorted((pair.gene_a, pair.gene_b)) for pair in pairs)
+    assert sorted(implied_pairs(orthoxml(species, families))) == expected
+
+
+def test_copies_within_a_sorted_lineage_are_orthologues_of_the_lineage_beside_it():
+    history = history_from("(((h1[H],g1[G])[R],(h2[H],g2[G])[R])[R:D=Y],c[C])[R:ILS=Y];")
+    text = orthoxml(SpeciesTree(parse("((H,C)HC,G)R;")), {"f": history})
+    beside = [["c", gene] for gene in ("g1", "g2", "h1", "h2")]
+    assert sorted(implied_pairs(text)) == [*beside, ["g1", "h1"], ["g2", "h2"]]

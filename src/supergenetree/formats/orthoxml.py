@@ -3,9 +3,10 @@
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import replace
+from dataclasses import dataclass
+from functools import reduce
 from itertools import groupby
 from operator import itemgetter
 from typing import TextIO
@@ -14,7 +15,7 @@ import supergenetree
 from supergenetree.errors import InputError
 from supergenetree.formats.xml_text import attribute
 from supergenetree.trees.history import Event, History
-from supergenetree.trees.species import SpeciesTree
+from supergenetree.trees.species import SpeciesIndex, SpeciesTree
 
 
 def _tops(history: History) -> list[int]:
@@ -29,72 +30,108 @@ def _tops(history: History) -> list[int]:
     return tops
 
 
-def _with_one_level_a_taxon(history: History) -> History:
-    """A duplication inside a species polytomy is moved above it, where the format has a place."""
-    events = list(history.events)
-    doubled: set[int] = set()
-    for node, species in enumerate(history.species):
-        inside = (c for c in history.heirs(node) if history.species[c] == species)
-        if events[node] is Event.DUPLICATION or not doubled.isdisjoint(inside):
-            doubled.add(node)
-            if events[node] is Event.SPECIATION and node not in history.sorted_nodes:
-                events[node] = Event.DUPLICATION
-    return replace(history, events=tuple(events))
+@dataclass(frozen=True, slots=True)
+class _Orthologues:
+    """Gene nodes that descend from one ancestral gene, and the supports of what parts them."""
+
+    nodes: Sequence[int]
+    supports: Sequence[float | None] = ()
+
+
+def _past_transfers(history: History, node: int) -> int:
+    while history.events[node] is Event.TRANSFER:
+        [node] = history.heirs(node)
+    return node
+
+
+def _copies(history: History, duplication: int) -> Iterator[int]:
+    """Duplications in a row on one branch make a single group."""
+    stack, branch = [duplication], history.species[duplication]
+    while stack:
+        node = _past_transfers(history, stack.pop())
+        if history.events[node] is Event.DUPLICATION and history.species[node] == branch:
+            stack += reversed(history.tree.children[node])
+        else:
+            yield node
 
 
 class _Document:
     """The format lists every gene, by species, before any group. So both wait on disk."""
 
     def __init__(self, species: SpeciesTree, genes: sqlite3.Connection, groups: TextIO) -> None:
-        self._species, self._genes, self._groups = species.given, genes, groups
-        self._taxon = {name: node + 1 for node, name in enumerate(species.given.names)}
-        self._gene_count = self._group_count = 0
+        self._species, self._genes, self._groups = species.tree, genes, groups
+        self._lca = SpeciesIndex(species.tree).lca
+        self._branch = {name: node for node, name in enumerate(species.tree.names)}
+        self._gene_count = self.group_count = 0
         genes.execute("CREATE TABLE genes (taxon INTEGER, id INTEGER, name TEXT)")
 
     def add(self, family: str, history: History) -> None:
-        if unknown := set(history.species).difference(self._taxon):
+        if unknown := set(history.species).difference(self._branch):
             raise InputError(f"family {family}: {min(unknown)} is not in the species tree")
-        tree, history = history.tree, _with_one_level_a_taxon(history)
+        tree = history.tree
         ids = {leaf: number for number, leaf in enumerate(tree.leaves(), self._gene_count + 1)}
         self._gene_count += len(ids)
         rows = (
-            (self._taxon[history.species[leaf]], number, attribute(tree.names[leaf]))
+            (self._branch[history.species[leaf]] + 1, number, attribute(tree.names[leaf]))
             for leaf, number in ids.items()
         )
         self._genes.executemany("INSERT INTO genes VALUES (?, ?, ?)", rows)
         for top in _tops(history):
-            self._group_count += 1
+            self.group_count += 1
             self._groups.write("".join(self._group(family, history, top, ids)) + "\n")
 
     def _group(self, family: str, history: History, top: int, ids: dict[int, int]) -> Iterator[str]:
-        """Events of one kind in a row, at one species node, make a single group."""
-        stack: list[tuple[int, tuple[Event, str] | None] | str] = [(top, None)]
+        stack: list[_Orthologues | str] = [_Orthologues([top])]
         while stack:
             if isinstance(task := stack.pop(), str):
                 yield task
                 continue
-            node, around = task
-            event, species = history.events[node], history.species[node]
-            if event is Event.LEAF:
+            node = task.nodes[0]
+            if task.nodes[1:] or history.events[node] is Event.SPECIATION:
+                branch, support, members = self._divided(history, task)
+                yield self._open_orthologues(branch, support, None if stack else family)
+                stack += ["</orthologGroup>", *reversed(members)]
+            elif history.events[node] is Event.LEAF:
                 yield f'<geneRef id="{ids[node]}"/>'
-            elif event is not Event.TRANSFER and around != (event, species):
-                around = event, species
-                if event is Event.SPECIATION:
-                    yield self._open_orthologues(history, node, family if node == top else None)
-                    stack.append("</orthologGroup>")
-                else:
-                    yield f'<paralogGroup taxonId="{self._taxon[species]}">'
-                    stack.append("</paralogGroup>")
-            stack += [(child, around) for child in reversed(history.heirs(node))]
+            else:
+                yield f'<paralogGroup taxonId="{self._branch[history.species[node]] + 1}">'
+                copies = [_Orthologues([copy]) for copy in _copies(history, node)]
+                stack += ["</paralogGroup>", *reversed(copies)]
 
-    def _open_orthologues(self, history: History, node: int, family: str | None) -> str:
+    def _divided(
+        self, history: History, group: _Orthologues
+    ) -> tuple[int, float | None, list[_Orthologues]]:
+        """A group's ancestor, support and members.
+
+        Groups must nest as the species do, so lineages that sorted are put back in that order.
+        """
+        places = {node: self._branch[history.species[node]] for node in group.nodes}
+        supports = list(group.supports)
+        while True:
+            here = reduce(self._lca, places.values())
+            highest = (node for node, place in places.items() if place == here)
+            speciations = [node for node in highest if history.events[node] is Event.SPECIATION]
+            if not speciations:
+                break
+            for node in speciations:
+                del places[node]
+                supports.append(history.confidence(node))
+                for child in history.tree.children[node]:
+                    heir = _past_transfers(history, child)
+                    places[heir] = self._branch[history.species[heir]]
+        support = min((one for one in supports if one is not None), default=None)
+        members = [[node] for node, place in places.items() if place == here]
+        for side in self._species.children[here]:
+            members.append([n for n, place in places.items() if self._lca(place, side) == side])
+        return here, support, [_Orthologues(m, [support] if m[1:] else []) for m in members if m]
+
+    def _open_orthologues(self, branch: int, support: float | None, family: str | None) -> str:
         """Only a group at the top has an id, and names its family."""
-        species, confidence = history.species[node], history.confidence(node)
-        identity = "" if family is None else f' id="{self._group_count}"'
-        text = f'<orthologGroup{identity} taxonId="{self._taxon[species]}">'
-        if confidence is not None:
-            text += f'<score id="support" value="{confidence:.1f}"/>'
-        text += f'<property name="TaxRange" value={attribute(species)}/>'
+        identity = "" if family is None else f' id="{self.group_count}"'
+        text = f'<orthologGroup{identity} taxonId="{branch + 1}">'
+        if support is not None:
+            text += f'<score id="support" value="{support:.1f}"/>'
+        text += f'<property name="TaxRange" value={attribute(self._species.names[branch])}/>'
         if family is not None:
             text += f'<property name="family" value={attribute(family)}/>'
         return text

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import median
 
-_FOLD = 3  # ordinary branches differ from the typical rate by up to about this much
+_FOLD = 2  # ordinary branches differ from the typical rate by up to about this much
 _LEAST_EXCESS = 0.1  # of the families: with many, a slight excess is significant too
 _ALPHA = 0.01  # for all the branches together
 

@@ -63,16 +63,22 @@ def _by_copies(history: History, leaves: list[int]) -> dict[bool, list[int]]:
     return kinds
 
 
-def _speciation_blocks(history: History) -> Iterator[OrthologueBlock]:
+def meetings(history: History, event: Event) -> Iterator[tuple[int, list[list[int]]]]:
+    """Each node of that event, with the leaves on its two sides that no transfer took away."""
     below: dict[int, list[int]] = {}
-    for node, event in enumerate(history.events):
+    for node, own in enumerate(history.events):
         sides = [below.pop(heir) for heir in history.heirs(node)]
         below[node] = list(chain(*sides)) or [node]
-        if event is Event.SPECIATION:
-            left, right = (_by_copies(history, side) for side in sides)
-            for first, second in product(left, right):
-                kind = _BY_SPECIES_WITH_MANY[first + second]
-                yield OrthologueBlock(left[first], right[second], kind, history.confidence(node))
+        if own is event:
+            yield node, sides
+
+
+def _speciation_blocks(history: History) -> Iterator[OrthologueBlock]:
+    for node, sides in meetings(history, Event.SPECIATION):
+        left, right = (_by_copies(history, side) for side in sides)
+        for first, second in product(left, right):
+            kind = _BY_SPECIES_WITH_MANY[first + second]
+            yield OrthologueBlock(left[first], right[second], kind, history.confidence(node))
 
 
 def _by_pair_support(history: History) -> Iterator[OrthologueBlock]:

@@ -1,0 +1,107 @@
+"""The tables that have rows for each family. They are made a family at a time."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, product
+
+from supergenetree.reporting.branches import parent_names
+from supergenetree.trees.history import Event, History
+from supergenetree.trees.lineages import Lineages
+from supergenetree.trees.orthogroups import Level
+from supergenetree.trees.orthology import meetings
+from supergenetree.trees.species import SpeciesTree
+
+Cells = Sequence[object]
+
+
+@dataclass(frozen=True, slots=True)
+class FamilyTable:
+    """`rows` takes a family's name and history, and is called for each family in turn."""
+
+    columns: Sequence[str]
+    rows: Callable[[str, History], Iterable[Cells]]
+
+
+def _listed(genes: Iterable[str]) -> str:
+    return ", ".join(sorted(genes))
+
+
+def copies(species: SpeciesTree) -> FamilyTable:
+    lineages, branches = Lineages(species), list(parent_names(species))
+
+    def rows(family: str, history: History) -> Iterator[Cells]:
+        genes = lineages.count(history).genes
+        yield family, *(genes[branch] for branch in branches)
+
+    return FamilyTable(("family", *branches), rows)
+
+
+def changes(species: SpeciesTree) -> FamilyTable:
+    """A row for each branch on which something happened to a family."""
+    lineages, parents = Lineages(species), parent_names(species)
+    columns = (
+        *("branch", "family", "change", "genes_before", "genes"),
+        *("originations", "duplications", "losses", "transfers_in", "transfers_out"),
+    )
+
+    def rows(family: str, history: History) -> Iterator[Cells]:
+        events = lineages.count(history)
+        kinds = (
+            *(events.originations, events.duplications, events.losses),
+            *(events.transfers_in(), events.transfers_out()),
+        )
+        touched = set().union(*kinds)
+        for branch in filter(touched.__contains__, parents):
+            before, after = events.genes[parents[branch] or ""], events.genes[branch]
+            yield branch, family, after - before, before, after, *(kind[branch] for kind in kinds)
+
+    return FamilyTable(columns, rows)
+
+
+def events() -> FamilyTable:
+    """A row for each duplication and transfer. A transfer's `genes_b` are those that moved."""
+
+    def rows(family: str, history: History) -> Iterator[Cells]:
+        tree = history.tree
+        for node in reversed(range(len(tree))):
+            if (event := history.events[node]) in (Event.DUPLICATION, Event.TRANSFER):
+                sides = sorted(tree.children[node], key=history.transferred.__contains__)
+                recipient = history.species[sides[1]] if event is Event.TRANSFER else None
+                genes = (_listed(tree.leaf_names_below(side)) for side in sides)
+                place, support = history.species[node], history.confidence(node)
+                yield family, event.value, place, recipient, support, *genes
+
+    columns = "family", "event", "branch", "recipient", "support", "genes_a", "genes_b"
+    return FamilyTable(columns, rows)
+
+
+def paralogues() -> FamilyTable:
+    def rows(family: str, history: History) -> Iterator[Cells]:
+        names, species = history.tree.names, history.species
+        for node, sides in meetings(history, Event.DUPLICATION):
+            origin = species[node], history.confidence(node)
+            for a, b in product(*sides):
+                yield family, names[a], names[b], *origin, species[a], species[b]
+
+    columns = "family", "gene_a", "gene_b", "branch", "support", "species_a", "species_b"
+    return FamilyTable(columns, rows)
+
+
+def orthogroups(species: SpeciesTree, ancestor: str | None = None) -> FamilyTable:
+    """At the root unless an ancestor is named, in the form of OrthoFinder's `N0.tsv`.
+
+    Our gene trees' nodes have no names, so the third column holds OrthoFinder's dash for none.
+    """
+    tree, numbers = species.tree, count()
+    level = Level(tree, tree.root if ancestor is None else tree.names.index(ancestor))
+    leaves = sorted(tree.leaf_names())
+
+    def rows(family: str, history: History) -> Iterator[Cells]:
+        for group in level.orthogroups(history):
+            genes: dict[str, list[str]] = {}
+            for leaf in group:
+                genes.setdefault(history.species[leaf], []).append(history.tree.names[leaf])
+            cells = (_listed(genes[name]) if name in genes else "" for name in leaves)
+            yield f"{level.name}.HOG{next(numbers):07d}", family, "-", *cells
+
+    return FamilyTable(("HOG", "OG", "Gene Tree Parent Clade", *leaves), rows)
