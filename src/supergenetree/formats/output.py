@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
@@ -77,6 +78,21 @@ def writing(path: Path) -> Iterator[TextIO]:
             yield text
 
 
+@contextmanager
+def writing_folder(folder: Path, pattern: str) -> Iterator[Path]:
+    """A temporary folder. Its files then replace those of `folder` that match `pattern`."""
+    with blamed_on(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        temporary = TemporaryDirectory(".tmp", f".{folder.name}.", folder.parent)
+    with temporary as staging:
+        yield Path(staging)
+        with blamed_on(folder):
+            for old in folder.glob(pattern):
+                old.unlink()
+            for new in Path(staging).iterdir():
+                new.replace(folder / new.name)
+
+
 def write_text(path: Path, text: str) -> None:
     with writing(path) as file:
         file.write(text)
@@ -96,15 +112,17 @@ def cell(value: object) -> str:
     return str(value)
 
 
+def row_writer(file: TextIO) -> Callable[[Iterable[object]], None]:
+    """A function that writes a line of a TSV table."""
+    writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+    return lambda values: writer.writerow(map(cell, values))
+
+
 def table_writer(file: TextIO, columns: Sequence[str]) -> Callable[[Row], None]:
     """Write the header of a TSV table, and return a function that writes a row."""
-    writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-    writer.writerow(columns)
-
-    def write(row: Row) -> None:
-        writer.writerow([cell(row.get(column)) for column in columns])
-
-    return write
+    write = row_writer(file)
+    write(columns)
+    return lambda row: write(map(row.get, columns))
 
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Row]) -> None:
