@@ -108,7 +108,8 @@ def cell(value: object) -> str:
         return f"{value:.6f}".rstrip("0").rstrip(".")
     if isinstance(value, str):
         text = value if value.isprintable() else " ".join(value.split())
-        return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+        is_formula = text != "-" and text.lstrip().startswith(("=", "+", "-", "@"))
+        return "'" + text if is_formula else text
     return str(value)
 
 

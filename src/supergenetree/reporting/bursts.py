@@ -1,17 +1,29 @@
 """Finding the branches with a burst of duplications, as after a whole-genome duplication.
 
 A family counts once on a branch, however often it duplicated there, so a few huge families make no
-burst. A branch is held against the others' rate and its own length, so a long one makes none.
+burst. The count is held against what the other branches predict for one of its length, by a
+negative binomial that is as wide as those branches are unlike each other.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import median
+from itertools import product
+from statistics import fmean
 
-_FOLD = 2  # ordinary branches differ from the typical rate by up to about this much
-_LEAST_EXCESS = 0.1  # of the families: with many, a slight excess is significant too
+import numpy as np
+from numpy.typing import NDArray
+
+_LEAST_FOLD = 2  # over the expected rate
+_LEAST_EXCESS = 0.1  # of the families: with many of them, a slight excess is significant too
+_LEAST_ORDINARY = 0.75  # of the branches
 _ALPHA = 0.01  # for all the branches together
+
+# The null models. Each is weighed by how well it fits the other branches.
+_OFFSETS = (0.01, 0.1, 0.3, 1)  # in mean lengths: wrong trees put duplications on any branch
+_TIP_FACTORS = (1, 2, 4)  # living species hold young copies that will not last
+_SPREADS = (0.1, 0.2, 0.3, 0.45, 0.65, 1, 1.5)  # the rates' deviation, over their mean
+_OFFSET, _TIP_FACTOR, _SPREAD = np.array([*product(_OFFSETS, _TIP_FACTORS, _SPREADS)]).T[..., None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,51 +37,58 @@ class Exposure:
 
     @property
     def hazard(self) -> float:
-        """The mean number of duplications at which this share of the families would have one."""
+        """The mean number of duplications at which so many of the families would have one."""
         return -math.log1p(-self.duplicating / (self.families + 0.5))
 
 
 @dataclass(frozen=True, slots=True)
 class Burst:
-    """expected: the families that would duplicate on the branch at the other branches' rate.
-
-    p: the chance of as many as did at `_FOLD` times that rate, corrected for the branches tested.
-    """
+    """expected: the families that would duplicate on the branch, were it like the others."""
 
     expected: float
-    p: float
 
 
-def _rate(branches: list[Exposure], usual_length: float) -> float:
-    """Half a duplication is added, so that a forest without any does not make one a burst."""
-    exposure = sum(branch.families * (branch.length or usual_length) for branch in branches)
-    duplications = sum(branch.families * branch.hazard for branch in branches)
-    return (duplications + 0.5) / exposure if exposure else 0
+def _predicted(
+    branches: Sequence[Exposure], ordinary: NDArray[np.bool_]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """From the `ordinary` ones, each branch's hazard, and the chance of a count as high as its."""
+    from scipy.special import betainc, gammaln, softmax  # slow to import
 
-
-def _burst(branch: Exposure, rate: float, usual_length: float, tested: int) -> Burst | None:
-    from scipy.special import bdtrc  # slow to import
-
-    # Errors in gene trees put duplications on the shortest branches, so none counts as short.
-    hazard = rate * max(branch.length or 0, usual_length)
-    expected = -math.expm1(-hazard) * branch.families
-    if not rate or branch.duplicating < expected + _LEAST_EXCESS * branch.families:
-        return None
-    p = tested * float(bdtrc(branch.duplicating - 1, branch.families, -math.expm1(-_FOLD * hazard)))
-    return Burst(expected, p) if p < _ALPHA else None
+    families, tips = np.array([(b.families, b.tip) for b in branches]).T
+    usual = fmean([b.length for b in branches if b.length] or [1])
+    lengths = np.array([1 if b.length is None else b.length / usual for b in branches])
+    exposures = families * (lengths + _OFFSET) * _TIP_FACTOR**tips  # by model and branch
+    counts = np.round([b.families * b.hazard for b in branches])
+    # One more is counted, or a forest without duplications would make a burst of any.
+    means = exposures * (counts @ ordinary + 1) / (exposures @ ordinary)[:, None]
+    shape = _SPREAD**-2
+    share = means / (means + shape)
+    fits = gammaln(counts + shape) - gammaln(shape) + shape * np.log1p(-share)
+    weights = softmax((fits + counts * np.log(share)) @ ordinary)
+    tails = np.where(counts > 0, betainc(counts.clip(1), shape, share), 1)
+    return weights @ means / families, weights @ tails
 
 
 def bursts(branches: Mapping[str, Exposure]) -> dict[str, Burst]:
-    """Each burst is set aside once it is found, so that it does not hide another."""
-    ordinary = {name: branch for name, branch in branches.items() if branch.families}
-    usual_length = median([branch.length for branch in ordinary.values() if branch.length] or [1])
+    """Bursts would hide each other, so suspects are set aside in turn, as in Rosner's test.
+
+    The last one that is significant among the rest makes a burst of those before it too.
+    """
+    names = [name for name, branch in branches.items() if branch.families]
+    tested, ordinary = [branches[name] for name in names], np.ones(len(names), bool)
+    enough = np.array([b.duplicating >= _LEAST_EXCESS * b.families for b in tested], bool)
+    suspects: dict[str, Burst] = {}
     found: dict[str, Burst] = {}
-    for name in sorted(ordinary, key=lambda name: -ordinary[name].hazard):
-        branch, others = ordinary[name], [ordinary[other] for other in ordinary if other != name]
-        # Living species hold young copies that will not last, and faults of assembly.
-        alike = [other for other in others if other.tip == branch.tip]
-        rate = max(_rate(others, usual_length), _rate(alike, usual_length))
-        if burst := _burst(branch, rate, usual_length, len(branches)):
-            found[name] = burst
-            del ordinary[name]
+    while (enough & ordinary).any() and ordinary.sum() > max(1, len(names) * _LEAST_ORDINARY):
+        worst = np.where(enough & ordinary, _predicted(tested, ordinary)[1], np.inf).argmin()
+        ordinary[worst] = False
+        hazard, p = (float(values[worst]) for values in _predicted(tested, ordinary))
+        branch = tested[worst]
+        expected = -branch.families * math.expm1(-hazard)
+        excess = (branch.duplicating - expected) / branch.families
+        if excess < _LEAST_EXCESS or branch.hazard < _LEAST_FOLD * hazard:
+            break
+        suspects[names[worst]] = Burst(expected)
+        if p * len(names) < _ALPHA:
+            found = dict(suspects)
     return found
