@@ -8,11 +8,11 @@ from supergenetree.stages.job import logged
 
 with logged(snakemake.log[0]):
     made = snakemake.output
-    census = collect_improved(
+    overview = collect_improved(
         list(map(Path, snakemake.input.finished)),
         Path(snakemake.input.plan),
         read_species_tree(Path(snakemake.input.species_tree), snakemake.params.encoding),
         snakemake.params.least_support,
         Outputs(*(Path(made[field.name]) for field in fields(Outputs))),
     )
-    draw_improved(census, snakemake.params.title, list(map(Path, [*made.images, *made.drawings])))
+    draw_improved(overview, snakemake.params.title, list(map(Path, [*made.images, *made.drawings])))

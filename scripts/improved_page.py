@@ -8,6 +8,5 @@ with logged(snakemake.log[0]):
     given, params, record = snakemake.input, snakemake.params, Path(snakemake.output.record)
     inputs = {role: given[role] for role in params.roles}
     record_run(params.config, inputs, None, given.plan, record)
-    figures = {path: params.captions[path.stem] for path in map(Path, given.improved_figures)}
-    part = improved_part(given.overview, given.get("validation"), figures)
+    part = improved_part(given.overview, given.archive, given.get("validation"))
     improved_page(part, record, params.title, Path(snakemake.output.page))

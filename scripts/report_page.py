@@ -6,10 +6,7 @@ from supergenetree.stages.report_page import report_page
 
 with logged(snakemake.log[0]):
     given, captions = snakemake.input, snakemake.params.captions
-    figures, improved_figures = (
-        {path: captions[path.stem] for path in map(Path, files)}
-        for files in (given.figures, given.get("improved_figures", []))
-    )
+    figures = {path: captions[path.stem] for path in map(Path, given.figures)}
     report_page(
         list(map(Path, given.batches)),
         Path(given.unselected),
@@ -19,5 +16,5 @@ with logged(snakemake.log[0]):
         figures,
         snakemake.params.title,
         Path(snakemake.output[0]),
-        improved_part(given.get("overview"), given.get("validation"), improved_figures),
+        improved_part(given.get("overview"), given.get("archive"), given.get("validation")),
     )

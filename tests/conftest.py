@@ -1,4 +1,7 @@
+import shutil
+
 import pytest
+from chromium import chromium
 from support import DATA
 
 from supergenetree.cli.main import main
@@ -39,3 +42,11 @@ def no_proxy():
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("no_proxy", "127.0.0.1,localhost")
         yield
+
+
+@pytest.fixture(scope="session")
+def browser(no_proxy):
+    if not (shutil.which("chromium") and shutil.which("chromedriver")):
+        pytest.skip("chromium and chromedriver are not on PATH")
+    with chromium() as driver:
+        yield driver

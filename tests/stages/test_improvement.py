@@ -36,8 +36,8 @@ def stages(batches=2, trees=TREES, unselected=None, **keys):
     for batch, output in zip(dealt, done, strict=True):
         improve_batch(batch, plan, SPECIES_FILE, config, output)
     outputs = Outputs(*(Path(part.name) for part in fields(Outputs)))
-    census = collect_improved([*done, others], plan, read_species_tree(SPECIES_FILE), 0, outputs)
-    assert census.supports.total() == sum(change.branches for change in census.changes)
+    overview = collect_improved([*done, others], plan, read_species_tree(SPECIES_FILE), 0, outputs)
+    assert sum(overview.supports.values()) == overview.inner_branches
     return {row["family"]: row for row in rows("table")}
 
 
@@ -80,9 +80,8 @@ def test_every_family_is_accounted_for():
     assert "there is no sequence for missingcn__chicken" in table["missing"]["notes"]
     overview = read_record(Overview, Path("overview"))
     assert (overview.families, overview.first_failure.family) == (7, "malformed")
-    assert (overview.branches, overview.branches_changed) == (10, 4)
+    assert (overview.inner_branches, overview.branches_changed) == (10, 4)
     assert overview.events["duplications"] == (4, 1)
-    assert sorted(drawn.change.family for drawn in overview.drawn) == [ODD_NAME, "accepted"]
 
 
 def test_only_the_selected_are_improved_if_asked():

@@ -116,39 +116,29 @@ def test_the_run_is_recorded(finished):
     assert set(released("run.json")) <= set(record)
 
 
-@needs("chromium", "chromedriver")
-def test_the_report_in_a_browser(finished, tmp_path):
-    from selenium import webdriver
+def test_the_report_in_a_browser(finished, browser):
+    browser.get((finished[2] / "report.html").as_uri())
 
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync" + " no-sandbox" * (os.geteuid() == 0)
-    for flag in [*flags.split(), f"user-data-dir={tmp_path}"]:
-        options.add_argument(f"--{flag}")
-    service = webdriver.ChromeService(shutil.which("chromedriver"))
-    with webdriver.Chrome(options, service) as browser:
-        browser.get((finished[2] / "report.html").as_uri())
+    def column(number):
+        cells = browser.find_elements("css selector", f"#families td:nth-child({number})")
+        return [cell.text for cell in cells]
 
-        def column(number):
-            cells = browser.find_elements("css selector", f"#families td:nth-child({number})")
-            return [cell.text for cell in cells]
-
-        browser.set_window_size(1200, 800)
-        frame = browser.find_element("css selector", ".wide:has(#results)")
-        assert frame.get_property("scrollWidth") <= frame.get_property("clientWidth")
-        assert column(1)[0] == ODD_NAME
-        heading = browser.find_elements("css selector", "#families th")[3]
-        heading.click()
-        assert column(4) == ["4", "6", "6", "6", "6", "", ""]
-        heading.click()
-        assert column(4) == ["6", "6", "6", "6", "4", "", ""]
-        browser.find_element("id", "search").send_keys("VETO")
-        assert column(1) == ["vetoed"]
-        images = browser.find_elements("tag name", "img")
-        assert len(images) == 5 + 4 + 4 + 2  # figures and pictures, of each forest
-        assert all(image.get_property("naturalWidth") > 0 for image in images)
-        assert browser.get_log("browser") == []
+    browser.set_window_size(1200, 800)
+    frame = browser.find_element("css selector", ".wide:has(#results)")
+    assert frame.get_property("scrollWidth") <= frame.get_property("clientWidth")
+    assert column(1)[0] == ODD_NAME
+    heading = browser.find_elements("css selector", "#families th button")[3]
+    heading.click()
+    assert column(4) == ["4", "6", "6", "6", "6", "", ""]
+    heading.click()
+    assert column(4) == ["6", "6", "6", "6", "4", "", ""]
+    browser.find_element("id", "search").send_keys("VETO")
+    assert column(1) == ["vetoed"]
+    images = browser.find_elements("tag name", "img")
+    assert len(images) == 3 + 5 + 4  # the improved forest's figures, the experiment's, and pictures
+    assert all(image.get_property("naturalWidth") > 0 for image in images)
+    assert browser.find_elements("css selector", "#species-picture .row")
+    assert browser.get_log("browser") == []
 
 
 def test_snakemakes_own_report(finished):

@@ -47,6 +47,7 @@ UNSELECTED = "results/{run}/work/unselected.jsonl.gz"
 NOT_IMPROVED = "results/{run}/work/not_improved.jsonl.gz"
 PLAN = "results/{run}/work/plan.json.gz"
 OVERVIEW = "results/{run}/work/overview.json.gz"
+ARCHIVE = "results/{run}/work/families.html"
 VALIDATION = "results/{run}/work/validation.json.gz"
 ROLES = ("trees", "alignments", "species_tree", "species_map")
 ENGINE_ENVIRONMENT = f"../../envs/{'python' if CONFIG.engine == 'builtin' else CONFIG.engine}.yaml"
@@ -72,7 +73,7 @@ EXPERIMENT_FILES = [
 CONSOLE = Console(DOCUMENT.pop("show_jobs") or workflow.output_settings.verbose)
 CAPTIONS = {
     figure: Path(workflow.source_path(f"../report/{figure}.rst")).read_text()
-    for figure in FIGURES + IMPROVED_FIGURES
+    for figure in FIGURES
 }
 
 # A workflow that uses this one as a module keeps its own output, and a dry run lists its jobs.
@@ -197,10 +198,7 @@ def improved_part(wildcards):
     """What a page shows of the improved forest. A validation that was once made is kept up."""
     if not improves(run := wildcards.run):
         return {}
-    files = {
-        "overview": OVERVIEW.format(run=run),
-        "improved_figures": expand(figure_files(IMPROVED_FIGURES, "svg"), run=run),
-    }
+    files = {"overview": OVERVIEW.format(run=run), "archive": ARCHIVE.format(run=run)}
     asked = run == NAME and "validate" in workflow.dag_settings.targets
     if asked or Path(f"results/{run}/validation.tsv").exists():
         files["validation"] = VALIDATION.format(run=run)

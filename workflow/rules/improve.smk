@@ -61,6 +61,7 @@ rule collect_improved:
         orthologues="results/{run}/orthologues.tsv.gz",
         orthoxml="results/{run}/improved.orthoxml",
         overview=OVERVIEW,
+        archive=ARCHIVE,
         images=reported_figures(IMPROVED_FIGURES),
         drawings=figure_files(IMPROVED_FIGURES, "svg", "pdf"),
     log:
@@ -100,7 +101,6 @@ rule improved_page:
         config=DOCUMENT,
         roles=lambda wildcards: list(input_files(wildcards.run)),
         title=title,
-        captions=CAPTIONS,
     script:
         "../../scripts/improved_page.py"
 

@@ -18,11 +18,14 @@ from supergenetree.joint.settings import WEIGHTS, Improving
 from supergenetree.solvers.correction import correct_family
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.prepare import Prepared, prepare
-from supergenetree.trees.history import history_from_tags, history_of
+from supergenetree.trees.history import History, history_from_tags, history_of
+from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.reconcile import annotated
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from supergenetree.reporting.gene_tree import View
 
 SUMMARY = "draw a family before and after it is corrected or improved"
 EXAMPLES = """examples:
@@ -37,6 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", type=Path, required=True, metavar="FILE", help=", ".join(_KINDS))
     add("--family", metavar="NAME", help="its name or place in the file; default: the first")
+    add("--no-lengths", dest="lengths", action="store_false", help="do not draw branches to scale")
+    add("--name-losses", action="store_true", help="give each loss a row, with its species")
     either = parser.add_mutually_exclusive_group().add_argument
     either(
         "--improved",
@@ -65,18 +70,18 @@ def _find(path: Path, records: Iterable[Record], family: str | None) -> tuple[in
     return by_place
 
 
-def _corrected(family: Prepared, method: str, options: Options) -> "Figure":
+def _corrected(
+    family: Prepared, method: str, options: Options, lineages: Lineages, view: "View"
+) -> "Figure":
     from supergenetree.reporting.drawing import before_and_after
 
     result = correct_family(family, method, options)
     common.warn_of(result)
     original = annotated(family.tree, family.events, family.index)
-    return before_and_after(original, result.tree, family.roots, result.row())
+    return before_and_after(original, result.tree, family.roots, result.row(), lineages, view)
 
 
-def _from_forest(family: Prepared, forest: Path) -> "Figure":
-    from supergenetree.reporting.history_drawing import histories_side_by_side
-
+def _from_forest(family: Prepared, forest: Path) -> dict[str, History]:
     records = read_records(forest)
     first = next(records)
     with located(first.place):
@@ -88,15 +93,16 @@ def _from_forest(family: Prepared, forest: Path) -> "Figure":
         if sorted(after.tree.leaf_names()) != sorted(family.species_of):
             raise InputError("it has other genes than the input's tree")
     before = history_of(family.tree, family.events, family.index)
-    return histories_side_by_side(before, after, ("Input", "Improved"))
+    return {"Before": before, "After": after}
 
 
-def _improved(place: int, reader: FamilyReader, arguments: argparse.Namespace) -> "Figure":
+def _improved(
+    place: int, reader: FamilyReader, arguments: argparse.Namespace
+) -> dict[str, History]:
     """The whole forest decides on transfers, so the tree is the one that `improve` prints."""
     from supergenetree.inputs import tasks
     from supergenetree.joint import forest
     from supergenetree.joint.result import NotImproved
-    from supergenetree.reporting.history_drawing import improvement
 
     keys = ("model", "transfers", "moves", "root", *WEIGHTS)
     settings = Improving(**{k: v for k in keys if (v := getattr(arguments, k)) is not None})
@@ -106,10 +112,12 @@ def _improved(place: int, reader: FamilyReader, arguments: argparse.Namespace) -
     (answer,) = forest.improve_each([families[place]], reader.species, settings, decision)
     if isinstance(answer, NotImproved):
         raise InputError(f"family {answer.family}: {answer.reason}")
-    return improvement(answer)
+    return {"Before": answer.before.history, "After": answer.after.history}
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from supergenetree.reporting.drawing import histories_drawn
+    from supergenetree.reporting.gene_tree import View
     from supergenetree.reporting.style import save
 
     if arguments.output.suffix.lower() not in _KINDS:
@@ -121,12 +129,14 @@ def run(arguments: argparse.Namespace) -> None:
     species, reader = common.reader_from(arguments, options)
     records = read_records(arguments.trees, arguments.encoding)
     place, record = _find(arguments.trees, records, arguments.family)
+    lineages, view = Lineages(species), View(arguments.lengths, arguments.name_losses)
     if arguments.alignments:
-        save(_improved(place, reader, arguments), arguments.output)
+        save(histories_drawn(_improved(place, reader, arguments), lineages, view), arguments.output)
         return
     with located(record.place):
         family = prepare(reader.family(record.name, record.parse()), species, options)
     if arguments.improved:
-        save(_from_forest(family, arguments.improved), arguments.output)
+        figure = histories_drawn(_from_forest(family, arguments.improved), lineages, view)
     else:
-        save(_corrected(family, arguments.method, options), arguments.output)
+        figure = _corrected(family, arguments.method, options, lineages, view)
+    save(figure, arguments.output)

@@ -65,7 +65,8 @@ class BranchTotals:
         self._measured: Counter[str] = Counter()
         self._log_lengths: dict[str, float] = defaultdict(float)  # logarithms tame the outliers
 
-    def add(self, history: History) -> None:
+    def add(self, history: History) -> BranchEvents:
+        """Returns the family's own events."""
         events = self._lineages.count(history)
         self.events.add(events)
         self._families.update(events.genes.keys())
@@ -77,6 +78,7 @@ class BranchTotals:
         for branch, lengths in self._lengths(history).items():
             self._measured[branch] += 1
             self._log_lengths[branch] += math.log1p(fmean(lengths))
+        return events
 
     def _lengths(self, history: History) -> dict[str, list[float]]:
         """The gene lineages that run from a branch's upper speciation to its lower end."""

@@ -1,16 +1,35 @@
-"""A family before and after its correction, side by side."""
+"""A family before and after: its improvement, or its correction by one of the paper's methods."""
 
 from collections.abc import Mapping, Sequence
 
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from supergenetree.formats.output import Row
-from supergenetree.reporting.cladogram import add_key, gene_labels, marker_key, side_by_side
+from supergenetree.reporting.gene_tree import Panel, View, side_by_side
+from supergenetree.reporting.marks import Mark
+from supergenetree.reporting.shown import ShownTree, shown_trees
 from supergenetree.reporting.style import COLOURS, GREY
 from supergenetree.solvers.options import METHODS
-from supergenetree.trees.reconcile import says_yes
+from supergenetree.trees.history import Event, History, history_from_tags
+from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.tree import Tree
+
+
+def _event_counts(shown: ShownTree) -> str:
+    history = shown.history
+    counts = {
+        "duplications": history.events.count(Event.DUPLICATION),
+        "losses": sum(map(len, shown.losses)),
+        "transfers": len(history.transferred) or None,
+        "sorting": len(history.sorted_nodes) or None,
+    }
+    return ", ".join(f"{kind} {count:,}" for kind, count in counts.items() if count is not None)
+
+
+def histories_drawn(histories: Mapping[str, History], lineages: Lineages, view: View) -> Figure:
+    """One history, or two of the same genes, by their titles."""
+    trees = zip(shown_trees(list(histories.values()), lineages), histories, strict=True)
+    return side_by_side([Panel(tree, title, _event_counts(tree)) for tree, title in trees], view)
 
 
 def _colours(tree: Tree, group_of: Mapping[str, int]) -> list[str]:
@@ -27,28 +46,33 @@ def _titles(row: Row) -> tuple[str, str]:
     return f"Original: cost {row['cost_before']}", f"{method}: cost {row['cost_after']}{proof}"
 
 
-def before_and_after(before: Tree, after: Tree, roots: Sequence[int], row: Row) -> Figure:
+def before_and_after(
+    before: Tree,
+    after: Tree,
+    roots: Sequence[int],
+    row: Row,
+    lineages: Lineages | None = None,
+    view: View = View(lengths=False),  # noqa: B008  # it is frozen
+) -> Figure:
     """Both trees need `S` and `D` tags. `roots` are those of the trusted subtrees, in `before`.
 
-    `row` is the correction's, as `Result.row` gives it.
+    `row` is the correction's, as `Result.row` gives it. With `lineages`, losses are drawn too.
     """
     group_of = {
         gene: group for group, root in enumerate(roots) for gene in before.leaf_names_below(root)
     }
-    labels = gene_labels(before, [tags.get("S", "") for tags in before.tags])
-    numbered = bool(labels) and len(roots) > len(COLOURS)  # the colours repeat
-    if numbered:
-        digits = len(str(len(roots)))
-        labels = {gene: f"{group_of[gene] + 1:{digits}} {text}" for gene, text in labels.items()}
-    figure, panels = side_by_side(before, after, _titles(row), labels)
-    for panel in panels:
-        panel.branches(_colours(panel.tree, group_of))
-        panel.mark([node for node, tags in enumerate(panel.tree.tags) if says_yes(tags, "D")], "s")
-    key = "numbered before each gene" if numbered else "by colour"
-    keys = [
-        marker_key("duplication", "s"),
-        Line2D([], [], color=COLOURS[0], label=f"trusted subtrees ({key})"),
-        Line2D([], [], color=GREY, label="above genes of several"),
+    trees = shown_trees([history_from_tags(before), history_from_tags(after)], lineages)
+    panels = [
+        Panel(tree, title, _event_counts(tree) if lineages else "", _colours(tree.tree, group_of))
+        for tree, title in zip(trees, _titles(row), strict=True)
     ]
-    add_key(figure, keys)
-    return figure
+    numbered = len(roots) > len(COLOURS)  # the colours repeat
+    told = "numbered before each gene" if numbered else "a colour for each"
+    key = [
+        Mark("Trusted subtrees", told, "line", COLOURS[0]),
+        Mark("Grey", "above genes of several", "line", GREY),
+    ]
+    if lineages:
+        key.append(Mark("Cost", "it may leave out losses in absent clades", "none"))
+    numbers = {gene: f"{group + 1} " for gene, group in group_of.items() if numbered}
+    return side_by_side(panels, view, key, numbers)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from supergenetree.reporting.overview import SURE, Census
+from supergenetree.reporting.overview import SURE, Overview
 from supergenetree.reporting.species_events import events_on_species_tree
 from supergenetree.reporting.style import BLUE, GREY, SKY, VERMILION, blank, one_axes, save
 
@@ -23,41 +23,41 @@ def _count_axis(axes: Axes, label: str) -> None:
     axes.set_ylabel(label)
 
 
-def _branches_changed(axes: Axes, census: Census) -> None:
-    shares = [100 * c.branches_changed / c.branches for c in census.changes if c.branches_changed]
-    axes.hist(shares, range(0, 101, _STEP), color=BLUE, edgecolor="white")
-    axes.bar(-1.5 * _STEP, len(census.changes) - len(shares), _STEP, color=GREY)
+def _branches_changed(axes: Axes, overview: Overview) -> None:
+    percents, families = list(overview.percents_changed), list(overview.percents_changed.values())
+    axes.hist(percents, range(0, 101, _STEP), weights=families, color=BLUE, edgecolor="white")
+    same = overview.outcomes["rerooted"] + overview.outcomes["unchanged"]
+    axes.bar(-1.5 * _STEP, same, _STEP, color=GREY)
     ticks = range(0, 101, 20)
     axes.set_xticks([-1.5 * _STEP, *ticks], ["none", *map(str, ticks)])
     axes.set_xlabel("Inner branches that changed (% of a family's, unrooted)")
     _count_axis(axes, "Families")
 
 
-def _likelihood_and_events(axes: Axes, census: Census) -> None:
-    changed = [change for change in census.changes if change.branches_changed]
-    if not changed:
+def _likelihood_and_events(axes: Axes, overview: Overview) -> None:
+    if not overview.trades:
         blank(axes, "No family has a new topology")
         return
     axes.set_xscale("symlog", linthresh=10, linscale=1)
     axes.set_yscale("symlog", linthresh=10, linscale=1)
     axes.axhline(0, color=GREY, linewidth=1, zorder=0)
     axes.axvline(0, color=GREY, linewidth=1, zorder=0)
-    many = len(changed) > _MOST_SHAPES
+    many = len(overview.trades) > _MOST_SHAPES
     for flagged, label, colour, marker in (
         (False, "not flagged", BLUE, "o"),
         (True, "flagged", VERMILION, "^"),
     ):
-        own = [change for change in changed if change.flagged == flagged]
+        own = {trade: families for trade, families in overview.trades if trade.flagged == flagged}
         axes.scatter(
-            [change.events_saved for change in own],
-            [change.lnl_change for change in own],
+            [trade.events_saved for trade in own],
+            [trade.lnl_change for trade in own],
             s=8 if many else 24,
             c=colour,
             marker=marker,
             alpha=0.45 if many else 0.7,
             linewidths=0,
             rasterized=many,
-            label=f"{label} ({len(own):,})",
+            label=f"{label} ({sum(own.values()):,})",
         )
     steps = [0, 5, *(digit * 10**power for power in range(1, 7) for digit in (1, 3))]
     for axis in (axes.xaxis, axes.yaxis):
@@ -74,12 +74,12 @@ def _likelihood_and_events(axes: Axes, census: Census) -> None:
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize=9, handletextpad=0)
 
 
-def _supports(axes: Axes, census: Census) -> None:
-    if not census.supports:
+def _supports(axes: Axes, overview: Overview) -> None:
+    if not overview.supports:
         blank(axes, "No tree has an inner branch")
         return
     classes = [range(*ends) for ends in pairwise(_SUPPORT_CLASSES)]
-    counts = [sum(census.supports[support] for support in own) for own in classes]
+    counts = [sum(overview.supports.get(support, 0) for support in own) for own in classes]
     labels = [f"{own[0]} to {own[-1]}" if len(own) > 1 else str(own[0]) for own in classes]
     bars = axes.bar(labels, counts, color=[BLUE if own[0] >= SURE else SKY for own in classes])
     axes.bar_label(bars, [f"{count / sum(counts):.1%}" for count in counts], fontsize=9)
@@ -87,25 +87,27 @@ def _supports(axes: Axes, census: Census) -> None:
     _count_axis(axes, "Inner branches")
 
 
-_PLOTS: dict[str, Callable[[Axes, Census], None]] = {
+_PLOTS: dict[str, Callable[[Axes, Overview], None]] = {
     "improved_branches": _branches_changed,
     "improved_likelihood": _likelihood_and_events,
     "improved_supports": _supports,
 }
 
 
-def _figure(name: str, census: Census, title: str) -> Figure:
+def improved_figure(name: str, overview: Overview, title: str) -> Figure:
     if name == "improved_events":
-        return events_on_species_tree(census.species, census.before, census.after)
+        return events_on_species_tree(overview)
     figure, axes = one_axes(title)
-    if census.changes:
-        _PLOTS[name](axes, census)
+    if any(branch.genes for branch in overview.branches):
+        _PLOTS[name](axes, overview)
     else:
         blank(axes, "No family was improved")
     return figure
 
 
-def draw_improved(census: Census, title: str, outputs: Sequence[Path]) -> None:
+def draw_improved(overview: Overview, title: str, outputs: Sequence[Path]) -> None:
     """Each output's name says which figure it is, and in which format."""
     for name in dict.fromkeys(path.stem for path in outputs):
-        save(_figure(name, census, title), *(path for path in outputs if path.stem == name))
+        save(
+            improved_figure(name, overview, title), *(path for path in outputs if path.stem == name)
+        )

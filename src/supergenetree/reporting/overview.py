@@ -1,18 +1,20 @@
-"""An improved forest in brief. Its families are seen one at a time, and few are kept."""
+"""An improved forest in brief. Its families are seen one at a time, and none is kept."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
+from supergenetree.evolution.findings import Findings
 from supergenetree.joint.result import Improved, NotImproved, TransferDecision
+from supergenetree.reporting.branches import Branch, BranchTotals
 from supergenetree.trees.compare import robinson_foulds
 from supergenetree.trees.lineages import BranchEvents, Lineages
 from supergenetree.trees.species import SpeciesTree
+from supergenetree.trees.tree import Tree
 
 OUTCOMES = ("changed", "rerooted", "unchanged", "skipped", "failed")
 SURE = 95  # a support
-_MOST_LISTED = 50  # flagged families
-_PICTURES = {False: 4, True: 2}  # of those that are not flagged, and of those that are
-_MOST_DRAWN = 250  # genes
+_MOST_EXPANDED = 8  # families, on a branch
+_MOST_ROUTES = 5000
 
 
 def outcome_of(answer: Improved | NotImproved) -> str:
@@ -24,69 +26,107 @@ def outcome_of(answer: Improved | NotImproved) -> str:
     return "rerooted" if moved else "unchanged"
 
 
-@dataclass(frozen=True, slots=True)
-class Change:
-    """What improving did to a family."""
+def concern_of(answer: Improved | NotImproved) -> str:
+    """Why a family needs a look, if it does."""
+    if isinstance(answer, NotImproved):
+        return "" if answer.skipped else "failed"
+    return "flagged" if answer.flagged else "cut short" if answer.stopped_by else ""
 
-    family: str
-    genes: int
-    branches_changed: int
+
+def lnl_change(improved: Improved) -> float:
+    return round((improved.after.lnl or 0) - (improved.before.lnl or 0), 2)
+
+
+def inner_supports(tree: Tree) -> list[int]:
+    # Unrooted, the root's two branches are one, and no inner one if it leads to a leaf.
+    top = [node for node in tree.children[tree.root] if tree.children[node]]
+    inner = (node for node in range(tree.root) if tree.children[node] and node not in top[:1])
+    return [round(support) for support in map(tree.support, inner) if support is not None]
+
+
+@dataclass(frozen=True, slots=True)
+class Trade:
+    """The events that a new topology saves, and its change in log-likelihood, to two digits."""
+
+    events_saved: float
     lnl_change: float
-    events_before: int
-    events_after: int
-    au: float | None
     flagged: bool
 
-    @classmethod
-    def of(cls, improved: Improved) -> "Change":
-        before, after = improved.before, improved.after
-        return cls(
-            family=improved.family,
-            genes=len(after.history.tree.leaves()),
-            branches_changed=improved.branches_changed,
-            lnl_change=round((after.lnl or 0) - (before.lnl or 0), 2),
-            events_before=before.cost,
-            events_after=after.cost,
-            au=improved.au,
-            flagged=improved.flagged,
-        )
 
-    @property
-    def branches(self) -> int:
-        """The inner ones, unrooted."""
-        return max(self.genes - 3, 0)
-
-    @property
-    def events_saved(self) -> int:
-        return self.events_before - self.events_after
+@dataclass(frozen=True, slots=True)
+class Route:
+    donor: str
+    recipient: str
+    transfers: int
 
 
 @dataclass(frozen=True, slots=True)
-class Drawn:
-    change: Change
-    improved: Improved
+class Expansion:
+    """`gained` is how many more genes a family has at a branch's end than it came with."""
+
+    family: str
+    gained: int
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Overview:
-    """Its size does not grow with the forest's."""
+    """Its size does not grow with the forest's.
+
+    before: the events of the trees as they came, of each kind, by branch.
+    routes: the commonest first.
+    expanded: by branch, the families that grew most on it.
+    percents_changed: the families, by how many in a hundred of their inner branches changed.
+    supports: the inner branches, by their support.
+    """
 
     transfers: TransferDecision
+    findings: Findings
     outcomes: dict[str, int]  # families
     flagged: int
     cut_short: int
     first_failure: NotImproved | None
-    branches: int
+    branches: tuple[Branch, ...]
+    polytomies: int
+    before: dict[str, dict[str, int]]
+    routes: tuple[Route, ...]
+    expanded: dict[str, list[Expansion]]
+    sorted_nodes: int
+    inner_branches: int
     branches_changed: int
-    sure_pct: float | None  # of the supports
     lnl_change: float
-    events: dict[str, tuple[int, int]]  # of each kind, before and after
-    most_flagged: tuple[Change, ...]
-    drawn: tuple[Drawn, ...]
+    percents_changed: dict[int, int]
+    trades: tuple[tuple[Trade, int], ...]
+    supports: dict[int, int]
 
     @property
     def families(self) -> int:
         return sum(self.outcomes.values())
+
+    @property
+    def species(self) -> tuple[Branch, ...]:
+        """The branches that end in a living species."""
+        ancestors = {branch.parent for branch in self.branches}
+        return tuple(branch for branch in self.branches if branch.name not in ancestors)
+
+    @property
+    def events(self) -> dict[str, tuple[int, int]]:
+        """Of each kind, before and after."""
+        return {
+            kind: (sum(before.values()), sum(getattr(branch, kind) for branch in self.branches))
+            for kind, before in self.before.items()
+        }
+
+    @property
+    def sure_pct(self) -> float | None:
+        sure = sum(count for support, count in self.supports.items() if support >= SURE)
+        return 100 * sure / sum(self.supports.values()) if self.supports else None
+
+    def species_tree(self) -> Tree:
+        """Its nodes are those of `SpeciesTree.tree`: `branches` in reverse."""
+        tree, children = Tree(), defaultdict[str | None, list[int]](list)
+        for branch in reversed(self.branches):
+            children[branch.parent].append(tree.add(tuple(children[branch.name]), branch.name))
+        return tree
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,66 +137,81 @@ class Validation:
     method: str
 
 
+def _event_count(events: BranchEvents) -> int:
+    return events.duplications.total() + events.losses.total() + events.transfers.total()
+
+
 class Census:
     def __init__(self, species: SpeciesTree) -> None:
-        self.species, self._lineages = species, Lineages(species)
-        self.changes: list[Change] = []
-        self.supports: Counter[int] = Counter()
-        self.before, self.after = BranchEvents(), BranchEvents()
+        self._species, self._lineages = species, Lineages(species)
+        self._before, self._after = BranchEvents(), BranchTotals(species)
         self._outcomes = dict.fromkeys(OUTCOMES, 0)
-        self._events = dict.fromkeys(("duplications", "losses", "transfers"), (0, 0))
-        self._cut_short = 0
         self._first_failure: NotImproved | None = None
-        self._drawn: dict[bool, list[Drawn]] = {flagged: [] for flagged in _PICTURES}
+        self._flagged = self._cut_short = self._sorted_nodes = 0
+        self._inner_branches = self._branches_changed = 0
+        self._lnl_change = 0.0
+        self._percents_changed: Counter[int] = Counter()
+        self._trades: Counter[Trade] = Counter()
+        self._supports: Counter[int] = Counter()
+        self._expanded: dict[str, list[Expansion]] = defaultdict(list)
 
     def add(self, answer: Improved | NotImproved) -> None:
         self._outcomes[outcome_of(answer)] += 1
         if isinstance(answer, NotImproved):
             self._first_failure = self._first_failure or (None if answer.skipped else answer)
             return
-        self.changes.append(change := Change.of(answer))
+        history = answer.after.history
+        self._before.add(before := self._lineages.count(answer.before.history))
+        after = self._after.add(history)
+        self._flagged += answer.flagged
         self._cut_short += bool(answer.stopped_by)
-        self._count_events(answer)
-        self._count_supports(answer)
-        if change.branches_changed and change.genes <= _MOST_DRAWN:
-            drawn = self._drawn[change.flagged]
-            drawn.append(Drawn(change, answer))
-            drawn.sort(key=lambda one: -one.change.events_saved / one.change.genes**0.5)
-            del drawn[_PICTURES[change.flagged] :]
+        self._sorted_nodes += len(history.sorted_nodes)
+        self._supports.update(inner_supports(history.tree))
+        self._count_change(answer, _event_count(before) - _event_count(after))
+        self._rank(answer.family, after)
 
-    def _count_events(self, improved: Improved) -> None:
-        for kind, (before, after) in self._events.items():
-            own = getattr(improved.before, kind), getattr(improved.after, kind)
-            self._events[kind] = before + own[0], after + own[1]
-        for total, tree in ((self.before, improved.before), (self.after, improved.after)):
-            events = self._lineages.count(tree.history)
-            total.duplications.update(events.duplications)
-            total.losses.update(events.losses)
-            total.transfers.update(events.transfers)
+    def _count_change(self, improved: Improved, events_saved: int) -> None:
+        inner = max(len(improved.after.history.tree.leaves()) - 3, 0)
+        self._inner_branches += inner
+        self._lnl_change += lnl_change(improved)
+        if changed := improved.branches_changed:
+            self._branches_changed += changed
+            self._percents_changed[100 * changed // inner] += 1
+            saved, gain = (float(f"{value:.2g}") for value in (events_saved, lnl_change(improved)))
+            self._trades[Trade(saved, gain, improved.flagged)] += 1
 
-    def _count_supports(self, improved: Improved) -> None:
-        tree = improved.after.history.tree
-        # Unrooted, the root's two branches are one, and no inner one if it leads to a leaf.
-        top = [node for node in tree.children[tree.root] if tree.children[node]]
-        inner = (node for node in range(tree.root) if tree.children[node] and node not in top[:1])
-        supports = map(tree.support, inner)
-        self.supports.update(round(support) for support in supports if support is not None)
+    def _rank(self, family: str, events: BranchEvents) -> None:
+        growth = events.duplications + events.transfers_in() - events.losses  # the positive ones
+        for branch, gained in growth.items():
+            most = self._expanded[branch]
+            most.append(Expansion(family, gained))
+            most.sort(key=lambda one: -one.gained)
+            del most[_MOST_EXPANDED:]
 
-    def overview(self, transfers: TransferDecision) -> Overview:
-        flagged = [change for change in self.changes if change.flagged]
-        flagged.sort(key=lambda change: change.lnl_change)
-        sure = sum(count for support, count in self.supports.items() if support >= SURE)
+    def overview(self, transfers: TransferDecision, findings: Findings | None = None) -> Overview:
+        routes = self._after.events.transfers.most_common(_MOST_ROUTES)
         return Overview(
             transfers=transfers,
+            findings=findings or Findings(),
             outcomes=self._outcomes,
-            flagged=len(flagged),
+            flagged=self._flagged,
             cut_short=self._cut_short,
             first_failure=self._first_failure,
-            branches=sum(change.branches for change in self.changes),
-            branches_changed=sum(change.branches_changed for change in self.changes),
-            sure_pct=100 * sure / self.supports.total() if self.supports else None,
-            lnl_change=sum(change.lnl_change for change in self.changes),
-            events=self._events,
-            most_flagged=tuple(flagged[:_MOST_LISTED]),
-            drawn=tuple(one for drawn in self._drawn.values() for one in drawn),
+            branches=self._after.branches(),
+            polytomies=len(self._species.polytomies),
+            before={
+                "duplications": dict(self._before.duplications),
+                "losses": dict(self._before.losses),
+                "transfers_in": dict(self._before.transfers_in()),
+                "transfers_out": dict(self._before.transfers_out()),
+            },
+            routes=tuple(Route(*ends, count) for ends, count in routes),
+            expanded=dict(self._expanded),
+            sorted_nodes=self._sorted_nodes,
+            inner_branches=self._inner_branches,
+            branches_changed=self._branches_changed,
+            lnl_change=self._lnl_change,
+            percents_changed=dict(self._percents_changed),
+            trades=tuple(self._trades.items()),
+            supports=dict(self._supports),
         )

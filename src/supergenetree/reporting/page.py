@@ -2,63 +2,91 @@
 
 import base64
 import io
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import jinja2
 from matplotlib.figure import Figure
 
-from supergenetree.formats.output import write_text
-from supergenetree.reporting.history_drawing import improvement
-from supergenetree.reporting.overview import SURE, Drawn, Overview, Validation
+from supergenetree.formats.output import writing
+from supergenetree.reporting.branches import burst_lines
+from supergenetree.reporting.improved_figures import improved_figure
+from supergenetree.reporting.marks import DOUBTFUL, MARKS
+from supergenetree.reporting.overview import SURE, Overview, Validation
 from supergenetree.reporting.style import render
 
 
-class Captioned(NamedTuple):
-    image: str
-    caption: str
-
-
-def _address(svg: bytes) -> str:
+def svg_address(svg: bytes) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
 def embedded(figure: Figure) -> str:
     svg = io.BytesIO()
     render(figure, svg, "svg")
-    return _address(svg.getvalue())
-
-
-def figures_of(captions: Mapping[Path, str]) -> dict[str, Captioned]:
-    """SVG files, by their names."""
-    return {p.stem: Captioned(_address(p.read_bytes()), text) for p, text in captions.items()}
+    return svg_address(svg.getvalue())
 
 
 @dataclass(frozen=True, slots=True)
 class ImprovedPart:
+    """`archive` is the file that `archive_writer` filled."""
+
     overview: Overview
-    figures: Mapping[str, Captioned]
+    archive: Path
     validation: Validation | None = None
     sure: int = SURE
 
-    @staticmethod
-    def image(drawn: Drawn) -> str:
-        return embedded(improvement(drawn.improved))
+    def figure(self, name: str) -> str:
+        return embedded(improved_figure(name, self.overview, ""))
+
+    def bursts(self) -> list[str]:
+        return burst_lines(self.overview.branches)
+
+    def chunks(self) -> Iterator[str]:
+        with self.archive.open(encoding="ascii") as file:
+            yield from file
+
+    def forest(self) -> dict[str, object]:
+        """What the scripts draw on. No name is a key, so none can be mistaken for a property."""
+        overview, findings = self.overview, self.overview.findings
+        tree = overview.species_tree()
+        nodes = {name: node for node, name in enumerate(tree.names)}
+        branches = [
+            asdict(branch)
+            | {
+                "rates": (rates := findings.rates.get(branch.name)) and asdict(rates),
+                "test": (test := findings.tests.get(branch.name)) and asdict(test),
+                "expanded": list(map(asdict, overview.expanded.get(branch.name, ()))),
+            }
+            for branch in reversed(overview.branches)
+        ]
+        transfers = [
+            {"donor": nodes[one.donor], "recipient": nodes[one.recipient], "count": one.transfers}
+            for one in overview.routes
+        ]
+        return {
+            "children": tree.children,
+            "branches": branches,
+            "transfers": transfers,
+            "marks": [{"kind": kind} | asdict(mark) for kind, mark in MARKS.items()],
+            "doubtful": DOUBTFUL,
+            "sure": SURE,
+        }
 
 
 def write_page(
     template: str, output: Path, title: str, record: Mapping[str, Any], **content: object
 ) -> None:
-    """`record` is the run's, as in run.json."""
+    """`record` is the run's, as in run.json. The page is written as it is made, never held."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("supergenetree.reporting"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
     environment.filters["counted"] = "{:,}".format
-    page = environment.get_template(template).render(
+    parts = environment.get_template(template).generate(
         title=title, config=record["config"], versions=record["versions"], **content
     )
-    write_text(output, page)
+    with writing(output) as file:
+        file.writelines(parts)

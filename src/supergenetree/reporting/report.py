@@ -7,7 +7,7 @@ from typing import Any
 
 from supergenetree.formats.output import Row
 from supergenetree.reporting.drawing import before_and_after
-from supergenetree.reporting.page import ImprovedPart, embedded, figures_of, write_page
+from supergenetree.reporting.page import ImprovedPart, embedded, svg_address, write_page
 from supergenetree.reporting.summary import read_counts
 from supergenetree.reporting.table1 import DEFINITIONS, read_families, summarise
 from supergenetree.reporting.typesetting import HEADINGS, panels
@@ -77,7 +77,7 @@ def write_report(
         headings=HEADINGS,
         panels=panels(summarise(read_families(run.families), methods), run.title),
         definitions=DEFINITIONS,
-        figures=figures_of(run.figures),
+        figures={svg_address(path.read_bytes()): text for path, text in run.figures.items()},
         columns=[*columns, "All proven", "Outcome", "Tree kept", "Change in lnL", "Reason"],
         rows=[line.cells(methods) for line in lines],
         pictures=pictures,

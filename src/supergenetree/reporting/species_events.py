@@ -1,58 +1,31 @@
 """A forest's duplications, losses and transfers on the species tree, before and after."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch, Patch
+from matplotlib.patches import FancyArrowPatch
 
-from supergenetree.reporting.cladogram import Point, elbows, heights
-from supergenetree.reporting.style import BLUE, GREEN, GREY, VERMILION, shown
-from supergenetree.trees.lineages import BranchEvents
-from supergenetree.trees.species import SpeciesTree
+from supergenetree.reporting import marks
+from supergenetree.reporting.canvas import LETTER, Canvas, Point, key_height
+from supergenetree.reporting.gene_tree import heights
+from supergenetree.reporting.marks import Mark
+from supergenetree.reporting.overview import Overview
+from supergenetree.reporting.style import GREY, INK, SLATE, STRIPE, shortened
 from supergenetree.trees.tree import Tree
 
 _ARROWS = 5
 _LONGEST_NAME = 28
 _MOST_NAMED = 600  # branches; beyond this there is no room for text
-_STRIPE = "#f3f3f3"
-# In inches:
-_ROW, _TREE, _CHARACTER, _COLUMN = 0.15, 2.8, 0.06, 1.75
-_TOP, _BOTTOM = 0.5, 0.4
+_ROW, _UNNAMED_HEIGHT, _TREE, _COLUMN, _TOP = 16, 1500, 280, 170, 46  # in pixels
+_COLUMNS = {
+    "duplications": ("Duplications", marks.DUPLICATION.colour),
+    "losses": ("Losses", marks.LOSS.colour),
+    "transfers_out": ("Transfers out", marks.TRANSFER.colour),
+    "transfers_in": ("Transfers in", marks.TRANSFER.colour),
+}
 
 
-class _Column(NamedTuple):
-    title: str
-    colour: str
-    before: Counter[str]
-    after: Counter[str]
-
-
-def _transfers_by(events: BranchEvents, end: int) -> Counter[str]:
-    counts: Counter[str] = Counter()
-    for ends, count in events.transfers.items():
-        counts[ends[end]] += count
-    return counts
-
-
-def _columns(before: BranchEvents, after: BranchEvents) -> list[_Column]:
-    columns = [
-        _Column("Duplications", GREEN, before.duplications, after.duplications),
-        _Column("Losses", VERMILION, before.losses, after.losses),
-    ]
-    if before.transfers or after.transfers:
-        columns += [
-            _Column(title, BLUE, _transfers_by(before, end), _transfers_by(after, end))
-            for end, title in enumerate(("Transfers out", "Transfers in"))
-        ]
-    return columns
-
-
-def _points(tree: Tree) -> list[Point]:
+def _rows(tree: Tree) -> list[int]:
     """Every node has a row to itself: an ancestor's follows those of its first child."""
     rows, placed = [0] * len(tree), 0
     stack = [(tree.root, False)]
@@ -63,30 +36,34 @@ def _points(tree: Tree) -> list[Point]:
         else:
             first, *others = ((child, False) for child in tree.children[node])
             stack += [*reversed(others), (node, True), first]
-    return [(-height, row) for height, row in zip(heights(tree), rows, strict=True)]
+    return rows
 
 
-def _draw_tree(axes: Axes, tree: Tree, points: Sequence[Point], named: bool) -> None:
-    depth, row = points[tree.root]
-    lines = [*elbows(tree, points).values(), [(depth - 0.6, row), (depth, row)]]
-    axes.add_collection(LineCollection(lines, colors="black", linewidths=1 if named else 0.3))
-    axes.set_xlim(depth - 0.8, 0.1)
-    for node, (x, y) in enumerate(points) if named else ():
-        colour = "#666666" if tree.children[node] else "black"
-        if tree.children[node]:
-            axes.plot([x, 0], [y, y], color=GREY, linestyle=":", linewidth=0.6)
-        name = shown(tree.names[node], _LONGEST_NAME)
-        axes.text(0.15, y, name, va="center", size=7, color=colour, parse_math=False)
+def _draw_tree(canvas: Canvas, overview: Overview, points: Mapping[str, Point]) -> set[Mark]:
+    """Returns the marks that it has."""
+    used = set()
+    for branch in overview.branches:
+        x, y = points[branch.name]
+        start = points[branch.parent] if branch.parent else (8, y)
+        test = overview.findings.tests.get(branch.name)
+        canvas.line([start, (start[0], y)], SLATE, 1.3)
+        if test and test.disputed:
+            used.add(marks.DISPUTED)
+            canvas.line([(start[0], y), (x, y)], marks.DISPUTED.colour, 2.4, dashed=True)
+        else:
+            canvas.line([(start[0], y), (x, y)], SLATE, 1.3)
+        if branch.burst:
+            used.add(marks.BURST)
+            canvas.symbol(marks.BURST, ((start[0] + x) / 2, y))
+    return used
 
 
-def _draw_arrows(axes: Axes, tree: Tree, points: Sequence[Point], events: BranchEvents) -> None:
+def _draw_arrows(canvas: Canvas, overview: Overview, on_branch: Mapping[str, Point]) -> None:
     """The commonest transfers, each from the donor's branch to the recipient's."""
-    on_branch = {name: (x - 0.5, y) for name, (x, y) in zip(tree.names, points, strict=True)}
-    ranked = sorted(events.transfers.items(), key=lambda item: (-item[1], item[0]))
-    for (donor, recipient), count in ranked[:_ARROWS]:
-        start, end = on_branch[donor], on_branch[recipient]
+    for route in overview.routes[:_ARROWS]:
+        start, end = on_branch[route.donor], on_branch[route.recipient]
         # Long arrows bend less, and all bend towards the root, away from the names.
-        bend = min(0.4, 9 / abs(end[1] - start[1])) * (1 if end[1] > start[1] else -1)
+        bend = min(0.4, 140 / abs(end[1] - start[1])) * (1 if end[1] > start[1] else -1)
         arrow = FancyArrowPatch(
             start,
             end,
@@ -95,65 +72,58 @@ def _draw_arrows(axes: Axes, tree: Tree, points: Sequence[Point], events: Branch
             mutation_scale=9,
             shrinkA=0,
             shrinkB=0,
-            color=BLUE,
+            color=marks.TRANSFER.colour,
             alpha=0.7,
-            linewidth=2 * count / ranked[0][1],
+            linewidth=2 * route.transfers / overview.routes[0].transfers,
         )
-        axes.add_patch(arrow)
+        canvas.axes.add_patch(arrow)
 
 
-def _bars(axes: Axes, lengths: Mapping[float, int], height: float, colour: str) -> None:
-    """`lengths` are by row. As one artist they are drawn several times faster than by `barh`."""
-    corners = ((0, -0.5), (1, -0.5), (1, 0.5), (0, 0.5))
-    boxes = [[(x * long, row + y * height) for x, y in corners] for row, long in lengths.items()]
-    axes.add_collection(PolyCollection(boxes, facecolors=colour, linewidths=0))
+def _draw_column(
+    canvas: Canvas, overview: Overview, kind: str, left: float, ys: Sequence[float], row: float
+) -> None:
+    """`ys` are the branches'. The numbers are on the left, and the bars on the right."""
+    (title, colour), middle = _COLUMNS[kind], left + 0.55 * _COLUMN
+    counts = [(overview.before[kind].get(b.name, 0), getattr(b, kind)) for b in overview.branches]
+    scale = 0.42 * _COLUMN / max(1, *map(max, counts))
+    canvas.text((middle - 4, 14), title, INK, right=True, bold=True)
+    canvas.text((middle - 4, 30), "{:,} → {:,}".format(*overview.events[kind]), SLATE, right=True)
+    for (before, after), y in zip(counts, ys, strict=True):
+        canvas.box((middle, y - 0.2 * row), scale * before, 0.4 * row, GREY)
+        canvas.box((middle, y + 0.2 * row), scale * after, 0.4 * row, colour)
+        if row == _ROW and (before or after):
+            canvas.text((middle - 4, y), f"{before:,} → {after:,}", size=9, right=True)
 
 
-def _draw_bars(axes: Axes, column: _Column, names: Sequence[str], named: bool) -> None:
-    """`names` are the branches', by row."""
-    for counts, colour, offset in ((column.before, GREY, -0.2), (column.after, column.colour, 0.2)):
-        lengths = {row + offset: counts[name] for row, name in enumerate(names) if counts[name]}
-        _bars(axes, lengths, 0.4, colour)
-    most = max([1, *column.before.values(), *column.after.values()])
-    axes.set_xlim(-1.1 * most, most)
-    for row, name in enumerate(names) if named else ():
-        if column.before[name] or column.after[name]:
-            text = f"{column.before[name]:,} → {column.after[name]:,}"
-            axes.text(-0.05 * most, row, text, ha="right", va="center", size=6.5)
-    totals = f"{column.before.total():,} → {column.after.total():,}"
-    axes.set_title(f"{column.title}\n{totals}", fontsize=9)
-
-
-def events_on_species_tree(
-    species: SpeciesTree, before: BranchEvents, after: BranchEvents
-) -> Figure:
+def events_on_species_tree(overview: Overview) -> Figure:
     """Each branch has a row of bars. Each column of bars has its own scale."""
-    tree, columns = species.tree, _columns(before, after)
-    points, named = _points(tree), len(tree) <= _MOST_NAMED
-    names = [name for _, name in sorted(zip((y for _, y in points), tree.names, strict=True))]
-    longest = min(max(map(len, names)), _LONGEST_NAME) if named else 0
-    start, rows = _TREE + _CHARACTER * (longest + 4), _ROW * (len(tree) if named else 100)
-    width, height = start + _COLUMN * len(columns) + 0.1, _TOP + rows + _BOTTOM
-    figure = Figure(figsize=(width, height))
-
-    def add_axes(left: float, inches: float) -> Axes:
-        axes = figure.add_axes((left / width, _BOTTOM / height, inches / width, rows / height))
-        axes.set(ylim=(len(tree) - 0.5, -0.5))
-        axes.set_axis_off()
-        return axes
-
-    _bars(add_axes(0, width), dict.fromkeys(range(1, len(tree), 2), 1), 1, _STRIPE)
-    figure.axes[0].set_xlim(0, 1)
-    axes = add_axes(0, _TREE)
-    _draw_tree(axes, tree, points, named)
-    _draw_arrows(axes, tree, points, after)
-    for place, column in enumerate(columns):
-        _draw_bars(add_axes(start + place * _COLUMN, _COLUMN), column, names, named)
-    keys: list[Patch | Line2D] = [Patch(color=GREY, label="before (upper bar); after is in colour")]
-    if after.transfers:
-        keys.append(Line2D([], [], color=BLUE, label="the commonest transfers, after"))
-    if species.polytomies:
-        note = "polytomies are resolved arbitrarily, and their losses left out"
-        keys.append(Line2D([], [], linestyle="", label=note))
-    figure.legend(handles=keys, loc="lower center", ncols=3, frameon=False, fontsize=8)
-    return figure
+    tree = overview.species_tree()
+    named, levels = len(tree) <= _MOST_NAMED, heights(tree)
+    row, step = _ROW if named else _UNNAMED_HEIGHT / len(tree), (_TREE - 16) / (levels[-1] + 1)
+    points = {
+        name: (_TREE - 8 - step * level, _TOP + row * (place + 0.5))
+        for name, level, place in zip(tree.names, levels, _rows(tree), strict=True)
+    }
+    kinds = [kind for kind in _COLUMNS if "transfers" not in kind or any(overview.events[kind])]
+    start = _TREE + named * LETTER * min(max(map(len, tree.names)), _LONGEST_NAME)
+    width, bottom = start + _COLUMN * len(kinds) + 8, _TOP + row * len(tree)
+    key = [Mark("Grey bars", "before improving; in colour, after", "square", GREY)]
+    if overview.routes:
+        key.append(Mark("Arrows", "the commonest transfers, after", "line", marks.TRANSFER.colour))
+    if overview.polytomies:
+        key.append(Mark("Polytomies", "they are resolved arbitrarily", "none"))
+    canvas = Canvas(width, bottom + key_height([*key, marks.BURST, marks.DISPUTED], width))
+    for name, children in zip(tree.names, tree.children, strict=True) if named else ():
+        x, y = points[name]
+        if not children:
+            canvas.box((0, y), width, row, STRIPE)
+        canvas.leader(x, (_TREE - 4, y))
+        canvas.text((_TREE, y), shortened(name, _LONGEST_NAME), SLATE if children else INK, size=10)
+    with canvas.finer(not named):
+        used = _draw_tree(canvas, overview, points)
+    _draw_arrows(canvas, overview, {name: (x - step / 2, y) for name, (x, y) in points.items()})
+    ys = [points[branch.name][1] for branch in overview.branches]
+    for place, kind in enumerate(kinds):
+        _draw_column(canvas, overview, kind, start + place * _COLUMN, ys, row)
+    canvas.key([*key, *(mark for mark in marks.MARKS.values() if mark in used)], bottom)
+    return canvas.figure()

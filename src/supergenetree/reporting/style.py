@@ -19,7 +19,7 @@ BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION = COLOURS = (
     "#56B4E9",
     "#D55E00",
 )
-GREY = "#999999"
+GREY, INK, SLATE, FAINT, STRIPE = "#999999", "#1f2933", "#616e7c", "#cbd2d9", "#f5f7fa"
 
 _SETTINGS: Any = {"svg.hashsalt": "supergenetree", "svg.fonttype": "none", "pdf.fonttype": 42}
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
@@ -52,7 +52,8 @@ def blank(axes: Axes, why: str) -> None:
     axes.set_axis_off()
 
 
-def shown(text: str, longest: int) -> str:
-    """A user's text as a label: on one line, and cut short."""
+def shortened(text: str, longest: int) -> str:
+    """A user's text as a label, on one line. The middle is cut: identifiers differ at the ends."""
     text = "".join(character if character.isprintable() else "?" for character in text)
-    return text if len(text) <= longest else text[: longest - 1] + "…"
+    half = (longest - 1) // 2
+    return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"

@@ -14,7 +14,8 @@ from supergenetree.formats.output import table_writer, writing
 from supergenetree.formats.recphyloxml import recphyloxml_writer
 from supergenetree.formats.stored import read_record, write_records
 from supergenetree.joint.result import COLUMNS, Improved
-from supergenetree.reporting.overview import Census, outcome_of
+from supergenetree.reporting.archive import archive_writer
+from supergenetree.reporting.overview import Census, Overview, outcome_of
 from supergenetree.stages.plan import Plan
 from supergenetree.stages.work import finished_in_order
 from supergenetree.trees.species import SpeciesTree
@@ -30,11 +31,12 @@ class Outputs:
     orthologues: Path
     orthoxml: Path
     overview: Path
+    archive: Path
 
 
 def collect_improved(
     files: Sequence[Path], plan: Path, species: SpeciesTree, least_support: float, outputs: Outputs
-) -> Census:
+) -> Overview:
     """`files` hold the finished families. Pairs of orthologues need `least_support`."""
     census, lines = Census(species), 0
     with ExitStack() as stack:
@@ -49,9 +51,11 @@ def collect_improved(
             stack.enter_context(recphyloxml_writer(opened(outputs.recphyloxml), species)),
             stack.enter_context(orthoxml_writer(opened(outputs.orthoxml), species)),
         )
+        archive = stack.enter_context(archive_writer(opened(outputs.archive), species))
         for record in finished_in_order(files):
             answer = record.answer
             census.add(answer)
+            archive(answer)
             row = answer.row() | {"number": record.number, "outcome": outcome_of(answer)}
             if isinstance(answer, Improved):
                 forest.write(to_newick(answer.nhx_tree(), tags=True) + "\n")
@@ -66,4 +70,4 @@ def collect_improved(
             "%d of the families could not be improved: see %s; the first is family %s: %s",
             *(overview.outcomes["failed"], outputs.table, first.family, first.reason),
         )
-    return census
+    return overview

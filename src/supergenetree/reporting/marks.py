@@ -1,0 +1,46 @@
+"""How each event looks, and what it means: one language for the page and for the drawings."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from supergenetree.reporting.style import BLUE, GREEN, ORANGE, PURPLE, SLATE, VERMILION
+
+DOUBTFUL = 50  # an event's confidence
+
+Shape = Literal["square", "diamond", "circle", "dot", "cross", "star", "line", "dashes", "none"]
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    name: str
+    meaning: str
+    shape: Shape
+    colour: str = SLATE
+    hollow: bool = False
+
+
+DUPLICATION = Mark("Duplication", "a gene was copied within a genome", "square", GREEN)
+LOSS = Mark("Loss", "a copy vanished, or was never sampled", "cross", VERMILION)
+TRANSFER = Mark("Transfer", "a copy went to another species", "diamond", BLUE)
+TRANSFERRED = Mark("Dashes", "the copy that was transferred", "dashes", BLUE)
+SORTING = Mark("Sorting", "old alleles parted out of the species' order", "circle", PURPLE)
+UNSURE = Mark("Hollow", f"the event is under {DOUBTFUL}% sure", "square", hollow=True)
+CHANGED = Mark("Changed", "a clade that the other tree lacks", "line", ORANGE)
+FULL = Mark("Full support", "no doubt of this clade was found", "dot")
+SUPPORT = Mark("Grey numbers", "a clade's support, where it is less", "none")
+BURST = Mark("Burst", "many families duplicated on one branch", "star", GREEN)
+DISPUTED = Mark("Disputed", "the genes prefer another grouping", "dashes", ORANGE)
+
+MARKS = {
+    "duplication": DUPLICATION,
+    "loss": LOSS,
+    "transfer": TRANSFER,
+    "transferred": TRANSFERRED,
+    "sorting": SORTING,
+    "unsure": UNSURE,
+    "changed": CHANGED,
+    "full": FULL,
+    "support": SUPPORT,
+    "burst": BURST,
+    "disputed": DISPUTED,
+}

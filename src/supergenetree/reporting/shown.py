@@ -1,0 +1,73 @@
+"""What is shown of a gene tree, on the page and in a drawing alike."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from supergenetree.trees.history import History
+from supergenetree.trees.lineages import Lineages
+from supergenetree.trees.tree import Tree
+
+FULL_SUPPORT = "full"
+
+
+@dataclass(frozen=True, slots=True)
+class ShownTree:
+    """tree: the history's, with each node's children in the order of the picture.
+
+    changed: the clades that the tree beside it lacks.
+    losses: for each node, the species branches that lost a copy on the way to it, oldest first.
+    supports: for each node, as it is printed, or `FULL_SUPPORT`.
+    """
+
+    history: History
+    tree: Tree
+    changed: frozenset[int]
+    losses: list[list[str]]
+    supports: list[str]
+
+
+def _clades(tree: Tree, places: Mapping[str, int]) -> list[int]:
+    clades: list[int] = []
+    for name, children in zip(tree.names, tree.children, strict=True):
+        clades.append(sum(map(clades.__getitem__, children)) or 1 << places[name])
+    return clades
+
+
+def _ordered(tree: Tree, places: Mapping[str, int]) -> Tree:
+    """The leaves come in nearly the order of `places`, so that changes stand out."""
+    totals: list[int] = []
+    sizes: list[int] = []
+    ordered: list[tuple[int, ...]] = []
+    for name, children in zip(tree.names, tree.children, strict=True):
+        totals.append(sum(map(totals.__getitem__, children)) if children else places[name])
+        sizes.append(sum(map(sizes.__getitem__, children)) or 1)
+        ordered.append(tuple(sorted(children, key=lambda child: totals[child] / sizes[child])))
+    return replace(tree, children=ordered)
+
+
+def _supports(tree: Tree) -> list[str]:
+    """Rounded down, so that only a full support reads as one. Shares of 1 keep two digits."""
+    inner = (node for node in range(tree.root) if tree.children[node])
+    known = {node: value for node in inner if (value := tree.support(node)) is not None}
+    shares, texts = all(value <= 1 for value in known.values()), [""] * len(tree)
+    for node, value in known.items():
+        text = f"{int(round(value * 100, 6)) / 100:g}" if shares else str(int(value))
+        texts[node] = FULL_SUPPORT if value == (1 if shares else 100) else text
+    return texts
+
+
+def shown_trees(histories: Sequence[History], lineages: Lineages | None) -> list[ShownTree]:
+    """One history, or several of the same genes. Without `lineages`, no loss is shown."""
+    first = histories[0].tree
+    places = {gene: place for place, gene in enumerate(first.leaf_names_below(first.root))}
+    clades = [_clades(history.tree, places) for history in histories]
+    shared = set(clades[0]).intersection(*clades[1:])
+    shown = []
+    for history, own in zip(histories, clades, strict=True):
+        losses: list[list[str]] = [[] for _ in own]
+        for loss in lineages.losses(history) if lineages else ():
+            losses[loss.node].append(loss.branch)
+        changed = frozenset(node for node, clade in enumerate(own) if clade not in shared)
+        tree = _ordered(history.tree, places)
+        shown.append(ShownTree(history, tree, changed, losses, _supports(tree)))
+    return shown

@@ -1,0 +1,73 @@
+// The columns beside the species tree. Each draws a branch's cell, in a space of a given width.
+
+const branches = forest.branches;
+const gained = (branch) => branch.duplications + branch.transfers_in;
+const informative = (test) => test.agreeing + sum(test.alternatives.map((one) => one.families));
+const END = { "text-anchor": "end" };
+
+const numberColumn = (title, width, text) => ({
+  title,
+  width,
+  cell: (branch, y) => label(width - 12, y, text(branch), END),
+});
+
+/** Losses go left and gains right, on one scale. */
+function balanceColumn(width) {
+  const [mostLost, mostGained] = [(one) => one.losses, gained].map((of) => largest(branches.map(of)));
+  const gains = (branch) =>
+    [
+      [branch.duplications, MARKS.duplication.colour],
+      [branch.transfers_in, MARKS.transfer.colour],
+    ].filter(([count]) => count);
+  const room = (branch) => sum(gains(branch).map(([count]) => textWidth(`+${counted(count)} `, 11)));
+  const margins = [textWidth(`−${counted(mostLost)}`, 11) + 14, largest(branches.map(room)) + 10];
+  const scale = Math.max(0, width - sum(margins)) / Math.max(1, mostLost + mostGained);
+  const axis = margins[0] + scale * mostLost;
+
+  function cell(branch, y) {
+    const [parts, left] = [[], axis - scale * branch.losses];
+    if (branch.losses) {
+      const fill = MARKS.loss.colour;
+      parts.push(bar(left - 1, y, axis - left, fill));
+      parts.push(label(left - 5, y, `−${counted(branch.losses)}`, { ...END, fill }));
+    }
+    let right = axis;
+    for (const [count, fill] of gains(branch)) {
+      parts.push(bar(right, y, scale * count, fill));
+      right += scale * count;
+    }
+    const numbers = gains(branch).map(([count, fill]) => svg("tspan", { fill }, `+${counted(count)} `));
+    return svg("g", { "font-size": 11 }, parts, label(right + 4, y, numbers));
+  }
+
+  const heading = (y) => [label(axis - 5, y, "Lost", END), label(axis + 4, y, "Gained")];
+  return { heading, width, cell };
+}
+
+/** The families that agree with the branch, and those for each of its two alternatives. */
+function agreementCell({ test }, y) {
+  if (!test || !informative(test)) return null;
+  const counts = [test.agreeing, ...test.alternatives.map((one) => one.families)];
+  const colours = [MUTED, MARKS.disputed.colour, FAINT];
+  const upTo = (place) => (44 * sum(counts.slice(0, place))) / informative(test);
+  const bars = colours.map((fill, at) => bar(38 + upTo(at), y, upTo(at + 1) - upTo(at), fill));
+  return svg("g", {}, bars, label(33, y, percent(test.agreeing / informative(test)), END));
+}
+
+const SOME_SORTING = 0.01;
+const hasSorting = (branch) => branch.rates?.sorting >= SOME_SORTING;
+
+/** Those that have something to say, and for which there is room. */
+function speciesColumns(width) {
+  const sorting = (branch) => hasSorting(branch) && percent(branch.rates.sorting);
+  const left = [
+    numberColumn("Genes", 62, (branch) => counted(branch.genes)),
+    numberColumn("New", 52, (branch) => branch.originations && counted(branch.originations)),
+  ];
+  const right = [
+    branches.some(hasSorting) && numberColumn("Sorting", 64, sorting),
+    branches.some((branch) => branch.test) && { title: "Agree", width: 90, cell: agreementCell },
+  ].filter(Boolean);
+  const rest = width - sum([...left, ...right].map((column) => column.width));
+  return rest < 170 ? [balanceColumn(width)] : [...left, balanceColumn(rest), ...right];
+}
