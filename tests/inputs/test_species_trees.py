@@ -8,9 +8,11 @@ from oracles import nested as n
 
 from supergenetree import InputError, Options, Weights, build, correct
 from supergenetree.api.inputs import as_species_tree
+from supergenetree.formats.newick import parse, to_newick
 from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
 from supergenetree.inputs.tree_files import records_in
 from supergenetree.trees.history import history_from_tags
+from supergenetree.trees.species import Rooting, SpeciesTree
 
 GENES = "((a,b),c);"
 
@@ -100,3 +102,65 @@ def test_recphyloxml_is_binary_under_a_polytomy(seed):
     assert text.count("<speciation ") + text.count("<duplication ") == 8 + text.count("<loss ")
     [again] = records_in([text])
     assert again.parse().leaf_names() == tree.leaf_names()
+
+
+def species_of(text, allow_unrooted=True):
+    return SpeciesTree(parse(text), allow_unrooted)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[&U](a,(b,(c,d)));",
+        "(a,b,(c,d) #1);",
+        "(a,b,(c,d)'$1');",
+        "(a,b,(c,d){Foreground}:1);",
+        "(a,b,(c,d)Foreground);",
+        "(a,b,(c,d)'>0.1<0.2')'B(1,2)';",
+        "(a,b,(c,d)'[pp1=1.0;pp2=0.0]');",
+        "(a,b,(c,d)NA)NA;",
+    ],
+)
+def test_an_unrooted_tree_is_taken_only_on_request(text):
+    species = species_of(text)
+    assert species.rooting is Rooting.UNROOTED
+    assert to_newick(species.given, lengths=False, labels=False) == "(a,(b,(c,d)));"
+    assert set(species.given.names) <= {*"abcd", "node1", "node2", "node3", "Foreground"}
+    with pytest.raises(InputError, match="unrooted"):
+        species_of(text, allow_unrooted=False)
+
+
+@pytest.mark.parametrize(
+    ("text", "rooting"),
+    [
+        ("(a,(b,(c,d)0.9:0.8));", Rooting.DOUBTFUL),
+        ("(a,(b,(c,d):0.8):0.0);", Rooting.DOUBTFUL),
+        ("((b:1,(c:1,d:1)1.0:0.8):0.5,a:0.5);", Rooting.DOUBTFUL),
+        ("(a,(b,(c,d)'[q1=0.7;q2=0.2]'));", Rooting.DOUBTFUL),
+        ("[&R](a,(b,(c,d)0.9:0.8));", Rooting.GIVEN),
+        ("(a:1,(b:1,(c:1,d:1)97:1):1);", Rooting.GIVEN),
+        ("(a:1,(b:1,(c:1,d:1)1:1)1:1);", Rooting.GIVEN),
+        ("((a,b)0.9:1,(c,d)0.9:1);", Rooting.GIVEN),
+        ("(a,(b,(c,d)));", Rooting.GIVEN),
+    ],
+)
+def test_a_root_like_astrals_draws_a_warning(caplog, text, rooting):
+    assert species_of(text, allow_unrooted=False).rooting is rooting
+    assert ("species tree is rooted on a," in caplog.text) == (rooting is Rooting.DOUBTFUL)
+
+
+def test_made_names_avoid_the_users():
+    tree = species_of("((((a,b)node1,c)Node2,d),node5);").given
+    assert to_newick(tree) == "((((a,b)node1,c)Node2,d)node7,node5)node6;"
+
+
+@pytest.mark.parametrize("length", ["-nan", "NaN", "NA", "Infinity", "inf"])
+def test_a_length_that_is_no_number_is_missing(length):
+    assert to_newick(parse(f"((a:1,b:{length})0.9:{length},c);")) == "((a:1,b)0.9,c);"
+
+
+@pytest.mark.parametrize("genes", ["(Canis_lupus_1,Felis_1);", "(x__Canis_lupus,y__Felis);"])
+def test_a_species_that_is_an_ancestor_is_called_so(genes):
+    with pytest.raises(InputError, match=r"Canis_lupus of gene .* is an ancestor") as error:
+        correct(genes, "(('Canis lupus dingo')'Canis lupus',Felis);")
+    assert "--unknown-species" not in str(error.value)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -11,6 +12,7 @@ from supergenetree.api.inputs import TreeLike, alignments_for, as_records, speci
 from supergenetree.errors import InputError, RunError, located
 from supergenetree.formats.record import Record
 from supergenetree.inputs.families import FamilyReader, Reading, SkippedFamilyError
+from supergenetree.inputs.sources import Source
 from supergenetree.likelihood.choice import (
     ORIGINAL,
     Candidate,
@@ -150,7 +152,13 @@ def vet_records(
     encoding: str | None,
 ) -> Iterator[tuple[str, VettedResult | SkippedFamilyError]]:
     """Each family's name and result. All trees are read first, since ids may repeat among them."""
-    from supergenetree.inputs.matching import Matcher, Member, by_family
+    from supergenetree.inputs.matching import (
+        Matcher,
+        Member,
+        best_match,
+        by_family,
+        without_missing,
+    )
     from supergenetree.likelihood.fitting import make_engine  # NumPy is slow to import
     from supergenetree.likelihood.sequences import check_model
 
@@ -163,11 +171,11 @@ def vet_records(
         try:
             with located(record.place):
                 tree = record.parse()
-                read = reader.family(record.name, tree)
+                read = reader.read(record, tree)
                 family = prepare(read, species, options)
         except SkippedFamilyError as reason:
             families.append(reason)
-            members.append(Member(number, record.name, tree, wanted=False))
+            members.append(Member(number, record.name, tree, wanted=False, named=record.named))
             continue
         families.append((read, family))
         members.append(Member.of(number, read))
@@ -178,9 +186,13 @@ def vet_records(
             yield member.name, entry
             continue
         read, family = entry
+        own = matches.pop(member.number, [])
+        if reader.reading.missing_sequences == "prune":
+            with suppress(InputError):  # the vetting records it
+                read = without_missing(read, best_match(read.tree, own, may_lack=True).sequences)
+                family = prepare(read, species, options)
         with located(f"family {member.name}"):
             proposed = correct_family(family, method, options)
-        own = matches.pop(member.number, [])
         result = _vetted(family, proposed, own, engine, vetting, memory_mb)
         kept, proposed = (replace(r, tree=read.as_written(r.tree)) for r in (result.kept, proposed))
         yield member.name, replace(result, kept=kept, proposed=proposed)
@@ -203,9 +215,10 @@ def correct_vetted(
     """
     options, reading = options or Options(), reading or Reading()
     species = species_for(trees, species_tree, reading.encoding)
-    reader = FamilyReader(species, reading, marks=options.trust == "marked")
     records = as_records(trees, reading.encoding)
     settings = method, options, vetting or Vetting(), reading.encoding
     path = alignments_for(trees, alignments, reading.encoding)
+    reader = FamilyReader(species, reading, marks=options.trust == "marked")
+    reader = reader.within(Source(None, alignments=path))
     results = vet_records(records, species, reader, path, *settings)
     return [result for _, result in results if isinstance(result, VettedResult)]

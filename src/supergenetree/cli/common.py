@@ -11,7 +11,13 @@ from typing import TypeVar
 from supergenetree.errors import InputError
 from supergenetree.formats.newick import to_newick
 from supergenetree.formats.output import Row, table_writer, writing
-from supergenetree.inputs.families import TREELESS, UNKNOWN_SPECIES, FamilyReader, Reading
+from supergenetree.inputs.families import (
+    MISSING_SEQUENCES,
+    TREELESS,
+    UNKNOWN_SPECIES,
+    FamilyReader,
+    Reading,
+)
 from supergenetree.inputs.sources import files_behind, resolve_source
 from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.solvers.limits import DEFAULT_WORK, Limits
@@ -52,6 +58,12 @@ def add_input(parser: argparse.ArgumentParser, trees_optional: bool = False) -> 
         choices=UNKNOWN_SPECIES,
         default="error",
         help="stop (default), prune such genes, or skip their family",
+    )
+    add(
+        "--missing-sequences",
+        choices=MISSING_SEQUENCES,
+        default="error",
+        help="fail a family whose alignment lacks a few of its genes (default), or prune them",
     )
     add(
         "--root",
@@ -161,9 +173,10 @@ def reader_from(
         unknown_species=arguments.unknown_species,
         encoding=arguments.encoding,
         treeless=getattr(arguments, "treeless", "auto"),
+        missing_sequences=arguments.missing_sequences,
     )
     species = read_species_tree(arguments.species, reading.encoding)
-    return species, FamilyReader(species, reading, marks=options.trust == "marked")
+    return species, FamilyReader(species, reading, marks=options.trust == "marked").within(source)
 
 
 def refuse_overwriting_input(output: Path, arguments: argparse.Namespace) -> None:

@@ -55,7 +55,7 @@ def _correct(arguments: argparse.Namespace) -> None:
         for record in common.with_progress(read_records(arguments.trees, arguments.encoding)):
             try:
                 with located(record.place):
-                    read = reader.family(record.name, record.parse())
+                    read = reader.read(record)
                     family = prepare(read, species, options)
             except SkippedFamilyError as reason:
                 common.log.warning("skipped %s", reason)

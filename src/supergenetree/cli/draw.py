@@ -134,7 +134,7 @@ def run(arguments: argparse.Namespace) -> None:
         save(histories_drawn(_improved(place, reader, arguments), lineages, view), arguments.output)
         return
     with located(record.place):
-        family = prepare(reader.family(record.name, record.parse()), species, options)
+        family = prepare(reader.read(record), species, options)
     if arguments.improved:
         figure = histories_drawn(_from_forest(family, arguments.improved), lineages, view)
     else:

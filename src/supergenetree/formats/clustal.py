@@ -1,7 +1,7 @@
 """Clustal alignments."""
 
 from supergenetree.errors import InputError
-from supergenetree.formats.record import Sequences
+from supergenetree.formats.record import Sequences, joined_rows
 
 
 def parse_clustal(text: str) -> Sequences:
@@ -15,11 +15,4 @@ def parse_clustal(text: str) -> Sequences:
         if len(words) < 2:
             raise InputError(f"the line {line.strip()[:60]!r} is not a name and residues")
         parts.setdefault(words[0], []).extend(words[1:])
-    sequences = [(name, "".join(residues)) for name, residues in parts.items()]
-    if not sequences:
-        raise InputError("it has no sequences")
-    first, sites = sequences[0][0], len(sequences[0][1])
-    for name, residues in sequences:
-        if len(residues) != sites:
-            raise InputError(f"{name[:60]} has {len(residues)} sites, and {first[:60]} has {sites}")
-    return sequences
+    return joined_rows(parts)

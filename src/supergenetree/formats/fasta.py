@@ -1,6 +1,21 @@
 """FASTA."""
 
+import re
+
 from supergenetree.formats.record import Sequences
+
+_SPECIES = re.compile(
+    r"\[(?:organism|species)=([^\]]+)\]"  # NCBI's datasets
+    r"|\sOS=(.+?)(?=\s[A-Z]{2}=|$)"  # UniProt
+    r"|\sTax=(.+?)(?=\s\w+=|$)"  # UniRef
+    r'|"organism_name":\s*"([^"]+)"'  # OrthoDB
+    r"|\s\[((?:\[\w+\]|[^\[\]=])+)\]$"  # NCBI's proteins, where [Candida] auris is a name
+)
+
+
+def species_in_header(header: str) -> str:
+    found = _SPECIES.search(header)
+    return found[found.lastindex or 0].strip() if found else ""
 
 
 def _tidied(text: str) -> str:

@@ -25,6 +25,7 @@ class Format(StrEnum):
     FASTA = "FASTA"
     PHYLIP = "PHYLIP"
     CLUSTAL = "Clustal"
+    STOCKHOLM = "Stockholm"
 
 
 _XML_ROOT = r"(?:<\?[^>]*+>|<!--.*?-->|<![^>]*+>|\s++)*+<(?:\w+:)?"
@@ -43,7 +44,8 @@ _SIGNS = [
         (Format.NEXML, _XML_ROOT + "nexml"),
         (Format.RECPHYLOXML, _XML_ROOT + "(?:recPhylo|recGeneTree)"),
         (Format.PHYLOXML, r"<"),
-        (Format.GENERAX, r"(?i)\[\s*FAMILIES\s*\]"),
+        (Format.GENERAX, r"(?im)(?:[^\n]*+\n)*?[^\S\n]*+\[\s*FAMILIES\s*\]"),  # after any title
+        (Format.STOCKHOLM, r"(?i)# ?STOCKHOLM"),
         (Format.JSON, r"\{|\[\s*(\{|\]|\Z)"),
         (Format.EMF, r"(SEQ|DATA)\s"),
         (Format.PHYLIP, r"\d+[^\S\n]+\d+\b"),
@@ -59,7 +61,7 @@ def recognise(lines: Iterable[str]) -> tuple[Format, Iterator[str]]:
     for line in rest:
         glimpse.append(line)
         size += len(line)
-        if size > _GLIMPSE or (start[0] not in "<[" and len(glimpse) > 2):
+        if size > _GLIMPSE or (start[0] in "(>" and len(glimpse) > 2):
             break
     text = "".join(glimpse)
     kind = next((kind for kind, sign in _SIGNS if sign.match(text)), Format.NEWICK)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from supergenetree.errors import InputError, some
@@ -19,12 +19,19 @@ class Record:
 
     Readers put what a file says of a leaf's species in its tags: SEQ, S (a name) or T (a taxon).
     A family that is listed with an alignment but no tree has a `star`, which gives its genes.
+
+    named: false if the name is only the tree's place in its file, which must match nothing.
+    model: the family's substitution model, as the input writes it.
+    rival: another file that seems to hold the same family's tree.
     """
 
     name: str
     parse: Callable[[], Tree]
     source: str = ""
     star: Callable[[], Tree] | None = None
+    named: bool = True
+    model: str = ""
+    rival: str = ""
 
     def tree_or_star(self) -> Tree:
         return (self.star or self.parse)()
@@ -57,6 +64,18 @@ def branch_length(value: object) -> float | None:
     if not math.isfinite(length):
         raise InputError(f"{str(value).strip()[:40]!r} is not a branch length")
     return length
+
+
+def joined_rows(parts: Mapping[str, list[str]]) -> Sequences:
+    """The rows of an interleaved alignment, from each name's parts."""
+    sequences = [(name, "".join(residues)) for name, residues in parts.items()]
+    if not sequences:
+        raise InputError("it has no sequences")
+    first, sites = sequences[0][0], len(sequences[0][1])
+    for name, residues in sequences:
+        if len(residues) != sites:
+            raise InputError(f"{name[:60]} has {len(residues)} sites, and {first[:60]} has {sites}")
+    return sequences
 
 
 def with_matches_filled(sequences: Sequences, match: str) -> Sequences:

@@ -28,8 +28,8 @@ _log = logging.getLogger(__name__)
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf|us-ascii))([\w.-]+)""")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # in text that was saved from a terminal
-_COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
-_FOLDER_CLUTTER = re.compile(r"\..*|.*~|readme(\..*)?|thumbs\.db|desktop\.ini", re.IGNORECASE)
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
+_HEADS = re.compile(r"#NEXUS|# ?STOCKHOLM", re.IGNORECASE)  # which are no remarks
 
 
 class _Counted(io.RawIOBase):
@@ -122,7 +122,7 @@ def first_line(lines: Iterable[str]) -> tuple[str, Iterator[str]]:
     rest = iter(lines)
     for line in rest:
         start = line.lstrip()
-        if start and (not start.startswith(("#", "// ")) or start[:6].upper() == "#NEXUS"):
+        if start and (not start.startswith(("#", "// ")) or _HEADS.match(start)):
             return start, chain([start], rest)
     return "", rest
 
@@ -138,21 +138,5 @@ def whole(lines: Iterable[str]) -> str:
     return "".join(parts)
 
 
-def files_at(path: Path) -> list[Path]:
-    """The file itself, or a folder's files in order of name."""
-    if not path.is_dir():
-        return [path]
-    files = [f for f in path.iterdir() if f.is_file() and not _FOLDER_CLUTTER.fullmatch(f.name)]
-    if not files:
-        raise InputError(f"{path}: the folder has no files")
-    return sorted(files, key=lambda file: file.name)
-
-
-def stem(path: Path) -> str:
-    """The family that a file is named for."""
-    name = (path.with_suffix("") if path.suffix in _COMPRESSED_SUFFIXES else path).stem
-    return name.encode("utf-8", "replace").decode()
-
-
 def is_compressed(path: Path) -> bool:
-    return path.suffix in _COMPRESSED_SUFFIXES
+    return path.suffix in COMPRESSED_SUFFIXES

@@ -1,5 +1,8 @@
-"""Finding the alignments in a file or folder: FASTA, PHYLIP, Clustal or NEXUS."""
+"""Finding the alignments in a file or folder: FASTA, PHYLIP, Clustal, NEXUS or Stockholm."""
 
+import logging
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -8,22 +11,28 @@ from pathlib import Path
 from supergenetree.errors import InputError, located
 from supergenetree.formats.clustal import parse_clustal
 from supergenetree.formats.fasta import parse_fasta
-from supergenetree.formats.generax import listed_families
 from supergenetree.formats.nexus_matrix import parse_nexus_matrix
 from supergenetree.formats.phylip import parse_phylip
 from supergenetree.formats.recognition import Format, recognise
 from supergenetree.formats.record import Sequences
-from supergenetree.formats.text import files_at, first_line, read_lines, stem, whole
+from supergenetree.formats.stockholm import parse_stockholm
+from supergenetree.formats.text import first_line, read_lines, whole
+from supergenetree.inputs.folders import Content, FamilyFile, Listing, family_files
+from supergenetree.inputs.generax import listed_families
+from supergenetree.inputs.names import cores, family_key
 from supergenetree.inputs.orthofinder import results_at
 
 __all__ = ["Block", "Sequences", "alignment_files", "gene_of", "parse_file", "read_blocks"]
 
+_log = logging.getLogger(__name__)
+_MATRIX = re.compile(r"\s*begin\s+(data|characters)", re.IGNORECASE)
 _START = 500  # characters that show the format
 _PARSERS = {
     Format.FASTA: parse_fasta,
     Format.PHYLIP: parse_phylip,
     Format.CLUSTAL: parse_clustal,
     Format.NEXUS: parse_nexus_matrix,
+    Format.STOCKHOLM: parse_stockholm,
 }
 
 
@@ -34,13 +43,15 @@ class Block:
     name: str
     place: str
     parse: Callable[[], Sequences]
+    cores: tuple[str, ...] = ()  # shorter forms of the name
 
 
 def _parse(text: str) -> Sequences:
     kind, _ = recognise(text[:_START].splitlines(keepends=True))
     if kind not in _PARSERS:
         raise InputError(
-            f"this is not a FASTA, PHYLIP, Clustal or NEXUS alignment: it begins {text[:30]!r}"
+            "this is not a FASTA, PHYLIP, Clustal, NEXUS or Stockholm alignment: "
+            f"it begins {text[:30]!r}"
         )
     with located(f"not a valid {kind} alignment"):
         return _PARSERS[kind](text)
@@ -72,27 +83,72 @@ def parse_file(file: Path, encoding: str | None) -> Sequences:
     return [row for text in _texts(read_lines(file, encoding)) for row in _parse(text)]
 
 
-def alignment_files(path: Path, encoding: str | None = None) -> list[tuple[str, Path]]:
-    """Each family's name and file, in a folder, OrthoFinder's results or a GeneRax families file.
+def _holds_alignment(file: Path, encoding: str | None) -> bool:
+    kind, lines = recognise(read_lines(file, encoding))
+    if kind is Format.EMPTY:
+        raise InputError("the file is empty")
+    return any(map(_MATRIX.match, lines)) if kind is Format.NEXUS else kind in _PARSERS
+
+
+ALIGNMENTS = Content(
+    "alignments",
+    (".fasta", ".fas", ".fa", ".faa", ".fna", ".afa", ".aln", ".phylip", ".sto", ".stk"),
+    _holds_alignment,
+)
+
+
+def _is_aligned(file: Path, encoding: str | None) -> bool:
+    try:
+        return len({len(row) for _, row in parse_file(file, encoding)}) == 1
+    except InputError:
+        return False
+
+
+def _without_unaligned(listing: Listing, encoding: str | None) -> Listing:
+    """Raw sequences often lie beside their alignment."""
+    keys = [family_key(file.name) for file in listing.files]
+    counts = Counter(keys)
+    pairs = list(zip(keys, listing.files, strict=True))
+    aligned = {f.path: key for key, f in pairs if counts[key] > 1 and _is_aligned(f.path, encoding)}
+    settled = set(aligned.values())
+    raw = {file.path for key, file in pairs if key in settled and file.path not in aligned}
+    return Listing(
+        [file for file in listing.files if file.path not in raw],
+        listing.passed_over + sorted(path.name for path in raw),
+        listing.nested,
+    )
+
+
+def alignment_listing(path: Path, encoding: str | None = None) -> Listing:
+    """Each family's file, in a folder, OrthoFinder's results or a GeneRax families file.
 
     There are none if `path` itself holds the alignments.
     """
     if families := listed_families(path, encoding):
-        files = [(family.name, family.alignment) for family in families if family.alignment]
+        files = [FamilyFile(one.name, one.alignment) for one in families if one.alignment]
     elif results := results_at(path):
-        files = [(stem(file), file) for file in results.alignment_files()]
+        files = results.alignment_files()
+    elif path.is_dir():
+        return _without_unaligned(family_files(path, ALIGNMENTS, encoding), encoding)
     else:
-        return [(stem(file), file) for file in files_at(path)] if path.is_dir() else []
+        return Listing([])
     if not files:
         raise InputError(f"{path}: no alignment was found")
-    return files
+    return Listing(files)
+
+
+def alignment_files(path: Path, encoding: str | None = None) -> list[tuple[str, Path]]:
+    return [(file.name, file.path) for file in alignment_listing(path, encoding).files]
 
 
 def read_blocks(path: Path, encoding: str | None = None) -> Iterator[Block]:
     """Each alignment at `path`, streamed. Within one file, lines of `//` separate them."""
-    if files := alignment_files(path, encoding):
-        for name, file in files:
-            yield Block(name, str(file), partial(parse_file, file, encoding))
+    listing = alignment_listing(path, encoding)
+    if guess := listing.guess(path, ALIGNMENTS.noun):
+        _log.info("%s", guess)
+    if files := listing.files:
+        for file, short in zip(files, cores([file.name for file in files]), strict=True):
+            yield Block(file.name, str(file.path), partial(parse_file, file.path, encoding), short)
         return
     with located(str(path)):
         number = 0

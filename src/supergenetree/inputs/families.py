@@ -2,15 +2,20 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cache
 from os import PathLike
+from typing import Self
 
 from supergenetree.errors import InputError, some
 from supergenetree.formats.newick import is_support
-from supergenetree.formats.record import star_of
-from supergenetree.inputs.species_mapping import SpeciesMapper
+from supergenetree.formats.record import Record, star_of
+from supergenetree.inputs.sources import Source
+from supergenetree.inputs.species_mapping import Mapped, SpeciesMapper
 from supergenetree.inputs.species_maps import SpeciesMaps
+from supergenetree.inputs.species_table import SpeciesTable
 from supergenetree.trees.edit import restrict
 from supergenetree.trees.family import Family
 from supergenetree.trees.species import SpeciesTree
@@ -19,6 +24,7 @@ from supergenetree.trees.tree import Tree
 _log = logging.getLogger(__name__)
 UNKNOWN_SPECIES = ("error", "prune", "skip")
 TREELESS = ("auto", "keep", "skip")
+MISSING_SEQUENCES = ("error", "prune")
 
 
 class SkippedFamilyError(InputError):
@@ -36,6 +42,7 @@ class Reading:
     encoding: of files that are neither UTF-8, UTF-16 nor Windows-1252.
     treeless: in `improve`, "keep" alignments that have no tree as families, or "skip" them. "auto"
         keeps them, unless they have over ten times the genes of the trees.
+    missing_sequences: raise an "error" for genes that their alignment lacks, or "prune" them.
     """
 
     species_from: str = "auto"
@@ -43,12 +50,16 @@ class Reading:
     unknown_species: str = "error"
     encoding: str | None = None
     treeless: str = "auto"
+    missing_sequences: str = "error"
 
     def __post_init__(self) -> None:
-        if self.unknown_species not in UNKNOWN_SPECIES:
-            raise InputError(f"unknown_species must be one of {', '.join(UNKNOWN_SPECIES)}")
-        if self.treeless not in TREELESS:
-            raise InputError(f"treeless must be one of {', '.join(TREELESS)}")
+        for key, choices in (
+            ("unknown_species", UNKNOWN_SPECIES),
+            ("treeless", TREELESS),
+            ("missing_sequences", MISSING_SEQUENCES),
+        ):
+            if getattr(self, key) not in choices:
+                raise InputError(f"{key} must be one of {', '.join(choices)}")
 
 
 def _is_rooted(tree: Tree) -> bool:
@@ -97,31 +108,54 @@ class FamilyReader:
     def __init__(self, species: SpeciesTree, reading: Reading, marks: bool = False) -> None:
         self.species, self.reading, self.marks = species, reading, marks
         self.ways: Counter[str] = Counter()
-        self._maps = SpeciesMaps(reading.species_map, species, reading.encoding)
+        self._beside: Callable[[], list[SpeciesMaps]] = list
+        self._maps = SpeciesMaps.given(reading.species_map, species, reading.encoding)
         self._mapper = SpeciesMapper(species, reading.species_from, marks)
 
+    def within(self, source: Source) -> Self:
+        """A reader that looks in the rest of the input for species that names do not give."""
+        reader, encoding = copy(self), self.reading.encoding
+        if self.reading.species_from == "auto":
+            reader._beside = cache(lambda: list(SpeciesMaps.beside(source, self.species, encoding)))
+        return reader
+
+    def _tables_beside(self, family: str) -> Iterator[SpeciesTable]:
+        """Nothing is opened until a gene needs it."""
+        yield from (maps.table(family) for maps in self._beside())
+
+    def mapped(self, family: str, tree: Tree) -> Mapped:
+        """What is known of the genes' species. `family` is empty for one that has no name."""
+        return self._mapper.map(tree, self._maps.table(family), self._tables_beside(family))
+
     def _species_of(self, family: str, tree: Tree) -> dict[str, str]:
-        mapped = self._mapper.map(tree, self._maps.table(family))
+        mapped = self.mapped(family, tree)
         if mapped.way:
             if not self.ways[mapped.way] and self.reading.species_from == "auto":
                 _log.info("species are read from %s", mapped.way)
             self.ways[mapped.way] += 1
         if mapped.problem and self.reading.unknown_species == "error":
-            raise InputError(
-                f"{mapped.problem}; --unknown-species can prune such genes or skip the family"
-            )
+            raise InputError(mapped.problem)
         if mapped.problem and (self.reading.unknown_species == "skip" or not mapped.species_of):
             raise SkippedFamilyError(mapped.problem)
         return mapped.species_of
 
-    def family(self, name: str, tree: Tree) -> Family:
+    def read(self, record: Record, tree: Tree | None = None) -> Family:
+        """The family of a record, whose `tree` may have been parsed already."""
+        if record.rival:
+            raise InputError(
+                f"{record.rival} seems to be this family's tree too: give a folder with one of them"
+            )
+        family = self.family(record.name, tree or record.parse(), record.named)
+        return replace(family, model=record.model)
+
+    def family(self, name: str, tree: Tree, named: bool = True) -> Family:
         genes = tree.leaf_names()
         if "" in genes:
             raise InputError("a leaf has no name, or a comma stands before a closing bracket")
         written, renamed = tree, dict[str, str]()
         if len(set(genes)) < len(genes):
             tree, renamed = _numbered_copies(tree, self.species)
-        species_of = self._species_of(name, written)
+        species_of = self._species_of(name if named else "", written)
         if renamed:
             names = ((gene, renamed.get(gene, gene)) for gene in tree.leaf_names())
             species_of = {gene: species_of[old] for gene, old in names if old in species_of}
@@ -134,9 +168,8 @@ class FamilyReader:
             tree = _with_marks_as_tags(tree)
         if pruned or any(len(children) == 1 for children in tree.children):
             tree = restrict(tree, species_of)
-        return Family(
-            name, tree, species_of, rooted or len(species_of) <= 2, notes, renamed, pruned
-        )
+        rooted = rooted or len(species_of) <= 2
+        return Family(name, tree, species_of, rooted, notes, renamed, pruned, named=named)
 
     def family_of_genes(self, name: str, genes: Iterable[str]) -> Family:
         """A family that has sequences but no tree yet. Its tree is an unrooted star."""

@@ -5,7 +5,7 @@ A family takes an alignment on those alone only if the input has no other sequen
 """
 
 import logging
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
@@ -15,8 +15,9 @@ from pathlib import Path
 from typing import Self
 
 from supergenetree.errors import InputError, some
-from supergenetree.formats import names
+from supergenetree.inputs import names
 from supergenetree.inputs.alignments import Block, Sequences, read_blocks
+from supergenetree.trees.edit import restrict
 from supergenetree.trees.family import Family
 from supergenetree.trees.tree import Tree
 
@@ -24,6 +25,10 @@ _log = logging.getLogger(__name__)
 _MOST_STRAYS = 2000  # ids of no family that are kept, to say why a family found none
 _MOST_EXPLAINED = 20  # families for which they are searched
 _NOT_FOUND = "no alignment was found for it, by its name or by its genes' ids"
+_NAME_THE_FILES = "give a folder with one file for each family, named for it"
+_NAME_THE_TREES = "put the name of its alignment's file before each tree, as in 'adh: (a,b,c);'"
+_MAY_BE_TAKEN = "it may be the alignment of a tree whose genes' ids do not single one out"
+_TRIMMED = "; if trimming removed them, see --missing-sequences of improve and correct"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,11 +42,14 @@ class Member:
     wanted: bool = True  # the others are given so that nobody takes their alignments
     species_of: Mapping[str, str] = field(default_factory=dict)  # ids may lack the species
     repeated: tuple[str, ...] = ()  # names that several leaves had, before they were numbered
+    named: bool = True  # false if `name` is only its place in a file
 
     @classmethod
     def of(cls, number: int, family: Family) -> Self:
         genes = family.tree, family.pruned
-        return cls(number, family.name, *genes, True, family.species_of, family.repeated)
+        return cls(
+            number, family.name, *genes, True, family.species_of, family.repeated, family.named
+        )
 
 
 def repeated_names(repeated: Sequence[str]) -> str:
@@ -101,6 +109,8 @@ class Matcher:
         self._by_ids: dict[int, list[int]] = defaultdict(list)  # by the hash of a set of ids
         self._by_name: dict[str, list[int]] = defaultdict(list)
         self._by_plain_name: dict[str, list[int]] = defaultdict(list)
+        self._by_core: dict[str, list[int]] = defaultdict(list)
+        self._example = ""  # of a pairing by a part of the names
         self._wanted: dict[int, tuple[int, frozenset[str]]] = {}  # size, and pruned genes
         self._versions: dict[str, set[int]] = defaultdict(set)  # of a shared id's sequence
         self._best: dict[int, tuple[tuple[int, int, bool], int]] = {}  # and how many have had it
@@ -109,17 +119,24 @@ class Matcher:
         self._refused: dict[int, str] = {}
         self._held: dict[int, tuple[tuple[int, int], list[int]]] = {}  # a family's best alignments
         self._read: list[LeftOver] = []  # every alignment, as it would be if left over
+        self._with_shared_ids: set[int] = set()  # alignments
         self.names: dict[int, str] = {}  # of the families, by number
         self.genes = 0  # in all their trees
         for member in members:
             self._add(member)
+        for numbers, cores in zip(
+            self._by_name.values(), names.cores([*self._by_name]), strict=True
+        ):
+            for core in cores:
+                self._by_core[core] += numbers
 
     def _add(self, member: Member) -> None:
         number, ways = member.number, _spellings(member)
         self.names[number] = member.name
         self.genes += len(member.tree.leaves())
-        self._by_name[member.name].append(number)
-        self._by_plain_name[names.family_key(member.name)].append(number)
+        if member.named:
+            self._by_name[member.name].append(number)
+            self._by_plain_name[names.family_key(member.name)].append(number)
         for ids in {hash(frozenset(way)) for way in ways}:
             self._by_ids[ids].append(number)
         genes = {key: gene for way in ways for key, gene in way.items()}
@@ -152,8 +169,10 @@ class Matcher:
         return [(key, residues) for key, (_, residues) in zip(ids, sequences, strict=True)]
 
     def _named(self, block: Block) -> list[int]:
-        named = self._by_name.get(block.name) or self._by_plain_name.get(
-            names.family_key(block.name), []
+        named = (
+            self._by_name.get(block.name)
+            or self._by_plain_name.get(names.family_key(block.name))
+            or next(filter(None, map(self._by_core.get, block.cores)), [])
         )
         return named if block.name and len(named) == 1 else []
 
@@ -173,6 +192,8 @@ class Matcher:
         """`exact` are the families that have just the ids of these rows."""
         for number in self._named(block):
             if found := self._rows_of(number, rows):
+                if names.family_key(block.name) != names.family_key(self.names[number]):
+                    self._example = f", such as {block.name} for {self.names[number]}"
                 yield number, Evidence.NAME, found
                 return
         sure: dict[int, Sequences] = {exact[0]: []} if len(exact) == 1 else {}
@@ -239,6 +260,8 @@ class Matcher:
                     problem = "other families have its ids too: name each file for its family"
                 odd = tuple(strays) if len(kept) < size - len(pruned) else ()
                 yield Match(number, place, evidence, len(rows) == size, kept, problem, odd)
+        if ids_repeat:
+            self._with_shared_ids.add(len(self._read) + 1)
         spare = keep(block) if keep and not overlap else label
         self._read.append(LeftOver(len(self._read) + 1, spare, overlap))
 
@@ -265,7 +288,19 @@ class Matcher:
         for number in islice(unmatched, _MOST_EXPLAINED):
             cause = names.mismatch(self._genes[number], self._strays, "an alignment")
             yield Match(number, place, Evidence.NONE, problem=f"{_NOT_FOUND}; {cause}")
-        _log.debug("%d of %d families have an alignment", len(self._best), len(self._wanted))
+        if guess := self.guess():
+            _log.info("%s", guess)
+
+    def guess(self) -> str:
+        """For the user, once all are matched: on what grounds."""
+        counts = Counter(rank[0] for rank, _ in self._best.values())
+        grounds = {
+            f"by name{self._example}": counts[Evidence.NAME],
+            "by the genes' ids": counts[Evidence.OWN_IDS],
+            "by ids that several trees have": counts[Evidence.SHARED_IDS],
+        }
+        said = "; ".join(f"{how} ({count:,})" for how, count in grounds.items() if count)
+        return said and f"alignments go with trees {said}"
 
     @property
     def has_matched(self) -> bool:
@@ -274,7 +309,14 @@ class Matcher:
     def left_over(self) -> list[LeftOver]:
         """The alignments that no family took, once all are matched."""
         taken = {block for _, blocks in self._held.values() for block in blocks}
-        return [other for other in self._read if other.number not in taken]
+        unpaired = any(rank[0] == Evidence.SHARED_IDS for rank, _ in self._best.values())
+        return [
+            replace(other, problem=other.problem or _MAY_BE_TAKEN)
+            if unpaired and other.number in self._with_shared_ids
+            else other
+            for other in self._read
+            if other.number not in taken
+        ]
 
 
 def by_family(matches: Iterable[Match]) -> dict[int, list[Match]]:
@@ -285,8 +327,10 @@ def by_family(matches: Iterable[Match]) -> dict[int, list[Match]]:
     return grouped
 
 
-def best_match(tree: Tree, matches: Sequence[Match]) -> Match:
-    """The one alignment that is this family's, with a sequence for each of the tree's genes."""
+def best_match(
+    tree: Tree, matches: Sequence[Match], named: bool = True, may_lack: bool = False
+) -> Match:
+    """The one alignment that is this family's. It has all the genes, unless it `may_lack` some."""
     if not matches:
         raise InputError(_NOT_FOUND)
     best = max(matches, key=lambda match: match.rank)
@@ -295,11 +339,32 @@ def best_match(tree: Tree, matches: Sequence[Match]) -> Match:
         if rival and other.evidence >= Evidence.SHARED_IDS and other.sequences != best.sequences:
             raise InputError(
                 f"its genes are in two alignments: {best.place}, and {other.place}; "
-                "give a folder with a file named for each family"
+                + (_NAME_THE_FILES if named else _NAME_THE_TREES)
             )
     if best.problem:
         raise InputError(f"{best.place}: {best.problem}")
-    if missing := [gene for gene in tree.leaf_names() if gene not in best.sequences]:
-        cause = f"; {names.mismatch(missing, best.strays)}" if best.strays else ""
-        raise InputError(f"{best.place}: there is no sequence for {some(missing)}{cause}")
-    return best
+    if not (missing := [gene for gene in tree.leaf_names() if gene not in best.sequences]):
+        return best
+    # A trimmer drops a few sequences. Anything else is a fault, which pruning would hide.
+    trimmed = (
+        best.evidence > Evidence.SHARED_IDS
+        and len(missing) < len(best.sequences)
+        and not names.misspelling(missing, best.strays)
+    )
+    if trimmed and may_lack:
+        return best
+    cause = f"; {names.mismatch(missing, best.strays)}" if best.strays else _TRIMMED * trimmed
+    raise InputError(f"{best.place}: there is no sequence for {some(missing)}{cause}")
+
+
+def without_missing(family: Family, sequences: Mapping[str, str]) -> Family:
+    """The family on the genes that have a sequence, with a note of the others."""
+    if not (missing := tuple(gene for gene in family.tree.leaf_names() if gene not in sequences)):
+        return family
+    return replace(
+        family,
+        tree=restrict(family.tree, sequences),
+        species_of={gene: name for gene, name in family.species_of.items() if gene in sequences},
+        notes=(*family.notes, f"genes with no sequence pruned: {', '.join(missing)}"),
+        pruned=family.pruned + missing,
+    )

@@ -1,38 +1,66 @@
 """Where OrthoFinder 2 and 3 leave their results."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from supergenetree.errors import InputError, some
-from supergenetree.formats.text import files_at
+from supergenetree.formats.species_table import rows_of
+from supergenetree.inputs.folders import FamilyFile, files_at
+from supergenetree.inputs.names import stem
+from supergenetree.inputs.species_table import Pair, column_pairs, species_of_file, table_lines
 
 _TREES = ("Resolved_Gene_Trees", "Gene_Trees")  # the first are those behind its orthologues
 ALL_TREES = "Resolved_Gene_Trees.txt"
 _SPECIES_TREES = ("SpeciesTree_rooted_node_labels.txt", "SpeciesTree_rooted.txt")
 _ALIGNMENTS = "MultipleSequenceAlignments"
 _NO_FAMILY = "SpeciesTreeAlignment"
+_GROUPS = {  # and their first column of genes
+    "Orthogroups/Orthogroups.tsv": 1,
+    "Phylogenetic_Hierarchical_Orthogroups/N0.tsv": 3,
+}
+_IDS = ("WorkingDirectory/SpeciesIDs.txt", "WorkingDirectory/SequenceIDs.txt")
 
 
 @dataclass(frozen=True, slots=True)
 class Results:
     folder: Path
 
-    def tree_files(self) -> list[Path]:
+    def tree_files(self) -> list[FamilyFile]:
         for folder in (self.folder / name for name in _TREES):
-            if (folder / ALL_TREES).is_file():
-                return [folder / ALL_TREES]
-            if folder.is_dir() and any(folder.iterdir()):
-                return files_at(folder)
+            files = [folder / ALL_TREES] if (folder / ALL_TREES).is_file() else _files_in(folder)
+            if files:
+                return [FamilyFile(stem(file.name).removesuffix("_tree"), file) for file in files]
         return []
 
-    def alignment_files(self) -> list[Path]:
-        folder = self.folder / _ALIGNMENTS
-        files = files_at(folder) if folder.is_dir() and any(folder.iterdir()) else []
-        return [file for file in files if not file.name.startswith(_NO_FAMILY)]
+    def alignment_files(self) -> list[FamilyFile]:
+        files = _files_in(self.folder / _ALIGNMENTS)
+        return [FamilyFile(stem(f.name), f) for f in files if not f.name.startswith(_NO_FAMILY)]
+
+    def species_pairs(self, encoding: str | None) -> Iterator[Pair]:
+        """The species of bare ids, which trees have if OrthoFinder was run with -X."""
+        for name, first in _GROUPS.items():
+            if (file := self.folder / name).is_file():
+                yield from column_pairs(rows_of(table_lines(file, encoding), "\t") or [[]], first)
+                return
+        if all((self.folder / name).is_file() for name in _IDS):
+            species, genes = (_numbered(self.folder / name, encoding) for name in _IDS)
+            for number, header in genes.items():
+                if proteome := species.get(number.partition("_")[0]):
+                    yield "".join(header.split()[:1]), species_of_file(proteome)
 
     def species_tree(self) -> Path | None:
         files = (self.folder / "Species_Tree" / name for name in _SPECIES_TREES)
         return next((file for file in files if file.is_file()), None)
+
+
+def _files_in(folder: Path) -> list[Path]:
+    return files_at(folder) if folder.is_dir() else []
+
+
+def _numbered(file: Path, encoding: str | None) -> dict[str, str]:
+    parts = (line.partition(":") for line in table_lines(file, encoding))
+    return {number: text.strip() for number, _, text in parts}
 
 
 def _holds_results(folder: Path) -> bool:

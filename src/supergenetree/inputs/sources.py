@@ -4,10 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from supergenetree.errors import InputError
-from supergenetree.formats.generax import listed_families
-from supergenetree.formats.text import files_at
+from supergenetree.inputs.alignments import ALIGNMENTS
+from supergenetree.inputs.folders import files_at, listing_of
+from supergenetree.inputs.generax import listed_families
 from supergenetree.inputs.orthofinder import results_at
-from supergenetree.inputs.tree_files import holds_species_tree
+from supergenetree.inputs.runs import model_file
+from supergenetree.inputs.tree_files import TREES, holds_species_tree
+
+_GENERAX_SPECIES = "species_trees/inferred_species_tree.newick"
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +37,7 @@ class Source:
         return self.alignments
 
 
-def _parts_of(path: Path, encoding: str | None) -> Source:
+def _parts_of(path: Path, encoding: str | None, has_alignments: bool) -> Source:
     if results := results_at(path):
         return Source(
             path if results.tree_files() else None,
@@ -47,7 +51,13 @@ def _parts_of(path: Path, encoding: str | None) -> Source:
             path if any(family.alignment for family in families) else None,
             path if any(family.mapping for family in families) else None,
         )
-    return Source(path)
+    if not path.is_dir():
+        return Source(path)
+    return Source(
+        path,
+        path / _GENERAX_SPECIES if (path / _GENERAX_SPECIES).is_file() else None,
+        None if has_alignments or not listing_of(path, ALIGNMENTS, encoding).files else path,
+    )
 
 
 def resolve_source(
@@ -57,7 +67,7 @@ def resolve_source(
     species_map: Path | None = None,
     encoding: str | None = None,
 ) -> Source:
-    """Fill in what was not given from an OrthoFinder results folder or a GeneRax families file.
+    """Fill in what was not given from a folder of results or a GeneRax families file.
 
     recPhyloXML and Notung's files bring their species tree. The result has no `trees` if none were
     given, or if the source turns out to have alignments alone.
@@ -67,7 +77,7 @@ def resolve_source(
         raise InputError("give gene trees, alignments, or both")
     if str(main) != "-" and not main.exists():
         raise InputError(f"{main}: cannot be read: No such file or directory")
-    parts = _parts_of(main, encoding)
+    parts = _parts_of(main, encoding, alignments is not None)
     if trees and not (parts.trees or parts.alignments):
         raise InputError(f"{trees}: it has neither gene trees nor alignments")
     species_tree = species_tree or parts.species_tree
@@ -86,10 +96,15 @@ def resolve_source(
 def files_behind(path: Path, encoding: str | None = None) -> list[Path]:
     """Every file that reading `path` may open."""
     if results := results_at(path):
-        return results.tree_files() + results.alignment_files()
+        return [file.path for file in results.tree_files() + results.alignment_files()]
+    if path.is_dir():
+        trees = [file.path for file in listing_of(path, TREES, encoding).files]
+        alignments = [file.path for file in listing_of(path, ALIGNMENTS, encoding).files]
+        models = list(filter(None, map(model_file, trees)))
+        return list(dict.fromkeys(trees + alignments + models)) or files_at(path)
     named = (
         file
         for family in listed_families(path, encoding)
         for file in (family.tree, family.alignment, family.mapping)
     )
-    return files_at(path) + [file for file in named if file and file.is_file()]
+    return [path, *(file for file in (*named, model_file(path)) if file and file.is_file())]

@@ -8,8 +8,8 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from supergenetree.errors import InputError, some
-from supergenetree.formats.names import mismatch, without_species
-from supergenetree.formats.species_table import SpeciesTable
+from supergenetree.inputs.names import mismatch, undecorated, without_species
+from supergenetree.inputs.species_table import SpeciesTable
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tags, Tree
 
@@ -79,6 +79,11 @@ def _convention(option: str) -> _Convention:
     )
 
 
+def keys_by(option: str) -> Callable[[str, Tags], Sequence[str]]:
+    """What a `--species-from` draws from a leaf's name and tags."""
+    return _convention(option).keys
+
+
 @dataclass(frozen=True, slots=True)
 class Mapped:
     """The species of the genes that have a known one, how, and what is wrong with the others."""
@@ -102,21 +107,22 @@ class SpeciesMapper:
 
     def _spellings(self, name: str) -> tuple[str, ...]:
         """SuGeT marks a lone gene by a last letter m."""
-        return (name, name[:-1]) if self.marks and name.endswith("m") else (name,)
+        forms = (name, name[:-1]) if self.marks and name.endswith("m") else (name,)
+        return forms if (plain := undecorated(forms[-1])) == forms[-1] else (*forms, plain)
 
     def _keys(self, convention: _Convention, leaf: _Leaf, table: SpeciesTable) -> Sequence[str]:
         """What may be the leaf's species, the likeliest first."""
         name, tags = leaf
         keys = convention.keys(name, tags)
-        if self.marks:
-            keys = [key for form in self._spellings(name) for key in convention.keys(form, tags)]
+        if len(forms := self._spellings(name)) > 1:
+            keys = [key for form in forms for key in convention.keys(form, tags)]
         if table is not _NO_TABLE:
             keys = [table.of_key(key) or self._by_own_id(name, key, table) or key for key in keys]
         return keys
 
     def _by_own_id(self, name: str, key: str, table: SpeciesTable) -> str | None:
         """The table may list `g1` for the leaf `g1_Dog`. A bare number is too weak a sign."""
-        if not self.species.find(key) or (own := without_species(name, key)).isdigit():
+        if not self.species.find(key) or (own := without_species(undecorated(name), key)).isdigit():
             return None
         return table.of_key(own)
 
@@ -168,17 +174,33 @@ class SpeciesMapper:
         unknown = [leaf for leaf in leaves if leaf[0] not in species_of]
         return Mapped(species_of, way, self._explain([convention], unknown, table))
 
-    def map(self, tree: Tree, table: SpeciesTable) -> Mapped:
+    def map(self, tree: Tree, table: SpeciesTable, beside: Iterable[SpeciesTable] = ()) -> Mapped:
+        """The tables `beside` are asked only about genes that nothing else places."""
         leaves = [(tree.names[leaf], tree.tags[leaf]) for leaf in tree.leaves()]
-        if not table:
-            return self._by_convention(leaves, _NO_TABLE)
-        listed = {
+        mapped = self._by_table(leaves, table) if table else self._by_convention(leaves, _NO_TABLE)
+        for other in beside if mapped.problem else ():
+            names = (name for name, _ in leaves if name not in mapped.species_of)
+            unknown: list[_Leaf] = [
+                (name, {}) for name in names if not self._listed([(name, {})], table)
+            ]
+            if self._listed(unknown, other):
+                rest = self._by_table(unknown, other)
+                way = ", and otherwise from ".join(filter(None, (mapped.way, other.label)))
+                species_of = mapped.species_of | rest.species_of
+                problem = "" if len(species_of) == len(dict(leaves)) else mapped.problem
+                return Mapped(species_of, way, rest.problem or problem)
+        return mapped
+
+    def _listed(self, leaves: Sequence[_Leaf], table: SpeciesTable) -> dict[str, str]:
+        return {
             name: species
             for name, _ in leaves
             for spelling in reversed(self._spellings(name))
             if (species := table.of_gene(spelling))
         }
-        if not listed:
+
+    def _by_table(self, leaves: Sequence[_Leaf], table: SpeciesTable) -> Mapped:
+        if not (listed := self._listed(leaves, table)):
             return self._by_convention(leaves, table)
         others = [leaf for leaf in leaves if leaf[0] not in listed]
         rest = self._by_convention(others, table) if others else Mapped({}, "", "")
@@ -186,13 +208,20 @@ class SpeciesMapper:
         problem = rest.problem
         if unknown := listed.keys() - species_of.keys():
             problem = self._not_in_tree(listed[min(unknown)], _first_of(unknown))
-            problem = f"by the table, {problem}"
-        way = "the table" + (f", and otherwise from {rest.way}" if rest.way else "")
+            problem = f"by {table.label}, {problem}"
+        way = table.label + (f", and otherwise from {rest.way}" if rest.way else "")
         return Mapped(species_of | rest.species_of, way, problem)
 
     def _not_in_tree(self, species: str, gene: str) -> str:
+        """Pruning is offered last, and only where no good gene would be lost by it."""
+        start = f"species {some([species])} of gene {gene}"
+        if self.species.ancestor(species):
+            return f"{start} is an ancestor in the species tree: add a leaf of that name below it"
         nearest = self.species.suggest(species)
-        return f"species {some([species])} of gene {gene} is not in the species tree{nearest}"
+        return (
+            f"{start} is not in the species tree{nearest}: add it there, or give its name in a "
+            "--map; only if it is not wanted, see --unknown-species"
+        )
 
     def _explain(
         self, conventions: Sequence[_Convention], unknown: Sequence[_Leaf], table: SpeciesTable
@@ -203,7 +232,9 @@ class SpeciesMapper:
         gene = _first_of([name for name, _ in unknown])
         for convention in conventions:
             keys = self._keys(convention, (name, tags), table)
-            near = next((key for key in reversed(keys) if self.species.suggest(key)), None)
+            near = next(filter(self.species.ancestor, keys), None) or next(
+                filter(self.species.suggest, reversed(keys)), None
+            )
             if table and (listed := [k for k in keys if k not in convention.keys(name, tags)]):
                 return f"by the table, {self._not_in_tree(listed[0], gene)}"
             if keys and convention.option == "T" and keys[0] == tags["T"]:
@@ -215,7 +246,7 @@ class SpeciesMapper:
             if near:
                 return self._not_in_tree(near, gene)
         if table:
-            hint = f"it is not in the table ({mismatch([name], table.listed(), 'the table')})"
+            hint = f"it is not in {table.label} ({mismatch([name], table.listed(), table.label)})"
         else:
             example = some(self.species.tree.leaf_names()[:1])
             hint = f"the species tree has names such as {example}: give --species-from or --map"

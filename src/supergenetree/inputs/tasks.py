@@ -18,7 +18,9 @@ from supergenetree.inputs.matching import (
     Member,
     best_match,
     repeated_names,
+    without_missing,
 )
+from supergenetree.inputs.sources import Source
 from supergenetree.inputs.tree_files import read_records
 from supergenetree.inputs.treeless import Treeless
 from supergenetree.trees.family import Family
@@ -42,8 +44,11 @@ class Task:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def matched(cls, family: Family, matches: Sequence[Match], has_tree: bool = True) -> "Task":
-        match = best_match(family.tree, matches)
+    def matched(
+        cls, family: Family, matches: Sequence[Match], has_tree: bool = True, prune: bool = False
+    ) -> "Task":
+        match = best_match(family.tree, matches, family.named, may_lack=prune)
+        family = without_missing(family, match.sequences)
         shared = f"its genes are in other families too, and only in {match.place}"
         notes = (shared,) if match.evidence == Evidence.SHARED_IDS else ()
         return cls(family, match.sequences, match.place, has_tree, notes)
@@ -92,9 +97,11 @@ def _on_one_alignment(
     record: Record, alignment: Mapping[str, str], reader: FamilyReader
 ) -> Task | LeftOut:
     try:
-        family = reader.family(record.name, record.tree_or_star())
+        family = reader.read(record, record.tree_or_star())
         if family.repeated:
             raise InputError(repeated_names(family.repeated))
+        if reader.reading.missing_sequences == "prune" and family.species_of.keys() & alignment:
+            family = without_missing(family, alignment)
         if missing := [gene for gene in family.species_of if gene not in alignment]:
             raise InputError(f"the alignment has no sequence for {some(missing)}")
         sequences = {gene: alignment[gene] for gene in family.species_of}
@@ -117,11 +124,11 @@ def _matched(
         for number, record in enumerate(records, 1):
             tree = Tree()
             try:
-                family = reader.family(record.name, tree := record.tree_or_star())
+                family = reader.read(record, tree := record.tree_or_star())
                 member = to_gzip_member(family)
             except Exception as error:
                 read.append(LeftOut.of(record.name, error, record.source))
-                yield Member(number, record.name, tree, wanted=False)
+                yield Member(number, record.name, tree, wanted=False, named=record.named)
                 continue
             waiting = _Waiting(spool.put(member), record.source, record.star is None)
             read.append(unwanted.get(number, waiting))
@@ -135,12 +142,13 @@ def _matched(
         matches[match.number].append(spool.put(to_gzip_member(match)))
     others = list(treeless.families(matcher))
     del matcher
+    prune = reader.reading.missing_sequences == "prune"
 
     def task(number: int, waiting: _Waiting) -> Task | LeftOut:
         family = spool.record(Family, waiting.place)
         found = [spool.record(Match, place) for place in matches.pop(number, ())]
         try:
-            return Task.matched(family, found, waiting.has_tree)
+            return Task.matched(family, found, waiting.has_tree, prune)
         except InputError as error:
             return LeftOut.of(family.name, error, waiting.source)
 
@@ -166,6 +174,8 @@ def read_tasks(
     """
     encoding = reader.reading.encoding
     records = read_records(trees, encoding) if isinstance(trees, Path) else trees
+    paths = (path if isinstance(path, Path) else None for path in (trees, None, alignments))
+    reader = reader.within(Source(*paths))
     if not isinstance(alignments, Path):
         if records is None:
             yield _of_alignment(Block("1", _IN_MEMORY, lambda: list(alignments.items())), reader)

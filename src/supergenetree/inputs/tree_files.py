@@ -1,23 +1,33 @@
 """Finding the trees in a file or folder, whatever their format."""
 
-from collections.abc import Iterable, Iterator
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import NoReturn
 
 from supergenetree.errors import InputError, located, some
-from supergenetree.formats.generax import Listed, families_in
 from supergenetree.formats.recognition import Format, recognise
 from supergenetree.formats.record import Record, star_of
-from supergenetree.formats.species_table import read_family_mapping
-from supergenetree.formats.text import files_at, read_lines, stem
+from supergenetree.formats.text import read_lines
 from supergenetree.inputs.alignments import gene_of, parse_file
+from supergenetree.inputs.folders import Content, FamilyFile, Listing, family_files
+from supergenetree.inputs.generax import Listed, families_in
+from supergenetree.inputs.names import family_key
 from supergenetree.inputs.orthofinder import ALL_TREES, results_at
+from supergenetree.inputs.runs import model_file, model_in
+from supergenetree.inputs.species_table import read_family_mapping
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
+
+_log = logging.getLogger(__name__)
+_LAST_WORD = re.compile(r"(.+)([._-][A-Za-z]{3,})")
+_TREE_START = re.compile(r"\s*(\[&.\]\s*)?\(")
 
 # A module and its function. Each is imported when first needed, so that commands start quickly.
 _READERS = {
@@ -81,7 +91,7 @@ def _listed_star(family: Listed, alignment: Path, encoding: str | None) -> Tree:
 
 
 def _listed_record(family: Listed, encoding: str | None) -> Record:
-    record = Record(family.name, partial(_listed_tree, family, encoding))
+    record = Record(family.name, partial(_listed_tree, family, encoding), model=family.model)
     if family.tree or not family.alignment:
         return record
     return replace(record, star=partial(_listed_star, family, family.alignment, encoding))
@@ -100,16 +110,58 @@ def _fail(error: InputError) -> NoReturn:
     raise error
 
 
-def _in_folder_file(file: Path, name: str, encoding: str | None) -> list[Record]:
+def _holds_trees(file: Path, encoding: str | None) -> bool:
+    kind, lines = recognise(read_lines(file, encoding))
+    if kind is Format.EMPTY:
+        raise InputError("the file is empty")
+    if kind is Format.NEXUS:
+        return any(_read(_READERS[kind], lines))
+    if kind is not Format.NEWICK:
+        return kind in _READERS
+    if _TREE_START.match(first := next(lines)):
+        return True
+    try:  # any word is valid Newick
+        return len(next(_records(kind, chain([first], lines))).parse().leaves()) > 1
+    except InputError:
+        return False
+
+
+TREES = Content(
+    "trees", (".nw", ".nwk", ".newick", ".nh", ".nhx", ".tre", ".tree"), _holds_trees, True
+)
+
+
+def _rivals(files: Sequence[FamilyFile]) -> dict[Path, Path]:
+    """Files of one name, or all those like `adh.nw` and `adh.rooted.nw` if most come so paired."""
+    first: dict[str, Path] = {}
+    pairs = [(first.setdefault(file.name, file.path), file.path) for file in files]
+    by_key = {family_key(file.name): file.path for file in files}
+    longer = [
+        (found[2], by_key[key], file.path)
+        for file in files
+        if (found := _LAST_WORD.fullmatch(family_key(file.name)))
+        and (key := family_key(found[1])) in by_key
+    ]
+    counts = Counter(word for word, _, _ in longer)
+    pairs += [(one, other) for word, one, other in longer if 3 * counts[word] >= len(files)]
+    return {one: other for two in pairs for one, other in (two, two[::-1]) if one != other}
+
+
+def _in_folder_file(file: FamilyFile, encoding: str | None) -> list[Record]:
     """The trees of a family's own file. If that is unreadable, only this family is lost."""
     try:
-        records = list(records_in(read_lines(file, encoding)))
+        if file.unfinished:
+            raise InputError("its run left this file, but no final tree: run it again")
+        records = list(records_in(read_lines(file.path, encoding)))
     except InputError as error:
         records = [Record("", partial(_fail, error))]
+    source = str(file.path)
     if len(records) == 1:
-        return [Record(name, records[0].parse, str(file))]
+        return [Record(file.name, records[0].parse, source, model=model_in(model_file(file.path)))]
     return [
-        Record(record.name or f"{name}.{number}", record.parse, str(file))
+        Record(
+            record.name or f"{file.name}.{number}", record.parse, source, named=bool(record.name)
+        )
         for number, record in enumerate(records, 1)
     ]
 
@@ -125,25 +177,36 @@ def _in_file(file: Path, encoding: str | None) -> Iterator[Record]:
             records = (_listed_record(family, encoding) for family in families)
         else:
             records = _records(kind, lines)
-        for number, record in enumerate(records, 1):
-            yield Record(record.name or str(number), record.parse, str(file), record.star)
+        model = model_in(model_file(file))
+        for number, one in enumerate(records, 1):
+            name = one.name or str(number)
+            yield Record(name, one.parse, str(file), one.star, bool(one.name), one.model or model)
+
+
+def tree_listing(path: Path, encoding: str | None = None) -> Listing:
+    """The files at `path` that hold or list gene trees."""
+    if results := results_at(path):
+        if not (files := results.tree_files()):
+            raise InputError(f"{path}: these OrthoFinder results have no gene trees")
+        return Listing(files)
+    return family_files(path, TREES, encoding) if path.is_dir() else Listing([FamilyFile("", path)])
 
 
 def tree_files(path: Path) -> list[Path]:
-    """The files at `path` that hold or list gene trees."""
-    results = results_at(path)
-    if not (files := results.tree_files() if results else files_at(path)):
-        raise InputError(f"{path}: these OrthoFinder results have no gene trees")
-    return files
+    return [file.path for file in tree_listing(path).files]
 
 
 def _named(path: Path, encoding: str | None) -> Iterator[Record]:
-    ending = "_tree" if results_at(path) else ""
-    for file in tree_files(path):
-        if file == path or file.name == ALL_TREES:
-            yield from _in_file(file, encoding)
+    listing = tree_listing(path, encoding)
+    if guess := listing.guess(path, TREES.noun):
+        _log.info("%s", guess)
+    rivals = _rivals(listing.files)
+    for file in listing.files:
+        if file.path == path or file.path.name == ALL_TREES:
+            yield from _in_file(file.path, encoding)
         else:
-            yield from _in_folder_file(file, stem(file).removesuffix(ending), encoding)
+            rival = str(rivals.get(file.path, ""))
+            yield from (replace(record, rival=rival) for record in _in_folder_file(file, encoding))
 
 
 def read_records(path: Path, encoding: str | None = None) -> Iterator[Record]:
@@ -155,7 +218,7 @@ def read_records(path: Path, encoding: str | None = None) -> Iterator[Record]:
             repeats[record.name] += 1
             name = f"{record.name}.{repeats[record.name]}"
         repeats[name] = 1
-        yield Record(name, record.parse, record.source, record.star)
+        yield record if name == record.name else replace(record, name=name, named=False)
 
 
 def species_beside_genes(lines: Iterable[str]) -> Record | None:

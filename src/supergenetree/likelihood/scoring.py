@@ -8,9 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from supergenetree.errors import InputError, located, some
-from supergenetree.formats.names import family_key
 from supergenetree.formats.record import Record
-from supergenetree.formats.text import stem
 from supergenetree.inputs.alignments import alignment_files
 from supergenetree.inputs.matching import (
     Evidence,
@@ -20,6 +18,7 @@ from supergenetree.inputs.matching import (
     best_match,
     by_family,
 )
+from supergenetree.inputs.names import family_key, stem
 from supergenetree.likelihood.engine import Engine
 from supergenetree.likelihood.fitting import fit_family, make_engine
 from supergenetree.likelihood.programs import ProgramError
@@ -75,11 +74,11 @@ def _members(
     member_of = {}
     for number, tree in trees.items():
         record = records[number]
-        if family_key(record.name) in names:
+        if record.named and family_key(record.name) in names:
             member_of[number] = Member(number, record.name, tree)
         else:
             key = record.source, frozenset(tree.leaf_names())
-            member = Member(number, stem(Path(record.source)), tree)
+            member = Member(number, stem(Path(record.source).name), tree)
             member_of[number] = members.setdefault(key, member)
     return member_of
 

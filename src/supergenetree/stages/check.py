@@ -10,24 +10,35 @@ from itertools import islice
 from pathlib import Path
 
 from supergenetree.errors import InputError, some
-from supergenetree.formats.names import family_key
 from supergenetree.formats.recognition import format_of
 from supergenetree.formats.record import Record
 from supergenetree.formats.stored import spooling
-from supergenetree.inputs.alignments import Block, alignment_files, gene_of, read_blocks
+from supergenetree.inputs.alignments import (
+    Block,
+    alignment_files,
+    alignment_listing,
+    gene_of,
+    read_blocks,
+)
 from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
 from supergenetree.inputs.matching import Evidence, Matcher, Member, best_match, by_family
+from supergenetree.inputs.names import family_key
 from supergenetree.inputs.sources import Source
-from supergenetree.inputs.tree_files import read_records, tree_files
+from supergenetree.inputs.tree_files import read_records, tree_listing
 from supergenetree.inputs.treeless import Treeless
 from supergenetree.likelihood.sequences import check_model, clean, model_for
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.prepare import prepare
 from supergenetree.trees.family import Family
+from supergenetree.trees.species import Rooting, SpeciesTree
 from supergenetree.trees.tree import Tree
 
 _FILES_SEEN = 200  # of a folder, for their formats
 _EXAMPLES = 3
+_ROOTS = {
+    Rooting.UNROOTED: ", unrooted, which only improve takes",
+    Rooting.DOUBTFUL: ", with a root that looks arbitrary",
+}
 _DETAILS = re.compile(r"(: \d+|, at .*)$")  # of a note
 
 
@@ -47,7 +58,9 @@ class Findings:
     genes: int = 0
     sampled: bool = False
     unsought: int = 0  # whose alignment was not among the first ones
-    lines: list[str] = field(default_factory=list)  # on alignments with no tree
+    lines: list[str] = field(
+        default_factory=list
+    )  # on how alignments were paired, and on those left
     species: set[str] = field(default_factory=set)
     notes: Counter[str] = field(default_factory=Counter)
     models: Counter[str] = field(default_factory=Counter)
@@ -103,10 +116,10 @@ class Checker:
         with self._found.noting(Problem.TREE, record.place):
             tree = record.tree_or_star()
         if tree is None:
-            return Member(number, record.name, Tree(), wanted=False)
+            return Member(number, record.name, Tree(), wanted=False, named=record.named)
         self._found.genes += len(tree.leaves())
         with self._found.noting(Problem.SPECIES, record.place):
-            family = self._reader.family(record.name, tree)
+            family = self._reader.read(record, tree)
         if family is not None and record.star:
             self._note(family, (*family.notes, "no tree, which only improve can do without"))
             return Member.of(number, family)
@@ -114,7 +127,7 @@ class Checker:
             with self._found.noting(Problem.SHAPE, record.place):
                 self._note(family, prepare(family, self._reader.species, self._options).notes)
                 return Member.of(number, family)
-        return Member(number, record.name, tree, wanted=False)
+        return Member(number, record.name, tree, wanted=False, named=record.named)
 
     def _note(self, family: Family, notes: Iterable[str]) -> None:
         self._found.species.update(family.species_of.values())
@@ -144,7 +157,8 @@ class Checker:
             for block in () if found.sampled else treeless.families(matcher):
                 self._alignment_alone(0, block)
             found.families += treeless.kept
-            found.lines += treeless.lines()
+            found.lines += filter(None, (matcher.guess(), *treeless.lines()))
+        may_lack = self._reader.reading.missing_sequences == "prune"
         has_more = next(blocks, None) is not None
         for member in wanted:
             own, place = matches[member.number], f"family {member.name}"
@@ -152,7 +166,9 @@ class Checker:
                 found.unsought += 1
                 continue
             with found.noting(Problem.MATCH, place):
-                best = best_match(member.tree, own)
+                best = best_match(member.tree, own, member.named, may_lack)
+                if len(best.sequences) < len(member.tree.leaves()):
+                    found.notes["genes with no sequence pruned"] += 1
                 self._use(best.sequences, f"{place}: {best.place}")
 
     def _alignment_alone(self, number: int, block: Block) -> None:
@@ -168,6 +184,7 @@ class Checker:
                 self._use({g: row for g, row in rows if g in family.species_of}, block.place)
 
     def check(self, source: Source) -> Findings:
+        self._reader = self._reader.within(source)
         if source.trees is None:
             blocks = read_blocks(source.required_alignments(), self._encoding)
             for number, block in enumerate(blocks, 1):
@@ -189,18 +206,32 @@ def _counted(counts: Counter[str]) -> str:
     return "; ".join(f"{what} ({count})" for what, count in counts.most_common())
 
 
+def _species_line(species: SpeciesTree, path: Path | None) -> str:
+    names = species.given.leaf_names()
+    if species.rooting is Rooting.ABSENT:
+        return (
+            f"species tree: none, so improve infers one of {len(names)} species: {some(names, 30)}"
+        )
+    line = f"species tree: {path}: {len(names)} species{_ROOTS.get(species.rooting, '')}"
+    if species.polytomies:
+        line += f", with polytomies at {some(sorted(species.polytomies))}"
+    return line
+
+
 def summary(found: Findings, source: Source, reader: FamilyReader) -> Iterator[str]:
     """What was understood, as lines for the user."""
     encoding, species = reader.reading.encoding, reader.species
-    line = f"species tree: {source.species_tree}: {len(species.given.leaves())} species"
-    if species.polytomies:
-        line += f", with polytomies at {some(sorted(species.polytomies))}"
-    yield line
-    if source.trees:
-        yield f"trees: {source.trees}: {formats_at(tree_files(source.trees), encoding)}"
-    if path := source.alignments:
-        files = [file for _, file in alignment_files(path, encoding)] or [path]
-        yield f"alignments: {path}: {formats_at(files, encoding)}"
+    yield _species_line(species, source.species_tree)
+    for noun, path, listing_at in (
+        ("trees", source.trees, tree_listing),
+        ("alignments", source.alignments, alignment_listing),
+    ):
+        if path:
+            listing = listing_at(path, encoding)
+            files = [file.path for file in listing.files if not file.unfinished] or [path]
+            yield f"{noun}: {path}: {formats_at(files, encoding)}"
+            if guess := listing.guess(path, noun):
+                yield f"  {guess}"
     extent = "the first " if found.sampled else ""
     yield f"families: {extent}{found.families}, with {found.genes} genes"
     yield from found.lines

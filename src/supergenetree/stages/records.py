@@ -39,11 +39,13 @@ class Reconciled:
     pruned: tuple[str, ...] = ()  # genes of unknown species
     notes: tuple[str, ...] = ()
     repeated: tuple[str, ...] = ()  # names that several leaves had in the file
+    named: bool = True  # false if `name` is only its place
 
     def member(self, wanted: bool = True) -> Member:
         tree, species = self.original.tree, self.original.species
         species_of = {tree.names[leaf]: species[leaf] for leaf in tree.leaves()}
-        return Member(self.number, self.name, tree, self.pruned, wanted, species_of, self.repeated)
+        about = self.pruned, wanted, species_of, self.repeated, self.named
+        return Member(self.number, self.name, tree, *about)
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from supergenetree.errors import InputError, reason_for
 from supergenetree.formats.record import Record
 from supergenetree.formats.stored import Place, spooling, to_line, write_lines
 from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
+from supergenetree.inputs.sources import Source
 from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.likelihood.choice import Outcome
 from supergenetree.solvers.prepare import prepare
@@ -56,7 +57,7 @@ class _Selector:
         name, tree = record.name, None
         try:
             tree = record.parse()
-            read = self.reader.family(name, tree)
+            read = self.reader.read(record, tree)
             ready = prepare(read, self.species, self.options)
         except SkippedFamilyError as error:
             reason = "an unknown species"
@@ -66,7 +67,8 @@ class _Selector:
             return Unselected(number, name, Outcome.FAILED, reason, unreconciled=tree)
         original = history_of(ready.tree, ready.events, ready.index)
         roots = tuple(ready.roots)
-        family = Reconciled(number, name, original, roots, read.pruned, ready.notes, read.repeated)
+        about = read.pruned, ready.notes, read.repeated, read.named
+        family = Reconciled(number, name, original, roots, *about)
         if reason := self._filter(len(ready.species_of), len(ready.roots)):
             return Unselected(number, name, Outcome.FILTERED, reason, family.notes, family)
         return family
@@ -90,6 +92,7 @@ def split_families(
     unselected: Path,
 ) -> None:
     selector = _Selector(species_file, settings)
+    selector.reader = selector.reader.within(Source(trees))
     places: list[Place] = []
     work: list[float] = []
 

@@ -20,8 +20,9 @@ class Family:
     rooted: bool = True
     notes: tuple[str, ...] = ()
     renamed: Mapping[str, str] = field(default_factory=dict)
-    pruned: tuple[str, ...] = ()  # genes of unknown species
+    pruned: tuple[str, ...] = ()  # genes of unknown species, or with no sequence
     model: str = ""  # the substitution model that the input gives it, as written there
+    named: bool = True  # false if `name` is only its place in a file
 
     @property
     def repeated(self) -> tuple[str, ...]:
