@@ -288,8 +288,11 @@ class Matcher:
         for number in islice(unmatched, _MOST_EXPLAINED):
             cause = names.mismatch(self._genes[number], self._strays, "an alignment")
             yield Match(number, place, Evidence.NONE, problem=f"{_NOT_FOUND}; {cause}")
-        if guess := self.guess():
-            _log.info("%s", guess)
+        by_ids = any(
+            Evidence.NAME_ALONE < rank[0] < Evidence.NAME for rank, _ in self._best.values()
+        )
+        if self._example or (by_ids and len(self._read) > 1):
+            _log.info("%s", self.guess())
 
     def guess(self) -> str:
         """For the user, once all are matched: on what grounds."""
