@@ -1,10 +1,14 @@
 """Time and peak memory of a function or a program, in a process of its own."""
 
+import json
 import multiprocessing
 import os
+import resource
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -29,19 +33,30 @@ def measured(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float,
         return pool.apply(_run, (function, arguments))
 
 
-def cpu_seconds(command: Sequence[object], folder: Path, output: str = "output.txt") -> float:
-    """Run a program in `folder`, on one thread. The user and system time of it and its children."""
+@dataclass(frozen=True)
+class Usage:
+    """User and system time of a program and its children, and the peak of the largest."""
+
+    seconds: float
+    megabytes: float
+
+
+def usage_of(command: Sequence[object], folder: Path) -> Usage:
+    """Run a program in `folder`, on one thread. It prints to output.txt and messages.txt there."""
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-    with (folder / output).open("w") as out, (folder / "messages.txt").open("w") as messages:
-        process = subprocess.Popen(
-            list(map(str, command)),
-            cwd=folder,
-            env=os.environ | threads,
-            stdout=out,
-            stderr=messages,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise RuntimeError(f"exit status {process.returncode}; see {folder / 'messages.txt'}")
-    return usage.ru_utime + usage.ru_stime
+    # A program's peak includes that of the process that starts it, so a small one does.
+    starter = [sys.executable, "-S", __file__, *map(str, command)]
+    done = subprocess.run(
+        starter, cwd=folder, env=os.environ | threads, stdout=subprocess.PIPE, check=False
+    )
+    if done.returncode:
+        raise RuntimeError(f"{command[0]} failed; see {folder / 'messages.txt'}")
+    return Usage(*json.loads(done.stdout))
+
+
+if __name__ == "__main__":
+    with Path("output.txt").open("w") as output, Path("messages.txt").open("w") as messages:
+        status = subprocess.call(sys.argv[1:], stdout=output, stderr=messages)
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    print(json.dumps([used.ru_utime + used.ru_stime, used.ru_maxrss / 1024]))
+    sys.exit(status)
