@@ -4,6 +4,7 @@ import pytest
 from support import SPECIES, evolve, fasta, rows
 
 import supergenetree
+from supergenetree.formats.newick import parse
 from supergenetree.inputs.sources import files_behind, resolve_source
 
 SEQUENCES = evolve((("a", "c"), ("b", "d")), 200)
@@ -105,3 +106,28 @@ def test_a_folder_of_mappings_goes_by_family(command, generax, write, tmp_path):
     assert command("correct", tmp_path / "trees", *words)[0] == 0
     assert [row["cost_before"] for row in rows(tmp_path / "t")] == ["5", "2"]
     assert "b is given two species" in command("correct", write("x", named("{gene}")), *words)[2]
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"Orthogroups/Orthogroups.tsv": "OG\thuman\tmouse\tchimp\trat\nOG0\tx, a\tb\tc\td\n"},
+        {
+            "WorkingDirectory/SpeciesIDs.txt": "0: human.fa\n1: mouse\n2: chimp.fa\n3: rat.faa\n",
+            "WorkingDirectory/SequenceIDs.txt": "0_0: a kinase\n1_0: b\n2_0: c\n3_0: d\n",
+        },
+    ],
+)
+def test_orthofinder_with_bare_ids(write, command, tables):
+    files = {
+        "Gene_Trees/OG0_tree.txt": named("{gene}"),
+        "Species_Tree/SpeciesTree_rooted.txt": SPECIES,
+    }
+    for name, text in (
+        files | tables | {"MultipleSequenceAlignments/OG0.fa": fasta(SEQUENCES)}
+    ).items():
+        folder = write(f"Results/{name}", text).parents[1]
+    tree = parse(command("correct", folder, "--nhx")[1])
+    assert {tree.names[leaf]: tree.tags[leaf]["S"] for leaf in tree.leaves()} == OF_GENES
+    for words in ([folder], ["--alignments", folder]):
+        assert "4 found, from OrthoFinder's tables" in command("check", *words)[1]

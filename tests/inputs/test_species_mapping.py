@@ -91,3 +91,45 @@ def test_the_table_overrules_a_name(key):
     assert species_found(leaves, species_map={key: "Mus musculus"}) == NAMES
     with pytest.raises(InputError, match="species Yeti of gene b_"):
         species_found(leaves, species_map={key: "Yeti"})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Orthogroup\t{}\t{}\t{}\nOG1\tx, a\tb\t\nOG2\t\t\tc\n",
+        "HOG\tOG\tGene Tree Parent Clade\t{}\t{}\t{}\tYeti\nN0.1\tOG1\tn0\ta\tb, x\tc\ty\n",
+        "# Species\tGenes\tAlg.-Conn.\t{}.faa\t{}.pep.fasta\t{}.fa\n"
+        "2\t3\t1\ta,x\tb\t*\n1\t1\t1\t*\t*\tc",
+        'My groups\n"Gene","Annotation","{}","{}","{}"\n"kin","a kinase","x\ta","b","c"\n',
+        "{};{};{}\na;b;c\n",
+        "{} 2 x a\n{} 1 b\n{} 3 y c z\n",
+        "{} x a\n{} b\n{} y c z\n",
+        "{}\tx, a\n{}\tb\n{}\ty,c\n",
+        ">a kinase [{}]\nMK\n>b OS={} OX=1\nMK\n>c [{}]\nMK\n",
+    ],
+)
+def test_tables_that_list_each_species_genes(write, text):
+    table = write("map", text.format(*NAMES))
+    tree = correct("((a,b),c);", SPECIES, reading=Reading(species_map=table)).tree
+    assert [tree.tags[tree.names.index(gene)]["S"] for gene in "abc"] == NAMES
+    assert (
+        species_found([f"{name}_a" for name in NAMES[:1]] + ["b", "c"], species_map=table) == NAMES
+    )
+
+
+def test_a_count_of_genes_is_no_gene(write):
+    table = write("map", "{} 1 2\n{} 2 1 7\n{} 1 3\n".format(*NAMES))
+    tree = correct("((2,1),3);", SPECIES, reading=Reading(species_map=table)).tree
+    assert [tree.tags[tree.names.index(gene)]["S"] for gene in "213"] == NAMES
+
+
+def test_a_folder_of_proteomes(write):
+    for gene, name in zip("abc", NAMES, strict=True):
+        folder = write(f"proteomes/{name}.faa", f">{gene} kinase\nMK\n").parent
+    assert species_found("abc", species_map=folder) == NAMES
+
+
+def test_pruning_is_not_offered_for_genes_that_only_lack_a_table():
+    with pytest.raises(InputError, match="no species was found") as error:
+        species_found(["x1", "x2", "x3"])
+    assert "--unknown-species" not in str(error.value)

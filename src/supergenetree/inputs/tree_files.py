@@ -120,8 +120,9 @@ def _holds_trees(file: Path, encoding: str | None) -> bool:
         return kind in _READERS
     if _TREE_START.match(first := next(lines)):
         return True
-    try:  # any word is valid Newick
-        return len(next(_records(kind, chain([first], lines))).parse().leaves()) > 1
+    try:  # any word is valid Newick, and so is a remark (like, say, this)
+        tree = next(_records(kind, chain([first], lines))).parse()
+        return len(tree) > 1 and any(";" in line for line in read_lines(file, encoding))
     except InputError:
         return False
 
