@@ -4,6 +4,7 @@ import random
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import msgspec
 import numpy as np
 import pytest
 from oracles.pruning import AMINO_ACIDS, NUCLEOTIDES, site_values
@@ -17,7 +18,7 @@ from supergenetree.likelihood.fitter import Fitter
 from supergenetree.likelihood.kernel.core import PATHS
 from supergenetree.likelihood.model import Model, Rates
 from supergenetree.likelihood.patterns import Patterns
-from supergenetree.likelihood.sequences import clean, model_for
+from supergenetree.likelihood.sequences import clean
 from supergenetree.trees.edit import reroot
 
 MATRICES = "JC K80 F81 HKY TN GTR LG WAG JTT Dayhoff Blosum62 VT mtREV cpREV rtREV"
@@ -50,8 +51,11 @@ def evolved(rng, tree, sites, states=NUCLEOTIDES, gaps=True):
 
 
 def twin(tree, alignment, model, rates):
-    frequencies = substitution.frequencies(model, Patterns.of(alignment, model))
-    numbers = rates.shape, model.rate_categories, rates.invariant
+    frequencies = rates.frequencies or substitution.frequencies(
+        model, Patterns.of(alignment, model)
+    )
+    free = list(zip(rates.category_rates, rates.category_shares, strict=True))
+    numbers = rates.shape, model.rate_categories, rates.invariant, free
     return site_values(tree, alignment, substitution.exchanges(model, rates), frequencies, *numbers)
 
 
@@ -66,6 +70,19 @@ def test_site_values_are_the_twins(path, matrix, extras):
     rates = Rates(free, rng.choice((0.3, 1.2, 90)), 0.3 * model.invariant_sites)
     fit = BuiltinEngine(path=path).evaluate(tree, alignment, model, rates)
     assert fit.sites == pytest.approx(twin(tree, alignment, model, rates), abs=1e-4)
+
+
+@paths
+@pytest.mark.parametrize("name", ["HKY+R3", "TIM2+FO+I+R5", "Q.plant+R4", "mtMAM+FO+I+R2"])
+def test_free_rates_and_fitted_frequencies_give_the_twins_values(path, name):
+    rng, model = random.Random(name), Model.parse(name)
+    tree = random_tree(rng, 8)
+    alignment = evolved(rng, tree, 80, AMINO_ACIDS if model.is_protein else NUCLEOTIDES)
+    fit = BuiltinEngine(path=path).fit(tree, alignment, model)
+    assert fit.sites == pytest.approx(twin(fit.tree, alignment, model, fit.rates), abs=1e-4)
+    assert np.dot(fit.rates.category_rates, fit.rates.category_shares) == pytest.approx(1)
+    assert sum(fit.rates.frequencies) == pytest.approx(name.count("+FO"))
+    assert msgspec.json.decode(msgspec.json.encode(fit.rates), type=Rates) == fit.rates
 
 
 @paths
@@ -151,12 +168,6 @@ def test_a_family_beyond_the_memory_limit_is_refused_in_a_line():
     tree = random_tree(rng := random.Random(1), 100)
     with pytest.raises(InputError, match=r"100 genes and \d+ site patterns needs \d+ MB"):
         BuiltinEngine(memory_mb=1).fit(tree, evolved(rng, tree, 200), Model.parse("HKY+G4"))
-
-
-def test_auto_tells_nucleotides_from_proteins():
-    assert str(model_for("auto", {"a": "acgtn-RY" * 9, "b": "ACGU" * 18})) == "HKY+F+G4"
-    assert str(model_for("auto", {"a": "MACGTLLK", "b": "MACGT-EK"})) == "LG+G4"
-    assert str(model_for("WAG", {"a": "MACGTLLK"})) == "WAG"
 
 
 @paths

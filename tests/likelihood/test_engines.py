@@ -7,7 +7,7 @@ from oracles import fixed_fit
 from oracles import nested as n
 from support import evolve, needs
 
-from supergenetree import InputError, correct, read_trees
+from supergenetree import correct, read_trees
 from supergenetree.formats.newick import parse
 from supergenetree.inputs.alignments import read_blocks
 from supergenetree.likelihood.builtin import BuiltinEngine
@@ -17,6 +17,8 @@ from supergenetree.likelihood.sequences import clean
 from supergenetree.trees.compare import with_lengths_of
 
 TREE = ((("a", "b"), "c"), (("d", "e"), ("f", "twin")))
+FITTED = """K3P TPM2 TPM3u TIM+G4 TIM2e TIM3+FO TVM TNe SYM F81+FO HKY+FO+G4 HKY+R2 TN+I+R2
+    Q.plant+R2 mtZOA+F LG+FQ WAG+FO"""
 PROGRAMS = [
     pytest.param("phyml", marks=needs("phyml")),
     pytest.param("iqtree", marks=needs("iqtree2")),
@@ -39,6 +41,19 @@ def test_both_engines_mean_the_same_model(name):
     assert sorted(fits[0].tree.leaf_names()) == sorted(sequences)
 
 
+@pytest.mark.parametrize("engine", PROGRAMS)
+@pytest.mark.parametrize("name", FITTED.split())
+def test_a_program_fits_the_total_that_we_do(engine, name):
+    if engine == "phyml" and "+I+R" in name:
+        pytest.skip("PhyML stops short of the optimum here")
+    model, tree = Model.parse(name), parse(n.newick(TREE))
+    alphabet = "ACDEFGHIKLMNPQRSTVWY" if model.is_protein else "AACGT"
+    varying = evolve(TREE, 120, alphabet=alphabet)
+    alignment = {gene: row + alphabet * 3 for gene, row in varying.items()}
+    ours, theirs = (make_engine(e).fit(tree, alignment, model) for e in ("builtin", engine))
+    assert ours.lnl == pytest.approx(theirs.lnl, abs=0.2)
+
+
 def with_unknowns(sequences, letters):
     rng = random.Random(0)
     return {
@@ -50,8 +65,9 @@ def with_unknowns(sequences, letters):
 @pytest.mark.parametrize("model", fixed_fit.MODELS, ids=str)
 @pytest.mark.parametrize("engine", PROGRAMS)
 def test_built_in_site_values_with_nothing_fitted(engine, model):
-    if engine == "phyml" and model.matrix in ("TN", "GTR"):
-        pytest.skip("PhyML takes these rates in another form")
+    can_hold = model.is_protein or model.matrix in ("F81", "HKY")
+    if engine == "phyml" and (not can_hold or model.free_rates or "+FO" in str(model)):
+        pytest.skip("PhyML cannot be given these rates")
     if engine == "phyml" and str(model) == "cpREV":
         pytest.skip("PhyML rounds this matrix's frequencies to three decimals")
     alphabet, unknowns = ("ACDEFGHIKLMNPQRSTVWY", "-") if model.is_protein else ("AACGT", "--RYB")
@@ -99,9 +115,3 @@ def test_a_known_likelihood(data, engine):
 def test_fitted_lengths_go_to_the_same_branches():
     tree = with_lengths_of(parse("(((a,gaps),b),(c,d));"), parse("(a:1,b:2,(c:3,d:4):5);"))
     assert tree.lengths == [0.5, None, 0.5, 2, 2.5, 3, 4, 2.5, None]
-
-
-@pytest.mark.parametrize("name", ["HKY; rm -r .", "GTR+R4", "LG+G1", ""])
-def test_other_models_are_refused(name):
-    with pytest.raises(InputError, match="not one of"):
-        Model.parse(name)

@@ -67,6 +67,8 @@ class ExternalEngine:
             folder = Path(name)
             (folder / "a.phy").write_text(f"{len(alias)} {length}\n{rows}")
             (folder / "t.nw").write_text(newick.to_newick(topology, labels=False))
+            for file, text in self._module.files(model).items():
+                (folder / file).write_text(text)
             arguments = self._module.arguments(alignment, model, held, self.seed)
             run_program([self.program, *arguments], folder, self.seconds)
             try:

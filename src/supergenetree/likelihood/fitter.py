@@ -2,19 +2,16 @@
 
 import math
 
-import numpy as np
-
 from supergenetree.errors import InputError
 from supergenetree.formats.sitelh import Floats
 from supergenetree.likelihood import substitution
 from supergenetree.likelihood.kernel.core import PATHS, Core
-from supergenetree.likelihood.model import Model, Rates
-from supergenetree.likelihood.newton import BoundedNewton
+from supergenetree.likelihood.model import Frequencies, Model, Rates
+from supergenetree.likelihood.newton import BoundedNewton, FisherScoring
+from supergenetree.likelihood.parameters import Parameters
 from supergenetree.likelihood.patterns import Patterns
 from supergenetree.trees.tree import Tree
 
-_LEAST = Rates((1e-3,), 0.02, 1e-6)
-_MOST = Rates((1e3,), 1000.0, 0.99)
 _MOST_ROUNDS = 200
 
 
@@ -41,13 +38,21 @@ class Fitter:
         states = len(patterns.states)
         self.core = Core(patterns.residues, patterns.weights, states, model.rate_categories, path)
         self._frequencies = substitution.frequencies(model, patterns)
-        self._newton = BoundedNewton(self._point(_LEAST, -math.inf), self._point(_MOST, math.inf))
+        self._parameters = Parameters(model, self._frequencies)
+        self._newton = BoundedNewton(*self._parameters.bounds())
+        self._scoring = FisherScoring(*self._parameters.bounds(), patterns.weights.astype(float))
         self.set_rates(substitution.first_guess(model))
 
     def set_rates(self, rates: Rates) -> None:
         self.rates = rates
-        exchanges = substitution.exchanges(self.model, rates)
-        self.core.set_model(exchanges, self._frequencies, rates.shape, rates.invariant)
+        self.core.set_model(
+            substitution.exchanges(self.model, rates),
+            rates.frequencies or self._frequencies,
+            rates.shape,
+            rates.invariant,
+            rates.category_rates,
+            rates.category_shares,
+        )
 
     def set_tree(self, tree: Tree, *, with_lengths: bool = False) -> list[int]:
         """Take a rooted binary tree on the genes, and return the core's number for each node.
@@ -93,22 +98,9 @@ class Fitter:
     def sites(self) -> Floats:
         return self.core.pattern_values()[self.patterns.pattern_of_site]
 
-    def _point(self, rates: Rates, log_scale: float) -> Floats:
-        """The free rates on scales without ends, and then the scale of the whole tree."""
-        free = len(substitution.first_guess(self.model).exchanges)
-        values = [math.log(rate) for rate in (rates.exchanges * free)[:free]]
-        if self.model.rate_categories > 1:
-            values.append(math.log(rates.shape))
-        if self.model.invariant_sites:
-            share = max(rates.invariant, _LEAST.invariant)
-            values.append(math.log(share / (1 - share)))
-        return np.array([*values, log_scale])
-
     def _move_to(self, point: Floats, lengths: list[float]) -> None:
-        *values, scale = np.exp(point).tolist()
-        odds = values.pop() if self.model.invariant_sites else 0.0
-        shape = values.pop() if self.model.rate_categories > 1 else 1.0
-        self.set_rates(Rates(tuple(values), shape, odds / (1 + odds)))
+        rates, scale = self._parameters.rates_and_scale(point)
+        self.set_rates(rates)
         self.core.set_lengths(lengths, scale)
 
     def step_rates(self, tolerance: float) -> float:
@@ -122,10 +114,19 @@ class Fitter:
             self._move_to(point, lengths)
             return self.core.total_once()
 
-        before = self.core.total()
-        point, after = self._newton.step(total, self._point(self.rates, 0), before, tolerance)
+        def pattern_values(point: Floats) -> Floats:
+            self._move_to(point, lengths)
+            return self.core.pattern_values(once=True)
+
+        point = self._parameters.point(self.rates)
+        if self.model.has_free_rates or self.model.frequencies == Frequencies.FITTED:
+            point, gain = self._scoring.step(pattern_values, point, tolerance)
+        else:
+            before = self.core.total()
+            point, after = self._newton.step(total, point, before, tolerance)
+            gain = after - before
         self._move_to(point, lengths)
-        return after - before
+        return gain
 
     def fit_lengths(self, tolerance: float) -> float:
         """Go round the branches until a round gains less than `tolerance`. Returns the gain.

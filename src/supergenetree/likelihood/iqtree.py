@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 
 from supergenetree.formats.sitelh import Floats, read_sitelh
-from supergenetree.likelihood.model import Model, Rates
+from supergenetree.likelihood.model import Frequencies, Model, Rates
 from supergenetree.likelihood.patterns import Patterns
 
 PROGRAMS = ("iqtree2", "iqtree3", "iqtree")
@@ -16,16 +17,35 @@ def _held(values: Sequence[float]) -> str:
     return f"{{{','.join(f'{value:.10f}' for value in values)}}}" if values else ""
 
 
+def _held_free_rates(rates: Rates) -> str:
+    """IQ-TREE 2.0 forgets them under +I, so invariant sites go as a category that never changes."""
+    varying = 1 - rates.invariant
+    pairs = zip(rates.category_shares, rates.category_rates, strict=True)
+    categories = [(rates.invariant, 1e-10)] if rates.invariant else []
+    categories += [(share * varying, rate / varying) for share, rate in pairs]
+    return f"+R{len(categories)}" + _held([*chain(*categories)])
+
+
 def _model_name(alignment: Mapping[str, str], model: Model, held: Rates | None) -> str:
     """With frequencies as PhyML counts them. Its own differ where there are many gaps."""
-    name = model.matrix + _held(held.exchanges if held else ())
-    if model.empirical_frequencies:
+    rates = held or Rates()
+    name = model.matrix + _held(rates.exchanges)
+    if model.frequencies == Frequencies.COUNTED:
         name += "+F" + _held(Patterns.of(alignment, model).frequencies())
+    else:
+        name += "+F" + _held(rates.frequencies) if rates.frequencies else model.frequencies
+    if rates.category_rates:
+        return name + _held_free_rates(rates)
     if model.invariant_sites:
         name += "+I" + _held([held.invariant] if held else ())
-    if model.rate_categories > 1:
+    if model.has_gamma:
         name += f"+G{model.rate_categories}" + _held([held.shape] if held else ())
-    return name
+    return name + f"+R{model.rate_categories}" * model.has_free_rates
+
+
+def files(model: Model) -> dict[str, str]:
+    """What it needs beside a.phy and t.nw: nothing, for it has every matrix."""
+    return {}
 
 
 def arguments(

@@ -1,72 +1,98 @@
-"""Substitution models, named as IQ-TREE names them, that mean the same to every engine."""
+"""Substitution models, which mean the same to every engine. They print as IQ-TREE names them."""
 
-import re
 from dataclasses import dataclass
+from enum import StrEnum
+from typing import Self
 
 from supergenetree.errors import InputError
+from supergenetree.likelihood.model_names import (
+    MATRIX_NAMED,
+    NUCLEOTIDE_MATRICES,
+    PROTEIN_MATRICES,
+    TERMS,
+    nearest_name,
+    parts_of,
+)
 
-# Each name, and PhyML's for it.
-_NUCLEOTIDE = {"JC": "JC69", "K80": "K80", "F81": "F81", "HKY": "HKY85", "TN": "TN93", "GTR": "GTR"}
-_PROTEIN = {
-    "LG": "LG",
-    "WAG": "WAG",
-    "JTT": "JTT",
-    "Dayhoff": "Dayhoff",
-    "Blosum62": "Blosum62",
-    "VT": "VT",
-    "mtREV": "MtREV",
-    "cpREV": "CpREV",
-    "rtREV": "RtREV",
-}
-_PHYML_NAMES = _NUCLEOTIDE | _PROTEIN
-_SPELLINGS = {text.upper(): name for name, other in _PHYML_NAMES.items() for text in (name, other)}
-_EXTRA = re.compile(r"F|I|G([2-9]|[12]\d)?")
+
+class Frequencies(StrEnum):
+    PUBLISHED = ""  # with a protein matrix
+    COUNTED = "+F"
+    FITTED = "+FO"
+    EQUAL = "+FQ"
 
 
 @dataclass(frozen=True, slots=True)
 class Model:
     matrix: str
-    empirical_frequencies: bool
-    invariant_sites: bool
-    rate_categories: int
+    frequencies: Frequencies
+    invariant_sites: bool = False
+    rate_categories: int = 1
+    free_rates: bool = False  # the categories are FreeRate's, and not a gamma distribution's
 
     @classmethod
-    def parse(cls, text: str) -> "Model":
-        """A name such as HKY+G4 or LG+F+I+G4. Nucleotide frequencies are always counted."""
-        first, *extras = text.upper().split("+")
-        if first not in _SPELLINGS or not all(map(_EXTRA.fullmatch, extras)):
-            raise InputError(
-                f"the model {text!r} is not one of {', '.join(_PHYML_NAMES)}, "
-                "followed by any of +F, +I and +G4"
-            )
-        matrix = _SPELLINGS[first]
-        counted = "F" in extras if matrix in _PROTEIN else matrix not in ("JC", "K80")
-        gamma = [int(extra[1:] or 4) for extra in extras if extra[0] == "G"]
-        return cls(matrix, counted, "I" in extras, max(gamma, default=1))
+    def named(cls, name: str) -> Self | None:
+        """None unless we have this very model. Numbers in braces are passed over."""
+        first, *terms = parts_of(name)
+        found = [next(filter(kind.fullmatch, terms), "") for kind in TERMS]
+        if first not in MATRIX_NAMED or not set(terms) <= set(filter(None, found)):
+            return None
+        (matrix, usual), (frequencies, invariant, categories) = MATRIX_NAMED[first], found
+        return cls(
+            matrix,
+            Frequencies(f"+{frequencies}" if frequencies else usual),
+            bool(invariant),
+            int(categories[1:] or 1),
+            categories.startswith("R"),
+        )
+
+    @classmethod
+    def nearest(cls, name: str) -> Self | None:
+        return cls.named(nearest_name(name))
+
+    @classmethod
+    def parse(cls, name: str) -> Self:
+        """A name such as HKY+G4 or Q.plant+F+I+R5."""
+        if model := cls.named(name):
+            return model
+        nearest = cls.nearest(name)
+        advice = f"the nearest is {nearest}" if nearest else "try GTR+G4, or LG+G4 for proteins"
+        raise InputError(f"the model {name!r} is not one of ours; {advice}")
 
     @property
     def is_protein(self) -> bool:
-        return self.matrix in _PROTEIN
+        return self.matrix in PROTEIN_MATRICES
 
     @property
-    def phyml_matrix(self) -> str:
-        return _PHYML_NAMES[self.matrix]
+    def has_gamma(self) -> bool:
+        return self.rate_categories > 1 and not self.free_rates
+
+    @property
+    def has_free_rates(self) -> bool:
+        return self.rate_categories > 1 and self.free_rates
 
     def __str__(self) -> str:
-        gamma = f"+G{self.rate_categories}" * (self.rate_categories > 1)
-        return self.matrix + "+F" * self.empirical_frequencies + "+I" * self.invariant_sites + gamma
+        name = self.matrix + self.frequencies
+        if self.frequencies == Frequencies.EQUAL and not self.is_protein:
+            name = NUCLEOTIDE_MATRICES[self.matrix].equal_names.split()[0]
+        categories = f"+{'R' if self.free_rates else 'G'}{self.rate_categories}"
+        return name + "+I" * self.invariant_sites + categories * (self.rate_categories > 1)
 
 
 @dataclass(frozen=True, slots=True)
 class Rates:
     """What is fitted of a model.
 
-    exchanges: the free rates, relative to G-T: kappa for K80 and HKY; A-G and C-T for TN; A-C,
-        A-G, A-T, C-G and C-T for GTR; none for the others.
+    exchanges: the rate of each class of a nucleotide matrix but class 0, whose rate is 1.
     shape: of the gamma distribution of rates.
     invariant: the share of invariant sites.
+    frequencies: under +FO, once they have been fitted.
+    category_rates, category_shares: under +R. The shares sum to 1, and the mean rate is 1.
     """
 
     exchanges: tuple[float, ...] = ()
     shape: float = 1.0
     invariant: float = 0.0
+    frequencies: tuple[float, ...] = ()
+    category_rates: tuple[float, ...] = ()
+    category_shares: tuple[float, ...] = ()

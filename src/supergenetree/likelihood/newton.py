@@ -1,4 +1,4 @@
-"""Newton's method for a few bounded numbers, with derivatives by finite differences."""
+"""Newton's method and Fisher scoring within bounds, with derivatives by finite differences."""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -9,6 +9,7 @@ from supergenetree.formats.sitelh import Floats
 
 _PROBE = 0.04  # wide enough that the rounding of single precision does not show
 _LONGEST_STEP = 2.0
+_LEAST_DAMPING = 1e-3
 _STILL_NEAR = 0.15  # within this of where the curvature was measured, it is used again
 
 
@@ -51,3 +52,38 @@ class BoundedNewton:
             step /= 4
             self._moved = np.inf
         return point, value
+
+
+class FisherScoring:
+    """For many parameters, whose Hessian would cost too much (Berndt et al. 1974).
+
+    The sites' own gradients give its estimate, in two evaluations a parameter. That is poor where
+    two rate categories merge, so the steps are damped as in Levenberg and Marquardt's method.
+    """
+
+    def __init__(self, lower: Floats, upper: Floats, weights: Floats) -> None:
+        self._lower, self._upper, self._weights = lower, upper, weights
+        self._damping = 1.0
+
+    def step(
+        self, values_at: Callable[[Floats], Floats], point: Floats, tolerance: float
+    ) -> tuple[Floats, float]:
+        """A higher point and the gain, given each site pattern's log-likelihood at any point."""
+        values = values_at(point)
+        probes = _PROBE / 2 * np.eye(len(point))
+        scores = np.array([values_at(point + p) - values_at(point - p) for p in probes]) / _PROBE
+        information = np.einsum("ap,bp->ab", scores * self._weights, scores)
+        gradient = (scores * self._weights).sum(axis=1)
+        free = np.where(gradient > 0, point < self._upper, point > self._lower)
+        sizes, axes = np.linalg.eigh(information[np.ix_(free, free)])
+        along, step, damping = gradient[free] @ axes, np.zeros(len(point)), self._damping
+        while True:
+            step[free] = axes @ (along / np.maximum(sizes + damping, np.abs(along) / _LONGEST_STEP))
+            if not (promised := gradient @ step / 2) > tolerance / 10:
+                self._damping = min(self._damping, 1.0)
+                return point, 0.0
+            trial = np.clip(point + step, self._lower, self._upper)
+            if (gain := float(((values_at(trial) - values) * self._weights).sum())) > promised / 4:
+                self._damping = max(damping / 4, _LEAST_DAMPING)
+                return trial, gain
+            damping *= 4

@@ -35,12 +35,29 @@ def check_model(setting: str) -> None:
         Model.parse(setting)
 
 
-def model_for(setting: str, sequences: Mapping[str, str]) -> Model:
-    """The model that a setting names; for `auto`, the default for this kind of sequence."""
+def choose_model(setting: str, sequences: Mapping[str, str], own: str = "") -> tuple[Model, str]:
+    """The model of a family, and a note if it is not just what was named.
+
+    It is the setting's. For `auto` it is the family's `own`, or else the default for its sequences.
+    """
     if setting.lower() != AUTO:
-        return Model.parse(setting)
+        return Model.parse(setting), "the numbers in the model's name were refitted" * (
+            "{" in setting
+        )
     letters, _, others = _letters(sequences)
-    return Model.parse(_DEFAULT_MODELS[others > 0.02 * letters])
+    default = Model.parse(_DEFAULT_MODELS[others > 0.02 * letters])
+    if not own:
+        return default, ""
+    exact = Model.named(own)
+    model, name = exact or Model.nearest(own) or default, re.sub(r"\{[^}]*\}", "", own)
+    if model.is_protein != default.is_protein:
+        kind = "proteins" if default.is_protein else "nucleotides"
+        return default, f"its own model, {name}, is not for {kind}, so {default} was used"
+    return model, "" if exact else f"its own model, {name}, is not one of ours, so {model} was used"
+
+
+def model_for(setting: str, sequences: Mapping[str, str]) -> Model:
+    return choose_model(setting, sequences)[0]
 
 
 def _is_dna(row: str) -> bool:

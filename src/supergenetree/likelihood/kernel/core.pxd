@@ -23,10 +23,13 @@ cdef extern from "pruning.hpp" namespace "sgt" nogil:
         Pruning(const Loops*, int, int, int, int, const uint32_t*, const float*) except +
         void set_matrix(vector[double]&, vector[double]&) except +
         void set_rates(double, double) except +
+        void set_categories(vector[double]&, vector[double]&, double) except +
+        int categories()
         void set_length(int, double)
         void rewire(vector[Fork]&, int) except +
         double total_at(int, double*) except +
         double total_once() except +
+        double total_once(double*) except +
         double fit_branch(int, double) except +
         double sweep(double, double) except +
 

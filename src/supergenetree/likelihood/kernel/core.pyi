@@ -39,11 +39,14 @@ class Core:
         frequencies: Sequence[float],
         shape: float,
         invariant: float,
-    ) -> None: ...
+        rates: Sequence[float] = (),
+        shares: Sequence[float] = (),
+    ) -> None:
+        """Each category's rate and share of the sites, if given, replace the gamma's."""
     def total(self) -> float: ...
     def total_once(self) -> float:
         """The total, keeping nothing: the faster way when the model is about to change."""
-    def pattern_values(self) -> NDArray[np.float64]: ...
+    def pattern_values(self, once: bool = False) -> NDArray[np.float64]: ...
     def fit_branch(self, node: int, tolerance: float) -> float:
         """Fit the branch above a node, and return the gain in log-likelihood."""
     def sweep(self, tolerance: float, least: float = 0) -> float:

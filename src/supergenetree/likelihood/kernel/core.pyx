@@ -68,13 +68,24 @@ cdef class Core:
             guess_lengths(self.pruning.get()[0])
 
     def set_model(
-        self, vector[double] exchanges, vector[double] frequencies, double shape, double invariant
+        self,
+        vector[double] exchanges,
+        vector[double] frequencies,
+        double shape,
+        double invariant,
+        vector[double] rates=(),
+        vector[double] shares=(),
     ):
         cdef size_t states = self.pruning.get().states
         if frequencies.size() != states or 2 * exchanges.size() != states * (states - 1):
             raise ValueError("the model has another number of states")
         self.pruning.get().set_matrix(exchanges, frequencies)
-        self.pruning.get().set_rates(shape, invariant)
+        if rates.empty():
+            self.pruning.get().set_rates(shape, invariant)
+        elif rates.size() == shares.size() == <size_t>self.pruning.get().categories():
+            self.pruning.get().set_categories(rates, shares, invariant)
+        else:
+            raise ValueError("the model has another number of categories")
 
     def total(self):
         cdef double total
@@ -88,11 +99,14 @@ cdef class Core:
             total = self.pruning.get().total_once()
         return total
 
-    def pattern_values(self):
+    def pattern_values(self, bint once=False):
         values = np.empty(self.pruning.get().patterns)
         cdef double[::1] view = values
         with nogil:
-            self.pruning.get().total_at(self.pruning.get().tree.root, &view[0])
+            if once:
+                self.pruning.get().total_once(&view[0])
+            else:
+                self.pruning.get().total_at(self.pruning.get().tree.root, &view[0])
         return values
 
     def fit_branch(self, int node, double tolerance):

@@ -199,8 +199,9 @@ SGT_INLINE double meet(const Layout& shared, const Side& side, Message message, 
             Floats x[N];
             const Floats* y = other.block + category * (N + 1);
             Ints exponent = reader.read(category, x) + (Ints)y[N], higher = larger(top, exponent);
+            Floats factor = layout.shares[category] * power_of_two(exponent - higher);
             sum = sum * power_of_two(top - higher) +
-                  weighted_dot<N>(layout.frequencies, x, y) * power_of_two(exponent - higher);
+                  weighted_dot<N>(layout.frequencies, x, y) * factor;
             top = higher;
         }
         Floats weights = ((const Floats*)layout.weights)[block];
@@ -238,7 +239,7 @@ SGT_INLINE void tabulate(const Layout& shared, const Side& near, const Side& far
         }
         Floats sum = invariant * power_of_two(invariant_exponent(invariant) - top);
         for (int category = 0; category < layout.categories; category++, terms += N - 1) {
-            Floats factor = power_of_two(exponents[category] - top);
+            Floats factor = layout.shares[category] * power_of_two(exponents[category] - top);
             sum += at_zero[category] * factor;
 #pragma GCC unroll 20
             for (int k = 0; k < N - 1; k++) terms[k] *= factor;

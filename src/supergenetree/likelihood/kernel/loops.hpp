@@ -30,7 +30,8 @@ struct Layout {
     const float* weights;      // how many sites have each pattern
     const float* invariant;    // each pattern's probability as an invariant site
     const float* ones;         // a block of a message that is not known
-    const float* frequencies;  // of each state, times the probability of a category
+    const float* frequencies;  // of each state, times the mean probability of a category
+    const float* shares;       // each category's probability, over that mean
     const float* basis;        // the eigenvectors that decay, as rows
     const double* decays;      // their eigenvalues, times the rate of each category
     const double* products;    // for each of them, its term of the transition matrix

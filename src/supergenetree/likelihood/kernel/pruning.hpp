@@ -51,6 +51,7 @@ public:
         table_.values = allocate(size_t(count) * (categories * (states - 1) + 2) * sizeof(float));
     }
 
+    int categories() const { return layout_.categories; }
     uint32_t any_state() const { return (1u << states) - 1; }
     const uint32_t* residues(int tip) const { return &residues_[size_t(tip) * patterns]; }
     const float* weights() const { return weights_.data(); }
@@ -62,9 +63,17 @@ public:
 
     // To be called after `set_matrix`. `invariant` is the share of invariant sites.
     void set_rates(double shape, double invariant) {
+        const int count = layout_.categories;
+        set_categories(gamma_rates(shape, count), std::vector(count, 1.0 / count), invariant);
+    }
+
+    // The same, given each category's rate and its share of the sites that vary.
+    void set_categories(const std::vector<double>& rates, const std::vector<double>& shares,
+                        double invariant) {
         const double chance = (1 - invariant) / layout_.categories;
-        decays_.clear();
-        for (double rate : gamma_rates(shape, layout_.categories))
+        decays_.clear(), shares_.clear();
+        for (double share : shares) shares_.push_back(share * layout_.categories);
+        for (double rate : rates)
             for (double value : eigen_.values) decays_.push_back(value * rate / (1 - invariant));
         decays_.resize(decays_.size() + 3);
         chances_.clear(), basis_.clear();
@@ -75,9 +84,9 @@ public:
             for (int pattern = 0; pattern < patterns; pattern++)
                 invariant_[pattern] +=
                     (shared_states_[pattern] >> state & 1) * invariant * frequencies_[state];
-        layout_ = {layout_.blocks,    layout_.categories, weights_.data(),
-                   invariant_.data(), ones_.data(),       chances_.data(),
-                   basis_.data(),     decays_.data(),     eigen_.products.data()};
+        layout_ = {layout_.blocks, layout_.categories,    weights_.data(), invariant_.data(),
+                   ones_.data(),   chances_.data(),       shares_.data(),  basis_.data(),
+                   decays_.data(), eigen_.products.data()};
         std::fill(matrix_lengths_.begin(), matrix_lengths_.end(), -1);
         drop_all();
     }
@@ -113,14 +122,14 @@ public:
     }
 
     // The same, keeping no message: for trying out rates, in little enough memory to stay cached.
-    double total_once() {
+    double total_once(double* out = nullptr) {
         drop_all();
         for (int node : tree.postorder(tree.root)) {
             if (node == tree.root) break;
             need(up(node));
             if (!tree.is_tip(node)) release(up(tree[node].left)), release(up(tree[node].right));
         }
-        double total = total_at(tree.root);
+        double total = total_at(tree.root, out);
         drop_all();
         return total;
     }
@@ -175,7 +184,7 @@ private:
     const Loops loops_;
     Layout layout_;
     std::vector<uint32_t> residues_;
-    std::vector<float> weights_, invariant_, ones_, chances_, basis_;
+    std::vector<float> weights_, invariant_, ones_, chances_, shares_, basis_;
     std::vector<uint32_t> shared_states_;
     std::vector<uint8_t> tip_known_;
     std::vector<double> exchanges_, frequencies_, decays_;
