@@ -57,8 +57,8 @@ def test_events_lengths_supports_and_changed_clades_are_where_they_belong():
     rows = {gene: {y for _, y in places(axes, gene)} for gene in ("a", "b", "$c_$")}
     (a,), (b,), (c,) = rows.values()  # the same in both trees
     assert a < b < c
-    assert places(axes, "duplications 1, losses 2")
-    assert places(axes, "duplications 1, losses 0, transfers 1")
+    assert places(axes, "1 duplication, 2 losses")
+    assert places(axes, "1 duplication, 0 losses, 1 transfer")
     assert [len(places(axes, support)) for support in ("0.57", "99")] == [1, 1]
     assert sorted(y - 6 for _, y in symbols(axes, "Loss")) == [a, c]
     ((root, _),), (doubtful,) = symbols(axes, "Transfer"), symbols(axes, "Duplication", False)
@@ -73,7 +73,7 @@ def test_one_tree_alone_names_its_losses_and_marks_its_sorting():
     axes = drawn(View(lengths=False, named_losses=True), After=history)
     labels = ["a", "b", "c", "lost in rat", "lost in chimp", "d"]
     assert sorted(labels, key=lambda text: places(axes, text)[0][1]) == labels
-    assert [len(symbols(axes, name)) for name in ("Sorting", "Full support")] == [1, 1]
+    assert [len(symbols(axes, name)) for name in ("Lineage sorting", "Dot")] == [1, 1]
     assert not branch_ends(axes, ORANGE)
 
 
@@ -131,5 +131,5 @@ def test_draw_shows_a_tree_of_an_improved_forest_or_improves_it_now(command, tmp
         status, _, said = command("draw", *INPUT, *source, "--family", "missing", "-o", "no.svg")
         assert (status, "missing" in said, Path("no.svg").exists()) == (2, True, False)
     kept, now = (re.findall(r">([^<]+)</text>", Path(f"{n}.svg").read_text()) for n in sources)
-    assert now[now.index("After") + 1] == "duplications 0, losses 0"
+    assert now[now.index("After") + 1] == "0 duplications, 0 losses"
     assert now[now.index("After") :] == kept[kept.index("After") :]

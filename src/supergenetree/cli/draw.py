@@ -78,7 +78,7 @@ def _corrected(
     result = correct_family(family, method, options)
     common.warn_of(result)
     original = annotated(family.tree, family.events, family.index)
-    return before_and_after(original, result.tree, family.roots, result.row(), lineages, view)
+    return before_and_after(original, result.tree, family.roots, result.row(), view, lineages)
 
 
 def _from_forest(family: Prepared, forest: Path) -> dict[str, History]:

@@ -57,6 +57,7 @@ class _PackedTree:
     Genes are places in the family's list of them, and species are nodes of the species tree.
     """
 
+    counts: str
     events: str
     genes: list[int]
     species: list[int]
@@ -72,6 +73,7 @@ def _packed(shown: ShownTree, genes: Mapping[str, int], species: Mapping[str, in
     history, tree, order = shown.history, shown.tree, shown.tree.postorder()
     letters = (_SORTED if n in history.sorted_nodes else _LETTERS[history.events[n]] for n in order)
     return _PackedTree(
+        counts=shown.event_counts(),
         events="".join(letters),
         genes=[genes[tree.names[node]] for node in order if not tree.children[node]],
         species=[species[history.species[node]] for node in order],

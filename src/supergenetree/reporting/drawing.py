@@ -7,29 +7,18 @@ from matplotlib.figure import Figure
 from supergenetree.formats.output import Row
 from supergenetree.reporting.gene_tree import Panel, View, side_by_side
 from supergenetree.reporting.marks import Mark
-from supergenetree.reporting.shown import ShownTree, shown_trees
+from supergenetree.reporting.shown import shown_trees
 from supergenetree.reporting.style import COLOURS, GREY
 from supergenetree.solvers.options import METHODS
-from supergenetree.trees.history import Event, History, history_from_tags
+from supergenetree.trees.history import History, history_from_tags
 from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.tree import Tree
-
-
-def _event_counts(shown: ShownTree) -> str:
-    history = shown.history
-    counts = {
-        "duplications": history.events.count(Event.DUPLICATION),
-        "losses": sum(map(len, shown.losses)),
-        "transfers": len(history.transferred) or None,
-        "sorting": len(history.sorted_nodes) or None,
-    }
-    return ", ".join(f"{kind} {count:,}" for kind, count in counts.items() if count is not None)
 
 
 def histories_drawn(histories: Mapping[str, History], lineages: Lineages, view: View) -> Figure:
     """One history, or two of the same genes, by their titles."""
     trees = zip(shown_trees(list(histories.values()), lineages), histories, strict=True)
-    return side_by_side([Panel(tree, title, _event_counts(tree)) for tree, title in trees], view)
+    return side_by_side([Panel(tree, title, tree.event_counts()) for tree, title in trees], view)
 
 
 def _colours(tree: Tree, group_of: Mapping[str, int]) -> list[str]:
@@ -51,8 +40,8 @@ def before_and_after(
     after: Tree,
     roots: Sequence[int],
     row: Row,
+    view: View,
     lineages: Lineages | None = None,
-    view: View = View(lengths=False),  # noqa: B008  # it is frozen
 ) -> Figure:
     """Both trees need `S` and `D` tags. `roots` are those of the trusted subtrees, in `before`.
 
@@ -63,7 +52,7 @@ def before_and_after(
     }
     trees = shown_trees([history_from_tags(before), history_from_tags(after)], lineages)
     panels = [
-        Panel(tree, title, _event_counts(tree) if lineages else "", _colours(tree.tree, group_of))
+        Panel(tree, title, tree.event_counts() if lineages else "", _colours(tree.tree, group_of))
         for tree, title in zip(trees, _titles(row), strict=True)
     ]
     numbered = len(roots) > len(COLOURS)  # the colours repeat

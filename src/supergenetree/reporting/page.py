@@ -43,6 +43,10 @@ class ImprovedPart:
     def bursts(self) -> list[str]:
         return burst_lines(self.overview.branches)
 
+    def species_below(self, branch: str) -> list[str]:
+        tree = self.overview.species_tree()
+        return tree.leaf_names_below(tree.names.index(branch))
+
     def chunks(self) -> Iterator[str]:
         with self.archive.open(encoding="ascii") as file:
             yield from file

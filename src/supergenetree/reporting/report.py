@@ -7,6 +7,7 @@ from typing import Any
 
 from supergenetree.formats.output import Row
 from supergenetree.reporting.drawing import before_and_after
+from supergenetree.reporting.gene_tree import View
 from supergenetree.reporting.page import ImprovedPart, embedded, svg_address, write_page
 from supergenetree.reporting.summary import read_counts
 from supergenetree.reporting.table1 import DEFINITIONS, read_families, summarise
@@ -59,7 +60,8 @@ class Picture:
     row: Row
 
     def image(self) -> str:
-        return embedded(before_and_after(self.before, self.after, self.roots, self.row))
+        view = View(lengths=False)
+        return embedded(before_and_after(self.before, self.after, self.roots, self.row, view))
 
 
 def write_report(

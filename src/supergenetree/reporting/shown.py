@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from supergenetree.trees.history import History
+from supergenetree.trees.history import Event, History
 from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.tree import Tree
 
@@ -25,6 +25,22 @@ class ShownTree:
     losses: list[list[str]]
     supports: list[str]
 
+    def event_counts(self) -> str:
+        history = self.history
+        counts = [
+            _counted(history.events.count(Event.DUPLICATION), "duplication", "duplications"),
+            _counted(sum(map(len, self.losses)), "loss", "losses"),
+        ]
+        if history.transferred:
+            counts.append(_counted(len(history.transferred), "transfer", "transfers"))
+        if history.sorted_nodes:
+            counts.append(f"{len(history.sorted_nodes):,} by sorting")
+        return ", ".join(counts)
+
+
+def _counted(count: int, one: str, many: str) -> str:
+    return f"{count:,} {one if count == 1 else many}"
+
 
 def _clades(tree: Tree, places: Mapping[str, int]) -> list[int]:
     clades: list[int] = []
@@ -45,11 +61,13 @@ def _ordered(tree: Tree, places: Mapping[str, int]) -> Tree:
     return replace(tree, children=ordered)
 
 
-def _supports(tree: Tree) -> list[str]:
+def _supports(history: History) -> list[str]:
     """Rounded down, so that only a full support reads as one. Shares of 1 keep two digits."""
+    tree = history.tree
     inner = (node for node in range(tree.root) if tree.children[node])
     known = {node: value for node in inner if (value := tree.support(node)) is not None}
-    shares, texts = all(value <= 1 for value in known.values()), [""] * len(tree)
+    improved = any(confidence is not None for confidence in history.confidences)  # from 0 to 100
+    shares, texts = not improved and all(value <= 1 for value in known.values()), [""] * len(tree)
     for node, value in known.items():
         text = f"{int(round(value * 100, 6)) / 100:g}" if shares else str(int(value))
         texts[node] = FULL_SUPPORT if value == (1 if shares else 100) else text
@@ -69,5 +87,5 @@ def shown_trees(histories: Sequence[History], lineages: Lineages | None) -> list
             losses[loss.node].append(loss.branch)
         changed = frozenset(node for node, clade in enumerate(own) if clade not in shared)
         tree = _ordered(history.tree, places)
-        shown.append(ShownTree(history, tree, changed, losses, _supports(tree)))
+        shown.append(ShownTree(history, tree, changed, losses, _supports(history)))
     return shown

@@ -3,6 +3,12 @@
 let selectedBranch = null;
 const branchName = (node) => isolated(shortened(branches[node].name, 40));
 
+function ancestry(node) {
+  const [size, [first, last]] = [speciesTree.sizes[node], speciesTree.ends(node).map(branchName)];
+  if (size === 2) return `The ancestor of ${first} and ${last}.`;
+  return size > 2 && `The ancestor of ${counted(size)} species, from ${first} to ${last}.`;
+}
+
 function markSelectedBranch() {
   for (const row of document.querySelectorAll("#species-picture .row")) {
     row.classList.toggle("selected", Number(row.dataset.branch) === selectedBranch);
@@ -11,7 +17,8 @@ function markSelectedBranch() {
 
 /** A table of pairs of a text and a figure, under a title; nothing if there are none. */
 function figureList(title, pairs) {
-  const row = ([text, figure]) => html("tr", {}, html("th", { scope: "row" }, text), html("td", {}, figure));
+  const row = ([text, figure]) =>
+    html("tr", {}, html("th", { scope: "row" }, text), html("td", {}, figure));
   const rows = pairs.filter(Boolean).map(row);
   return rows.length ? [html("h4", {}, title), html("table", {}, rows)] : [];
 }
@@ -41,7 +48,9 @@ function testOf({ test }) {
 }
 
 function transfersOf(node) {
-  const own = forest.transfers.filter(({ donor, recipient }) => donor === node || recipient === node);
+  const own = forest.transfers.filter(
+    ({ donor, recipient }) => donor === node || recipient === node,
+  );
   const pair = ({ donor, recipient, count }) => [
     donor === node ? `to ${branchName(recipient)}` : `from ${branchName(donor)}`,
     counted(count),
@@ -51,7 +60,7 @@ function transfersOf(node) {
 
 function ratesOf({ rates }) {
   if (!rates) return [];
-  return figureList("Learned: the chance, on this branch, that", [
+  return figureList("Learned chances, on this branch", [
     ["a gene is duplicated", percent(rates.duplication)],
     ["a gene is lost", percent(rates.loss)],
     rates.transfer && ["a gene is transferred", percent(rates.transfer)],
@@ -62,12 +71,11 @@ function ratesOf({ rates }) {
 function selectBranch(node) {
   selectedBranch = node;
   markSelectedBranch();
-  const [branch, size] = [branches[node], speciesTree.sizes[node]];
-  const [first, last] = speciesTree.ends(node).map(branchName);
+  const branch = branches[node];
   const expanded = branch.expanded.map((one) => [familyLink(one.family), signed(one.gained)]);
   byId("branch").replaceChildren(
     html("h3", {}, `The branch to ${branchName(node)}`),
-    html("p", {}, size > 1 ? `The ancestor of ${counted(size)} species, from ${first} to ${last}.` : ""),
+    html("p", {}, ancestry(node)),
     ...balanceOf(node),
     ...testOf(branch),
     ...figureList("Families that grew most here", expanded),

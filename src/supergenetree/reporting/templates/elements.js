@@ -29,7 +29,9 @@ const counted = (number) => number.toLocaleString("en");
 const plural = (number, one, many = `${one}s`) => `${counted(number)} ${number === 1 ? one : many}`;
 const percent = (share) => `${(100 * share).toFixed(share > 0 && share < 0.1 ? 1 : 0)}%`;
 const signed = (number) =>
-  number.toLocaleString("en", { signDisplay: "exceptZero", maximumFractionDigits: 1 }).replace("-", "−");
+  number
+    .toLocaleString("en", { signDisplay: "exceptZero", maximumFractionDigits: 1 })
+    .replace("-", "−");
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const largest = (numbers) => numbers.reduce((most, number) => Math.max(most, number), 0);
 

@@ -16,12 +16,23 @@ async function startTables() {
     ...(seen("transfers") ? [column("Transfers", "transfers")] : []),
     ...(seen("sorted") ? [column("Sorting", "sorted", { hint: "nodes it explains" })] : []),
   ];
-  const sure = column("Sure branches", "sure", { hint: `support of ${forest.sure} or more`, shown: percent });
-  const all = [NAME, column("Outcome", "outcome"), column("Genes", "genes"), ...events, sure, ...CHANGES];
+  const sure = column("Sure branches", "sure", {
+    hint: `support of ${forest.sure} or more`,
+    shown: percent,
+  });
+  const all = [
+    NAME,
+    column("Outcome", "outcome"),
+    column("Genes", "genes"),
+    ...events,
+    sure,
+    ...CHANGES,
+  ];
   pagedTable(byId("every-family"), all, 15)(families);
 
   const order = Object.keys(CONCERNS);
-  const worstFirst = (a, b) => order.indexOf(a.concern) - order.indexOf(b.concern) || a.lnl_change - b.lnl_change;
+  const worstFirst = (a, b) =>
+    order.indexOf(a.concern) - order.indexOf(b.concern) || a.lnl_change - b.lnl_change;
   const troubled = families.filter((family) => family.concern).sort(worstFirst);
   const why = column("Why", "concern", { shown: (concern) => CONCERNS[concern] });
   const notes = column("Notes", "notes", { shown: (text) => shortened(text, 200) });

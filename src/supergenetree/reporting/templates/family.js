@@ -8,16 +8,6 @@ const CONCERNS = {
 };
 let shownFamily = null;
 
-function eventCounts(tree) {
-  const count = (event) => [...tree.events].filter((own) => own === event).length;
-  return [
-    plural(count("D"), "duplication"),
-    plural(sum(tree.losses.map((lost) => lost.length)), "loss", "losses"),
-    count("T") && plural(count("T"), "transfer"),
-    count("I") && `${counted(count("I"))} by sorting`,
-  ].filter(Boolean).join(", ");
-}
-
 function drawFamily() {
   const frame = byId("family-picture");
   const titles = byId("sides").value.split(" ");
@@ -30,12 +20,14 @@ function drawFamily() {
   };
   const trees = titles.map((title) => shownFamily.trees[title]);
   const kinds = new Set(trees.flatMap((tree) => tree.kinds()));
-  const marks = Object.keys(MARKS).filter((kind) => kinds.has(kind)).map((kind) => MARKS[kind]);
+  const marks = Object.keys(MARKS)
+    .filter((kind) => kinds.has(kind))
+    .map((kind) => MARKS[kind]);
   const key = keyOf(marks, half * titles.length);
   const drawn = trees.map((tree) => drawGeneTree(tree, half, view));
   const panels = drawn.map(({ parts }, side) => {
     const name = svg("tspan", { "font-weight": "bold", "font-size": 14 }, titles[side]);
-    const counts = svg("tspan", { dx: 8, fill: MUTED }, eventCounts(trees[side]));
+    const counts = svg("tspan", { dx: 8, fill: MUTED }, trees[side].counts);
     const panel = moved(side * half, key.height + 30, label(6, -16, [name, counts]), parts);
     return svg("g", { class: titles[side].toLowerCase() }, panel);
   });
@@ -44,35 +36,47 @@ function drawFamily() {
 }
 
 function familyStory(family) {
-  if (family.genes === null) return `It ${family.outcome === "failed" ? "failed" : "was skipped"}, and has no tree.`;
+  if (family.genes === null)
+    return `It ${family.outcome === "failed" ? "failed" : "was skipped"}, and has no tree.`;
   const stories = {
     changed: `Improving changed ${counted(family.branches_changed)} of its ${counted(family.genes - 3)} inner branches.`,
     rerooted: "Improving moved only its root.",
     unchanged: "Improving left its tree as it was.",
   };
-  const fit = family.outcome === "changed" && `The fit to the sequences (log-likelihood) changed by ${signed(family.lnl_change)}.`;
+  const fit =
+    family.outcome === "changed" &&
+    `The fit to the sequences (log-likelihood) changed by ${signed(family.lnl_change)}.`;
   const concern = family.concern && `${CONCERNS[family.concern]}.`;
-  return [`${plural(family.genes, "gene")}.`, stories[family.outcome], fit, concern].filter(Boolean).join(" ");
+  return [`${plural(family.genes, "gene")}.`, stories[family.outcome], fit, concern]
+    .filter(Boolean)
+    .join(" ");
 }
 
 async function openFamily(name, gene) {
   const family = (await archive.families()).find((one) => one.name === name);
   const packed = family?.genes ? await archive.trees(family) : null;
   byId("family-name").textContent = `Family ${isolated(shortened(name, 120))}`;
-  byId("family-story").textContent = family ? familyStory(family) : "This report has no family of that name.";
+  byId("family-story").textContent = family
+    ? familyStory(family)
+    : "This report has no family of that name.";
   byId("family-notes").textContent = printable(family?.notes ?? "");
   byId("family-tools").hidden = !packed;
   byId("family-picture").replaceChildren();
   byId("family").showModal();
   if (!packed) return;
-  const trees = { Before: new GeneTree(packed.before, packed.genes), After: new GeneTree(packed.after, packed.genes) };
+  const trees = {
+    Before: new GeneTree(packed.before, packed.genes),
+    After: new GeneTree(packed.after, packed.genes),
+  };
   for (const tree of Object.values(trees)) {
     tree.foldTo(MOST_GENES_AT_FIRST);
     if (tree.names.includes(gene)) tree.reveal(tree.names.indexOf(gene));
   }
   shownFamily = { name, gene, trees };
   drawFamily();
-  [...document.querySelectorAll("#family-picture .found")].at(-1)?.scrollIntoView({ block: "center" });
+  [...document.querySelectorAll("#family-picture .found")]
+    .at(-1)
+    ?.scrollIntoView({ block: "center" });
 }
 
 const addressed = (key) => new URLSearchParams(location.hash.slice(1)).get(key);

@@ -3,7 +3,7 @@
 const EVENTS = { D: "duplication", T: "transfer", I: "sorting" };
 
 class GeneTree extends FoldingTree {
-  /** `packed` is as reporting/archive.py writes it. */
+  /** `packed` is as ../archive.py writes it. */
   constructor(packed, genes) {
     const waiting = [];
     const children = [...packed.events].map((event, node) => {
@@ -57,11 +57,14 @@ class GeneTree extends FoldingTree {
     };
     return [
       what[event](),
-      (this.confidences[node] ?? null) !== null && `Confidence in this event: ${this.confidences[node]}`,
+      (this.confidences[node] ?? null) !== null &&
+        `Confidence in this event: ${this.confidences[node]}`,
       this.supports[node] && `Support for this clade: ${this.supports[node]}`,
       this.lengths[node] !== null && `Branch length: ${this.lengths[node]}`,
-      this.losses[node].length && `Lost on the way here: ${this.losses[node].map(branchName).join(", ")}`,
-      event !== "L" && `Click to ${this.isOpen(node) ? "fold" : "unfold"} its ${counted(this.sizes[node])} genes`,
+      this.losses[node].length &&
+        `Lost on the way here: ${this.losses[node].map(branchName).join(", ")}`,
+      event !== "L" &&
+        `Click to ${this.isOpen(node) ? "fold" : "unfold"} its ${counted(this.sizes[node])} genes`,
     ];
   }
 }

@@ -53,7 +53,12 @@ function keyOf(marks, width) {
   const entries = marks.map((mark, place) => {
     const [x, y] = [12 + step * Math.floor(place / rows), 10 + 18 * (place % rows)];
     const name = svg("tspan", { fill: INK }, `${mark.name}: `);
-    return svg("g", {}, symbol(mark, x, y), label(x + 15, y, [name, mark.meaning], { fill: MUTED }));
+    return svg(
+      "g",
+      {},
+      symbol(mark, x, y),
+      label(x + 15, y, [name, mark.meaning], { fill: MUTED }),
+    );
   });
   return { element: svg("g", { class: "key", "font-size": 11 }, entries), height: 18 * rows + 14 };
 }
@@ -69,7 +74,10 @@ const moved = (x, y, ...parts) => svg("g", { transform: `translate(${x} ${y})` }
 function savePicture(frame, name) {
   const text = new XMLSerializer().serializeToString(frame.querySelector("svg"));
   const href = URL.createObjectURL(new Blob([text], { type: "image/svg+xml" }));
-  html("a", { href, download: `${name.replace(/[^\p{L}\p{N}.-]+/gu, "_").slice(0, 60)}.svg` }).click();
+  html("a", {
+    href,
+    download: `${name.replace(/[^\p{L}\p{N}.-]+/gu, "_").slice(0, 60)}.svg`,
+  }).click();
 }
 
 /** Draws again when the frame's width changes. */

@@ -39,9 +39,13 @@ function startSearch() {
     const words = box.value.trim();
     const matches = words ? await matchesOf(words) : [];
     if (words !== box.value.trim()) return;
-    const count = matches.length ? plural(matches.length, "family", "families") : "No family or gene has that name";
+    const count = matches.length
+      ? plural(matches.length, "family", "families")
+      : "No family or gene has that name";
     const status = html("p", { role: "status" }, count);
-    list.replaceChildren(...(words ? [...matches.slice(0, MOST_MATCHES).map(matchLink), status] : []));
+    list.replaceChildren(
+      ...(words ? [...matches.slice(0, MOST_MATCHES).map(matchLink), status] : []),
+    );
   }
 
   box.addEventListener("focus", () => archive.genes());

@@ -13,13 +13,16 @@ const numberColumn = (title, width, text) => ({
 
 /** Losses go left and gains right, on one scale. */
 function balanceColumn(width) {
-  const [mostLost, mostGained] = [(one) => one.losses, gained].map((of) => largest(branches.map(of)));
+  const [mostLost, mostGained] = [(one) => one.losses, gained].map((of) =>
+    largest(branches.map(of)),
+  );
   const gains = (branch) =>
     [
       [branch.duplications, MARKS.duplication.colour],
       [branch.transfers_in, MARKS.transfer.colour],
     ].filter(([count]) => count);
-  const room = (branch) => sum(gains(branch).map(([count]) => textWidth(`+${counted(count)} `, 11)));
+  const room = (branch) =>
+    sum(gains(branch).map(([count]) => textWidth(`+${counted(count)} `, 11)));
   const margins = [textWidth(`−${counted(mostLost)}`, 11) + 14, largest(branches.map(room)) + 10];
   const scale = Math.max(0, width - sum(margins)) / Math.max(1, mostLost + mostGained);
   const axis = margins[0] + scale * mostLost;
@@ -36,7 +39,9 @@ function balanceColumn(width) {
       parts.push(bar(right, y, scale * count, fill));
       right += scale * count;
     }
-    const numbers = gains(branch).map(([count, fill]) => svg("tspan", { fill }, `+${counted(count)} `));
+    const numbers = gains(branch).map(([count, fill]) =>
+      svg("tspan", { fill }, `+${counted(count)} `),
+    );
     return svg("g", { "font-size": 11 }, parts, label(right + 4, y, numbers));
   }
 

@@ -2,7 +2,6 @@
 
 const speciesTree = new FoldingTree(forest.children);
 const SPECIES_ROW = 20;
-const [MOST_SPECIES_AT_FIRST, MOST_ARROWS] = [30, 5];
 const mostGenes = Math.max(1, largest(branches.map((branch) => branch.genes)));
 
 function speciesPoints(width) {
@@ -42,7 +41,9 @@ function speciesBranch(node, points) {
 
 function foldingKnob(node, { x, y }) {
   const open = speciesTree.isOpen(node);
-  const knob = open ? svg("circle", { cx: x, cy: y, r: 3.5, fill: "white", stroke: MUTED }) : wedge(x, x + 10, y);
+  const knob = open
+    ? svg("circle", { cx: x, cy: y, r: 3.5, fill: "white", stroke: MUTED })
+    : wedge(x, x + 10, y);
   const fold = () => {
     speciesTree.toggle(node);
     drawSpecies();
@@ -52,43 +53,20 @@ function foldingKnob(node, { x, y }) {
   return svg("g", { class: "knob", ...pressable(fold) }, hint, knob, target);
 }
 
-/** The commonest transfers between the branches in sight. They bend away from the names. */
-function transferArrows(points) {
-  const [standIns, counts] = [speciesTree.standIns(), new Map()];
-  for (const { donor, recipient, count } of forest.transfers) {
-    const ends = [standIns[donor], standIns[recipient]];
-    if (ends[0] !== ends[1]) counts.set(ends.join(), count + (counts.get(ends.join()) ?? 0));
-  }
-  const ranked = [...counts].sort((a, b) => b[1] - a[1]).slice(0, MOST_ARROWS);
-  const arrows = ranked.map(([ends, count]) => {
-    const [from, to] = ends.split(",").map((node) => points.get(Number(node)));
-    const down = Math.sign(to.y - from.y);
-    const [x, y] = [to.middle + 5 * down, to.y - 9 * down]; // a pair's two arrows stay apart
-    const bend = Math.max(2, Math.min(from.middle, x) - Math.abs(to.y - from.y) / 8);
-    const path = `M${from.middle + 5 * down} ${from.y}C${bend} ${(from.y + y) / 2} ${x} ${y - 14 * down} ${x} ${y}`;
-    const shaft = line(path, MARKS.transfer.colour, { "stroke-width": 0.6 + (1.8 * count) / ranked[0][1] });
-    const head = svg("path", { d: `M${x - 4} ${y}h8l-4 ${7 * down}z`, fill: MARKS.transfer.colour });
-    return svg("g", { class: "arrow" }, shaft, head);
-  });
-  return svg("g", { opacity: 0.75, "pointer-events": "none" }, arrows);
-}
-
 function speciesName(node, width) {
   const { name, burst, test } = branches[node];
-  const notes = [
-    [speciesTree.folded.has(node), `(${counted(speciesTree.sizes[node])} species)`, MUTED],
-    [burst, "burst", MARKS.burst.colour],
-    [test?.disputed, "disputed", MARKS.disputed.colour],
-  ].filter(([applies]) => applies);
-  const taken = sum(notes.map(([, text]) => textWidth(` ${text}`)));
-  const text = fitted(name, Math.max(40, width - taken));
-  const fill = speciesTree.isOpen(node) ? MUTED : INK;
+  const parts = [[fitted(name, width), speciesTree.isOpen(node) ? MUTED : INK]];
+  const left = () => width - sum(parts.map(([text]) => textWidth(`${text} `)));
+  if (burst && left() > 35) parts.push(["burst", MARKS.burst.colour]);
+  if (test?.disputed && left() > 55) parts.push(["disputed", "#9a6700"]);
+  if (speciesTree.folded.has(node) && left() > 70) {
+    const [first] = speciesTree.ends(node);
+    const others = ` +${counted(speciesTree.sizes[node] - 1)}`;
+    parts.push([fitted(branches[first].name, left() - textWidth(others)) + others, MUTED]);
+  }
   return {
-    width: textWidth(text) + taken,
-    parts: [
-      svg("tspan", { fill }, isolated(text)),
-      ...notes.map(([, note, fill]) => svg("tspan", { fill }, ` ${note}`)),
-    ],
+    width: width - left(),
+    parts: parts.map(([text, fill]) => svg("tspan", { fill }, `${isolated(text)} `)),
   };
 }
 
@@ -103,7 +81,10 @@ function speciesKey(width) {
   };
   const shapes = { loss: "square", transfer: "square", sorting: "line" };
   const kinds = Object.keys(applies).filter((kind) => applies[kind]);
-  return keyOf(kinds.map((kind) => ({ ...MARKS[kind], shape: shapes[kind] ?? MARKS[kind].shape })), width);
+  return keyOf(
+    kinds.map((kind) => ({ ...MARKS[kind], shape: shapes[kind] ?? MARKS[kind].shape })),
+    width,
+  );
 }
 
 function drawSpecies() {
@@ -112,7 +93,9 @@ function drawSpecies() {
   const treeWidth = Math.round(0.28 * width);
   const points = speciesPoints(treeWidth);
   const nodes = [...points.keys()];
-  const names = new Map(nodes.map((node) => [node, speciesName(node, Math.min(210, 0.3 * width))]));
+  const names = new Map(
+    nodes.map((node) => [node, speciesName(node, Math.min(250, 0.32 * width))]),
+  );
   let left = treeWidth + largest([...names.values()].map((name) => name.width)) + 10;
   const columns = speciesColumns(width - left).map((column) => {
     left += column.width;
@@ -141,7 +124,11 @@ function drawSpecies() {
     key.height + 24,
     svg("g", { "font-weight": "bold", "font-size": 11 }, headings),
     rows,
-    svg("g", { "pointer-events": "none" }, nodes.flatMap((node) => speciesBranch(node, points))),
+    svg(
+      "g",
+      { "pointer-events": "none" },
+      nodes.flatMap((node) => speciesBranch(node, points)),
+    ),
     transferArrows(points),
     clades.map((node) => foldingKnob(node, points.get(node))),
   );
@@ -149,19 +136,4 @@ function drawSpecies() {
   frame.replaceChildren(picture(width, height, key.element, body));
   markSelectedBranch();
   byId("unfold-species").hidden = !speciesTree.folded.size;
-}
-
-function startSpecies() {
-  const striking = speciesTree.nodes.filter((node) => branches[node].burst || branches[node].test?.disputed);
-  speciesTree.foldTo(MOST_SPECIES_AT_FIRST);
-  for (const node of striking) speciesTree.reveal(node);
-  drawSpecies();
-  const byGains = speciesTree.visible().sort((a, b) => gained(branches[b]) - gained(branches[a]));
-  selectBranch(striking[0] ?? byGains[0]);
-  keepFitted(byId("species-picture"), drawSpecies);
-  byId("save-species").onclick = () => savePicture(byId("species-picture"), "species-tree");
-  byId("unfold-species").onclick = () => {
-    speciesTree.folded.clear();
-    drawSpecies();
-  };
 }

@@ -28,13 +28,22 @@ function pagedTable(frame, columns, pageSize) {
   function cell(row, { value, shown = cellText }, place) {
     const own = value(row);
     if (typeof own === "string") headings[place].classList.add("text");
-    return html("td", { class: typeof own === "string" ? "text" : null }, own !== null && shown(own));
+    return html(
+      "td",
+      { class: typeof own === "string" ? "text" : null },
+      own !== null && shown(own),
+    );
   }
 
   function turnTo(place) {
     start = place;
     const page = rows.slice(start, start + pageSize);
-    const line = (row) => html("tr", {}, columns.map((column, place) => cell(row, column, place)));
+    const line = (row) =>
+      html(
+        "tr",
+        {},
+        columns.map((column, place) => cell(row, column, place)),
+      );
     body.replaceChildren(...page.map(line));
     const end = start + page.length;
     status.textContent = end
