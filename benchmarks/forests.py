@@ -24,12 +24,13 @@ Row = dict[str, object]
 
 _REPLICATES = 10_000
 _BINS = (0, 30, 50, 60, 70, 80, 90, SURE, 99)  # their lower ends
+_FEWEST_IN_A_BIN = 20
 _THRESHOLDS = (0, 50, 80, SURE)
 _HUMAN_AND_CHIMPANZEE = {"Homo_sapiens", "Pan_troglodytes"}
 _TOOLS: Mapping[str, Callable[[str], Tool]] = {
-    "improve": lambda flags: improving("improve", flags),
-    "alignments": lambda flags: improving("from alignments", flags, trees=False),
-    "no-species": lambda flags: improving("no species tree", flags, species=False),
+    "improve": lambda flags: improving(f"improve {flags}".strip(), flags),
+    "alignments": lambda flags: improving(f"from alignments {flags}".strip(), flags, trees=False),
+    "no-species": lambda flags: improving(f"no species tree {flags}".strip(), flags, species=False),
     "vetted": lambda _: vetting(),
     "rerooted": lambda _: REROOTED,
     "generax": lambda _: GENERAX,
@@ -166,6 +167,8 @@ def binned(calls: Calls) -> Iterator[tuple[int, float, float, float, float]]:
     places = np.digitize(calls[:, 0], _BINS)
     for place in np.unique(places):
         supports, true = calls[places == place].T
+        if len(true) < _FEWEST_IN_A_BIN:
+            continue
         low, high = binomtest(int(true.sum()), len(true)).proportion_ci(method="wilson")
         yield len(true), supports.mean(), 100 * true.mean(), 100 * low, 100 * high
 
@@ -182,8 +185,9 @@ def calibrate(scored: Sequence[Scores], file: Path) -> None:
     for axes, (kind, calls_of) in zip(figure.subplots(1, 2), kinds.items(), strict=True):
         axes.plot((0, 100), (0, 100), color="0.7", linewidth=1, label="as claimed")
         for number, (name, group) in enumerate(groups.items()):
-            if len(calls := np.concatenate(list(map(calls_of, group)))):
-                counts, support, true, low, high = np.array(list(binned(calls))).T
+            calls = np.concatenate(list(map(calls_of, group)))
+            if bins := list(binned(calls)):
+                counts, support, true, low, high = np.array(bins).T
                 errors, label = np.abs([true - low, high - true]), f"{name}: {len(calls):,}"
                 axes.errorbar(support, true, errors, fmt=f"C{number}o-", markersize=4, label=label)
                 rows += (
@@ -198,7 +202,7 @@ def calibrate(scored: Sequence[Scores], file: Path) -> None:
                 )
         axes.set(xlabel="mean support", ylabel=f"true {kind} (%), with 95% intervals")
         axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(frameon=False, loc="upper left")
+        axes.legend(frameon=False, loc="lower right")
     figure.savefig(file, dpi=130)
     print_rows("Calibration, in bins of support", rows)
     print_rows(

@@ -2,6 +2,7 @@
 
 sets      a set for each scenario, with families of 8 to 100 genes: to choose and to test defaults
 release   families with a long tail of sizes, up to 1,500 genes, and rooted start trees
+species   sets of 20, 200 and 1,000 species, with about as many genes in each family
 family    one family of a given size
 """
 
@@ -57,7 +58,7 @@ SCENARIOS = {
     "heavy-sorting": replace(_REAL, species=16, duplications=0.1, losses=0.1, sorting=0.15),
     "sorting-copies": replace(_REAL, species=12, duplications=1, losses=0.7, sorting=0.08),
     "sorting-transfers": replace(_REAL, species=16, transfers=0.3, replacing=0.3, sorting=0.06),
-    "doubling": replace(_REAL, species=16, duplications=0.15, doublings=1, surplus_losses=2.5),
+    "doubling": replace(_REAL, species=16, duplications=0.15, doublings=1, surplus_losses=0.8),
     "wrong-exons": replace(_REAL, wrong_exons=0.08, fragments=0.06, gaps=0.1),
     "wrong-species": replace(_REAL, duplications=0.3, wrong_branches=2),
     "deep-proteins": replace(
@@ -151,8 +152,13 @@ def write_scenario(name: str, arguments: argparse.Namespace) -> None:
     write_set(arguments.folder / name, forest, [range(8, 101)] * arguments.families, infer)
 
 
-def write_sized(sizes: Iterable[int], arguments: argparse.Namespace) -> None:
-    scenario = replace(RELEASE, sites=arguments.sites, protein=arguments.protein)
+def write_sized(
+    folder: Path,
+    sizes: Iterable[int | range],
+    arguments: argparse.Namespace,
+    count: int = RELEASE.species,
+) -> None:
+    scenario = replace(RELEASE, species=count, sites=arguments.sites, protein=arguments.protein)
     if arguments.no_gaps:
         scenario = replace(scenario, gaps=0, fragments=0)
     forest = Forest(scenario, arguments.seed)
@@ -161,7 +167,7 @@ def write_sized(sizes: Iterable[int], arguments: argparse.Namespace) -> None:
     def infer(alignment: Mapping[str, str]) -> Tree:
         return rerooted(quick_tree(alignment), species_of(alignment), species)
 
-    write_set(arguments.folder, forest, sizes, infer, answers=False)
+    write_set(folder, forest, sizes, infer, answers=False)
 
 
 def main() -> None:
@@ -169,11 +175,12 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     kinds = parser.add_subparsers(dest="kind", required=True)
-    sets, release, family = map(kinds.add_parser, ("sets", "release", "family"))
-    for kind in (sets, release, family):
+    names = "sets", "release", "species", "family"
+    sets, release, species, family = map(kinds.add_parser, names)
+    for kind in (sets, release, species, family):
         kind.add_argument("folder", type=Path)
         kind.add_argument("--seed", type=int, default=1)
-    for kind, sites in ((release, 600), (family, 1000)):
+    for kind, sites in ((release, 600), (species, 300), (family, 1000)):
         kind.add_argument("--sites", type=int, default=sites)
         kind.add_argument("--protein", action="store_true")
         kind.add_argument("--no-gaps", action="store_true")
@@ -181,12 +188,18 @@ def main() -> None:
     sets.add_argument("--sets", nargs="+", choices=SCENARIOS, default=SCENARIOS)
     sets.add_argument("--start", choices=("fasttree", "joining"), default="fasttree")
     release.add_argument("--families", type=int, default=2000)
+    species.add_argument("--families", type=int, default=30)
+    species.add_argument("--species", type=int, nargs="+", default=(20, 200, 1000))
     family.add_argument("--genes", type=int, default=1000)
     arguments = parser.parse_args()
     if arguments.kind == "release":
-        write_sized(release_sizes(arguments.families, arguments.seed), arguments)
+        write_sized(arguments.folder, release_sizes(arguments.families, arguments.seed), arguments)
+    elif arguments.kind == "species":
+        for count in arguments.species:
+            sizes = [range(count // 2, count * 3 // 2)] * arguments.families
+            write_sized(arguments.folder / f"species-{count:04}", sizes, arguments, count)
     elif arguments.kind == "family":
-        write_sized([arguments.genes], arguments)
+        write_sized(arguments.folder, [arguments.genes], arguments)
     elif arguments.start == "fasttree" and not shutil.which("FastTree"):
         sys.exit("FastTree is not on the PATH; --start joining does without it")
     else:

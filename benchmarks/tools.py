@@ -5,6 +5,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -70,7 +71,7 @@ def _ours(
 
 
 def improving(name: str, flags: str = "", **how: str | bool) -> Tool:
-    return _ours(f"{name} {flags}".strip(), f"{_IMPROVE} {flags}", **how)
+    return _ours(name, f"{_IMPROVE} {flags}", **how)
 
 
 @cache
@@ -110,7 +111,9 @@ def _generax(known: KnownSet, folder: Path) -> tuple[list[Tree], Usage]:
     flags += ["--rec-model", "UndatedDTL" if known.has_transfers else "UndatedDL"]
     usage = _run_generax(known, folder, flags, alignments=True)
     files = (folder / f"out/reconciliations/{family}_reconciliated.nhx" for family in known.genes)
-    return [parse(file.read_text()) for file in files], usage
+    trees = (parse(file.read_text()) for file in files)
+    # Its inner labels number the nodes, and are no supports.
+    return [replace(tree, supports=[""] * len(tree)) for tree in trees], usage
 
 
 def _speciesrax(known: KnownSet, folder: Path) -> tuple[list[Tree], Usage]:

@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from dataclasses import replace
+from dataclasses import astuple, replace
 from importlib import import_module
 from itertools import combinations
 from pathlib import Path
@@ -13,10 +13,11 @@ import pytest
 from scipy.stats import bootstrap
 from support import needs
 
-from supergenetree.formats.newick import parse
+from supergenetree.formats.newick import parse, to_newick
 from supergenetree.simulation.forests import Forest
 from supergenetree.simulation.inference import quick_tree
 from supergenetree.simulation.scenario import Scenario
+from supergenetree.trees.compare import unrooted_robinson_foulds
 from supergenetree.trees.edit import reroot
 
 
@@ -25,6 +26,7 @@ def programs():
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
         names = ("forests", "known_sets", "measuring", "scores", "simulated", "tools")
+        names += ("species_trees",)
         return SimpleNamespace(**{name: import_module(name) for name in names})
 
 
@@ -129,3 +131,38 @@ def test_a_peer_comes_nearer_the_truth_than_its_input(programs, known, tmp_path,
     theirs, before = (programs.scores.Scores(known, "", t.run(known, tmp_path)) for t in tools)
     assert theirs.rooted_distances.mean() < before.rooted_distances.mean()
     assert theirs.run.usage.seconds > 0
+
+
+@pytest.mark.parametrize(
+    ("newick", "expected"),
+    [
+        ("((f,(e,d)100)90,((b,a)100,c)90);", (0, 0, 0, True)),
+        ("(f,((e,d)100,((b,a)100,c)90));", (0, 0, 0, False)),
+        ("(((a,c)95,b)90,((d,f)94,e)90);", (2, 1, 0, True)),
+        ("((a,b,c)90,((d,e)100,f)90);", (0, 0, 1, True)),
+        ("(((a,b)100,c)90,(d,f)90);", (0, 0, 0, True)),
+    ],
+)
+def test_the_errors_of_a_species_tree(programs, newick, expected):
+    found = programs.species_trees.errors(parse(newick), parse("(((a,b),c),((d,e),f));"))
+    assert astuple(found) == expected
+
+
+def test_a_wrong_root_that_is_called_sure_is_counted(programs, known, tmp_path):
+    species = known.true_species
+    inner = next(n for n in species.leaves() if n not in species.children[species.root])
+    (tmp_path / programs.tools.SPECIES_OUT).write_text(to_newick(reroot(species, inner)))
+    (tmp_path / "messages.txt").write_text("the root is above s1, with support 97\n")
+    run = programs.known_sets.Run(known.truths, programs.measuring.Usage(1, 1), tmp_path)
+    row = programs.species_trees.inferred_row("", [programs.scores.Scores(known, "inferred", run)])
+    columns = "wrong branches", "wrong roots", "sure wrong roots", "root's support"
+    assert [row[column] for column in columns] == [0, 1, 1, 97]
+
+
+@needs("generax")
+def test_speciesrax_finds_an_easy_species_tree(programs, tmp_path):
+    forest = Forest(Scenario(species=6, sites=1000, losses=0.1), 1)
+    programs.simulated.write_set(tmp_path / "easy", forest, [range(6, 12)] * 10, quick_tree)
+    run = programs.tools.SPECIESRAX.run(programs.known_sets.KnownSet(tmp_path / "easy"), tmp_path)
+    found = parse((run.folder / programs.tools.SPECIES_OUT).read_text())
+    assert unrooted_robinson_foulds(found, forest.species.tree) == 0

@@ -36,11 +36,11 @@ def lognormal(rng: Random, spread: float) -> float:
 def _doublings(
     tree: Tree, ages: Sequence[float], scenario: Scenario, rng: Random
 ) -> list[tuple[float, int]]:
-    """Oldest first. The more species descend from a branch, the likelier it is chosen."""
+    """Oldest first. Branches above many species are much the likeliest to have one."""
     if not scenario.doublings:
         return []
     parents = tree.parents()
-    sizes = [len(tree.postorder(node)) - 1 for node in range(tree.root)]
+    sizes = [(len(tree.postorder(node)) - 1) ** 3 for node in range(tree.root)]
     if not any(sizes):
         raise InputError("simulation: a whole-genome duplication needs three species")
     branches = rng.choices(range(tree.root), sizes, k=scenario.doublings)
