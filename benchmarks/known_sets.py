@@ -5,7 +5,9 @@ A set is a folder with `species.nw` and a file for each family in `fasta/`. Gene
 
 trees/, true/    each family's start tree and true tree
 true-species.nw  the true species tree, if `species.nw` may be wrong
-events.tsv       each family's true `duplications` and, if there are any, `transfers`
+events.tsv       each family's true `duplications` and any `transfers`, with genes on both sides
+branches.tsv     by species branch, the events and ancestral `genes` that surviving genes can show;
+                 `all_genes` also counts the ancestors that left none
 pairs.tsv.gz     all the true orthologues, as `family gene_a gene_b`
 pairs.tsv        the pairs that are known, with their `relation` and its `kind` of evidence
 """
