@@ -142,7 +142,7 @@ def comparison(name: str, ours: Sequence[Scores], theirs: Sequence[Scores]) -> R
     if all(scores.distances is not None for scores in ours):
         row |= paired([s.distances for s in ours], [s.distances for s in theirs])
     own, other = (sum(scores.run.usage.seconds for scores in side) for side in (ours, theirs))
-    return row | ({"its CPU time over ours": f"{other / own:.2f}"} if own and other else {})
+    return row | ({"its CPU time, as a multiple": f"{other / own:.3g}"} if own and other else {})
 
 
 def grouped(scored: Sequence[Scores]) -> dict[str, list[list[Scores]]]:
