@@ -46,12 +46,12 @@ def test_passing_faults_are_survived(tmp_path, faults, digest):
 
 
 def test_a_later_run_resumes(tmp_path):
-    with mirror({"/a.gz": BODY}, ["drop"]) as server:
+    with mirror({"/a.gz": BODY}, ["drop", 503]) as server:
         with pytest.raises(RunError):
             Downloader(attempts=1).fetch(f"{server.url}/a.gz", tmp_path / "a.gz", MD5)
         assert not (tmp_path / "a.gz").exists()
         Downloader(attempts=1).fetch(f"{server.url}/a.gz", tmp_path / "a.gz", MD5)
-    assert server.requests[1] == ("/a.gz", f"bytes={len(BODY) // 2}-")
+    assert server.requests[-1] == ("/a.gz", f"bytes={len(BODY) // 2}-")
     assert (tmp_path / "a.gz").read_bytes() == BODY
 
 
@@ -74,9 +74,9 @@ def test_runs_that_share_a_download_do_not_corrupt_it(tmp_path, monkeypatch, loc
 
 
 def test_waits_double_and_obey_the_server(tmp_path, waits, capsys):
-    with mirror({"/a.gz": BODY}, ["drop", 429, "drop", "drop"]) as server:
+    with mirror({"/a.gz": BODY}, [503, 429, 500, 502]) as server:
         Downloader().fetch(f"{server.url}/a.gz", tmp_path / "a.gz", MD5)
-    assert waits == [2, 7, 8, 16]
+    assert waits == [7, 7, 8, 16]
     assert "100%" in capsys.readouterr().err
 
 
@@ -88,6 +88,36 @@ def test_a_lasting_fault_leaves_no_file(tmp_path, fault, digest, cause):
     with mirror({"/a.gz": BODY}, [fault] * 9) as server, pytest.raises(RunError, match=cause):
         Downloader().fetch(f"{server.url}/a.gz", tmp_path / "a.gz", digest)
     assert not (tmp_path / "a.gz").exists()
+
+
+def test_attempts_that_get_further_are_not_counted(tmp_path, waits):
+    with mirror({"/a.gz": BODY}, ["drop"] * 10) as server:
+        Downloader(attempts=1).fetch(f"{server.url}/a.gz", tmp_path / "a.gz", MD5)
+    assert ((tmp_path / "a.gz").read_bytes(), waits) == (BODY, [2] * 10)
+
+
+def test_attempts_that_only_get_as_far_again_are_counted(tmp_path):
+    with mirror({"/a.gz": BODY}, ["drop", 416] * 9) as server, pytest.raises(RunError):
+        Downloader(attempts=3).fetch(f"{server.url}/a.gz", tmp_path / "a.gz", MD5)
+    assert len(server.requests) == 4
+
+
+@pytest.mark.parametrize(("faults", "asked"), [([], 2), (["truncate"], 3)])
+def test_the_same_wrong_bytes_are_not_fetched_a_third_time(tmp_path, faults, asked):
+    with mirror({"/a.gz": BODY}, faults) as server, pytest.raises(RunError, match="came twice"):
+        Downloader().fetch(f"{server.url}/a.gz", tmp_path / "a.gz", Digest("md5", "0" * 32))
+    assert len(server.requests) == asked
+
+
+@pytest.mark.parametrize(
+    ("checksums", "faults"), [(b"", []), (b"\n", []), (b"<p>Access denied</p>", []), (b"x", [403])]
+)
+def test_an_unusable_checksum_file_is_a_warning(tmp_path, caplog, waits, checksums, faults):
+    files = {f"{FOLDER}/Compara.84.protein.nhx.emf.gz": BODY, f"{FOLDER}/MD5SUM": checksums}
+    with mirror(files, faults) as server:
+        ensembl.fetch(EnsemblSettings(84, base_url=server.url), "nhx.emf.gz", tmp_path / "a")
+    assert ((tmp_path / "a").read_bytes(), waits) == (BODY, [] if checksums else [2])
+    assert "no published checksum" in caplog.text
 
 
 def test_with_no_server_the_message_names_the_url_and_the_way_round(tmp_path):
@@ -140,6 +170,7 @@ def test_where_each_release_keeps_its_species_tree(release, ending):
 def test_another_division_does_not_get_the_vertebrates_tree(place):
     with pytest.raises(InputError, match="species_tree_url"):
         ensembl.cache_name(EnsemblSettings(110, **place))
+    assert ensembl.cache_name(EnsemblSettings(110, **place), needs_species_tree=False)
     own = EnsemblSettings(110, **place, species_tree_url="http://127.0.0.1/own.nw")
     assert ensembl.species_tree_source(own)[0] == own.species_tree_url
 

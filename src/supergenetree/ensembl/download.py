@@ -12,7 +12,6 @@ from pathlib import Path
 from uuid import uuid4
 
 import requests
-import tenacity
 import urllib3
 from tqdm import tqdm
 
@@ -28,7 +27,11 @@ _LOCAL_FILES = (
 )
 
 
-class NotFoundError(RunError):
+class UnavailableError(RunError):
+    """The server answers, but withholds the file or has nothing in it."""
+
+
+class NotFoundError(UnavailableError):
     """The server has no such file."""
 
 
@@ -38,14 +41,22 @@ class _TransientError(Exception):
         self.wait = wait
 
 
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.exists() else 0
+
+
+def _hash(path: Path, algorithm: str) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, algorithm).hexdigest()
+
+
 @dataclass(frozen=True, slots=True)
 class Digest:
     algorithm: str
     value: str
 
     def matches(self, path: Path) -> bool:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, self.algorithm).hexdigest() == self.value.lower()
+        return _hash(path, self.algorithm) == self.value.lower()
 
 
 def _check_status(response: requests.Response, url: str) -> None:
@@ -56,7 +67,9 @@ def _check_status(response: requests.Response, url: str) -> None:
         asked = response.headers.get("Retry-After", "")
         raise _TransientError(f"status {status}", int(asked) if asked.isdecimal() else 0)
     if status not in (200, 206):
-        raise RunError(f"{url} was refused with status {status}; check the URL, {_LOCAL_FILES}")
+        raise UnavailableError(
+            f"{url} was refused with status {status}; check the URL, {_LOCAL_FILES}"
+        )
 
 
 def _with_progress(response: requests.Response, name: str, held: int) -> Iterator[bytes]:
@@ -74,7 +87,7 @@ def _with_progress(response: requests.Response, name: str, held: int) -> Iterato
 def _transfer(url: str, part: Path) -> None:
     """Add the rest of the file to `part`. The tag beside it shows that the file is the same."""
     tag = part.with_suffix(".tag")
-    held = part.stat().st_size if part.exists() else 0
+    held = _size(part)
     headers = {"Accept-Encoding": "identity"}
     if held:
         headers["Range"] = f"bytes={held}-"
@@ -92,11 +105,20 @@ def _transfer(url: str, part: Path) -> None:
             file.writelines(_with_progress(response, url.rpartition("/")[2], held * resumed))
 
 
+def _attempt(url: str, part: Path) -> None:
+    try:
+        _transfer(url, part)
+    except (requests.ConnectionError, requests.Timeout, urllib3.exceptions.HTTPError) as error:
+        raise _TransientError("the connection failed") from error
+    except requests.RequestException as error:
+        raise RunError(f"cannot download {url}: {error}") from error
+
+
 def _fault(part: Path, url: str, digest: Digest | None) -> str:
+    if not _size(part):
+        return "it is empty"
     if digest and not digest.matches(part):
         return f"its {digest.algorithm} checksum is wrong"
-    if not part.stat().st_size:
-        return "it is empty"
     if url.endswith(".gz") and not digest:
         try:
             with gzip.open(part) as file:
@@ -107,41 +129,44 @@ def _fault(part: Path, url: str, digest: Digest | None) -> str:
     return ""
 
 
+def _discard(part: Path, url: str, fault: str, rejected: set[str]) -> None:
+    """Bytes that were rejected before are what the server has, so it is no use to ask again."""
+    content, size = _hash(part, "md5"), _size(part)
+    part.unlink()
+    if content in rejected:
+        raise (RunError if size else UnavailableError)(
+            f"cannot use {url}: {fault}, and the same bytes came twice; "
+            f"try another mirror, {_LOCAL_FILES}"
+        )
+    rejected.add(content)
+
+
 @dataclass(frozen=True, slots=True)
 class Downloader:
     attempts: int = 6
     first_wait: float = 2  # seconds; it doubles
 
-    def _attempt(self, url: str, part: Path, digest: Digest | None) -> None:
-        try:
-            _transfer(url, part)
-        except (requests.ConnectionError, requests.Timeout, urllib3.exceptions.HTTPError) as error:
-            raise _TransientError("the connection failed") from error
-        except requests.RequestException as error:
-            raise RunError(f"cannot download {url}: {error}") from error
-        if fault := _fault(part, url, digest):
-            part.unlink()
-            raise _TransientError(fault)
-
-    def _wait(self, state: tenacity.RetryCallState) -> float:
-        error = state.outcome.exception() if state.outcome else None
-        backed_off = self.first_wait * 2 ** (state.attempt_number - 1)
-        wait: float = min(max(backed_off, getattr(error, "wait", 0)), _LONGEST_WAIT)
-        _log.info("attempt %d: %s; waiting %g s", state.attempt_number, error, wait)
-        return wait
-
     def _download(self, url: str, part: Path, digest: Digest | None) -> None:
-        retrying = tenacity.Retrying(
-            retry=tenacity.retry_if_exception_type(_TransientError),
-            stop=tenacity.stop_after_attempt(self.attempts),
-            wait=self._wait,
-            sleep=time.sleep,
-            reraise=True,
-        )
-        try:
-            retrying(self._attempt, url, part, digest)
-        except _TransientError as error:
-            raise RunError(f"cannot download {url}: {error}; try again, {_LOCAL_FILES}") from error
+        """An attempt that is cut off further on than any before it does not count."""
+        failures, furthest, rejected = 0, _size(part), set[str]()
+        while True:
+            try:
+                _attempt(url, part)
+                if not (fault := _fault(part, url, digest)):
+                    return
+                _discard(part, url, fault, rejected)
+                furthest = 0
+                raise _TransientError(fault)
+            except _TransientError as error:
+                failures += _size(part) <= furthest
+                furthest = max(furthest, _size(part))
+                if failures >= self.attempts:
+                    advice = f"try again, {_LOCAL_FILES}"
+                    raise RunError(f"cannot download {url}: {error}; {advice}") from error
+                backed_off = self.first_wait * 2 ** max(failures - 1, 0)
+                wait = min(max(backed_off, error.wait), _LONGEST_WAIT)
+                _log.info("%s: %s; waiting %g s", url, error, wait)
+                time.sleep(wait)
 
     def fetch(self, url: str, target: Path, digest: Digest | None = None) -> None:
         """What has arrived is kept beside `target`, for a later call to go on from.

@@ -6,7 +6,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from supergenetree.ensembl.download import Digest, Downloader, NotFoundError
+from supergenetree.ensembl.download import Digest, Downloader, NotFoundError, UnavailableError
 from supergenetree.ensembl.settings import EnsemblSettings
 from supergenetree.errors import InputError, RunError
 from supergenetree.formats.output import staged
@@ -16,6 +16,7 @@ _log = logging.getLogger(__name__)
 _REPOSITORY = "https://raw.githubusercontent.com/Ensembl/ensembl-compara"
 _COMMIT_84 = "5f9319c9c083c553078c23067ba48f21c48b623a"
 _SHA256_84 = "baa3b2d08a3efd54773cfc1fc9a90bc714474951b3049088fa1fa699fdbc5c03"
+_MD5 = re.compile(r"[0-9a-fA-F]{32}")
 _LAST_OLD_LAYOUT = 85
 _SPECIES_TREES = (  # each with the first release that has it
     (99, "conf/vertebrates/species_tree.branch_len.nw"),
@@ -57,7 +58,8 @@ def species_tree_source(ensembl: EnsemblSettings) -> tuple[str, str | None]:
     if _is_another_division(ensembl):
         raise InputError(
             f"{_folder_url(ensembl)} is not the vertebrates' division, so it needs its own species "
-            "tree: set ensembl.species_tree_url (see conf/ in github.com/Ensembl/ensembl-compara)"
+            "tree: set species_tree to a file, or ensembl.species_tree_url. Ensembl publishes each "
+            "division's in the release's folder compara/species_trees/"
         )
     path = next(path for first, path in _SPECIES_TREES if release >= first)
     if release == 84:
@@ -65,9 +67,11 @@ def species_tree_source(ensembl: EnsemblSettings) -> tuple[str, str | None]:
     return f"{_REPOSITORY}/release/{release}/{path}", sha256
 
 
-def cache_name(ensembl: EnsemblSettings) -> str:
+def cache_name(ensembl: EnsemblSettings, *, needs_species_tree: bool = True) -> str:
     """A folder name that differs whenever the files would."""
-    sources = _folder_url(ensembl), _stems(ensembl), species_tree_source(ensembl)
+    has_source = needs_species_tree or ensembl.species_tree_url or not _is_another_division(ensembl)
+    tree = species_tree_source(ensembl) if has_source else None
+    sources = _folder_url(ensembl), _stems(ensembl), tree
     return f"{ensembl.release}-{hashlib.sha256(ascii(sources).encode()).hexdigest()[:8]}"
 
 
@@ -77,10 +81,13 @@ def _checksums(ensembl: EnsemblSettings, downloader: Downloader) -> dict[str, st
         for name in names if ensembl.release <= _LAST_OLD_LAYOUT else names[::-1]:
             try:
                 downloader.fetch(f"{_folder_url(ensembl)}/{name}", Path(folder, name))
-            except NotFoundError:
+            except UnavailableError as error:
+                _log.info("%s", error)
                 continue
             rows = map(str.split, Path(folder, name).read_text(errors="replace").splitlines())
-            return {Path(row[1].lstrip("*")).name: row[0] for row in rows if len(row) == 2}
+            pairs = (row for row in rows if len(row) == 2 and _MD5.fullmatch(row[0]))
+            if checksums := {Path(file.lstrip("*")).name: value for value, file in pairs}:
+                return checksums
     return {}
 
 
@@ -112,7 +119,9 @@ def fetch(ensembl: EnsemblSettings, kind: str, target: Path) -> None:
         except NotFoundError:
             continue
         if digest is None:
-            _log.warning("%s has no published checksum; it is a whole gzip file", name)
+            _log.warning(
+                "%s has no published checksum that could be read; it is a whole gzip file", name
+            )
         return
     raise NotFoundError(
         f"{_folder_url(ensembl)} has no {' or '.join(names)}; "
