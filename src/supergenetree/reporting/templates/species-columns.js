@@ -59,20 +59,21 @@ function agreementCell({ test }, y) {
   return svg("g", {}, bars, label(33, y, percent(test.agreeing / informative(test)), END));
 }
 
+const AGREEMENT = { title: "Agree", width: 90, cell: agreementCell };
 const SOME_SORTING = 0.01;
 const hasSorting = (branch) => branch.rates?.sorting >= SOME_SORTING;
 
-/** Those that have something to say, and for which there is room. */
+/** Those that have something to say, as far as there is room. */
 function speciesColumns(width) {
-  const sorting = (branch) => hasSorting(branch) && percent(branch.rates.sorting);
-  const left = [
-    numberColumn("Genes", 62, (branch) => counted(branch.genes)),
-    numberColumn("New", 52, (branch) => branch.originations && counted(branch.originations)),
-  ];
-  const right = [
-    branches.some(hasSorting) && numberColumn("Sorting", 64, sorting),
-    branches.some((branch) => branch.test) && { title: "Agree", width: 90, cell: agreementCell },
-  ].filter(Boolean);
-  const rest = width - sum([...left, ...right].map((column) => column.width));
-  return rest < 170 ? [balanceColumn(width)] : [...left, balanceColumn(rest), ...right];
+  const begun = (branch) => branch.originations && counted(branch.originations);
+  const chance = (branch) => hasSorting(branch) && percent(branch.rates.sorting);
+  const genes = numberColumn("Genes", 56, (branch) => counted(branch.genes));
+  const origins = numberColumn("New", 50, begun);
+  const sorting = branches.some(hasSorting) && numberColumn("Sorting", 60, chance);
+  const agreement = branches.some((branch) => branch.test) && AGREEMENT;
+  const kept = [genes, agreement, sorting, origins].filter(Boolean); // the most wanted first
+  const rest = () => width - sum(kept.map((column) => column.width));
+  while (kept.length && rest() < 150) kept.pop();
+  const only = (...columns) => columns.filter((column) => kept.includes(column));
+  return [...only(genes, origins), balanceColumn(rest()), ...only(sorting, agreement)];
 }

@@ -59,9 +59,9 @@ function speciesName(node, width) {
   const left = () => width - sum(parts.map(([text]) => textWidth(`${text} `)));
   if (burst && left() > 35) parts.push(["burst", MARKS.burst.colour]);
   if (test?.disputed && left() > 55) parts.push(["disputed", "#9a6700"]);
-  if (speciesTree.folded.has(node) && left() > 70) {
+  if (speciesTree.folded.has(node) && left() > 95) {
     const [first] = speciesTree.ends(node);
-    const others = ` +${counted(speciesTree.sizes[node] - 1)}`;
+    const others = ` & ${counted(speciesTree.sizes[node] - 1)} more`;
     parts.push([fitted(branches[first].name, left() - textWidth(others)) + others, MUTED]);
   }
   return {
