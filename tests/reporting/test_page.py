@@ -281,12 +281,18 @@ def test_a_very_deep_family_and_many_species_start_folded(reader, tmp_path):
         write(tmp_path, species, [improved("deep", History(tree, ("s7",) * len(tree), events))])
     )
     assert len(reader.texts(".row")) < 50
+    assert "s7" in reader.texts(".row text")  # the one species that has genes
     assert reader.branch("s7")["duplications"] == "+11,999"
     reader.click("#unfold-species")
     assert len(reader.texts(".row")) == 599
     reader.find("g11990")
     assert len(reader.genes()) == 399
     assert reader.texts(".after .found ~ text") == ["g11990s7"]
+
+
+def test_species_that_were_never_sampled_are_pointed_out(tmp_path):
+    page = write(tmp_path, APES, [improved("f", history_from("(h[human],g[gorilla])[ape];"))])
+    assert "no gene in any family: <bdi>rat</bdi>, <bdi>chimp</bdi>." in page.read_text()
 
 
 def test_a_forest_in_which_every_family_failed_has_a_page(reader, tmp_path):

@@ -1,19 +1,22 @@
 """A figure that is drawn on in pixels, from its top left corner, as the page's pictures are."""
 
 import math
+import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from supergenetree.reporting.marks import Mark
 from supergenetree.reporting.style import FAINT, INK, SLATE
 
 Point = tuple[float, float]
 
-LETTER = 7.0  # an ample width for one at the usual size
 _INCH, _POINTS = 96, 0.75  # pixels in an inch, and points in a pixel
 _MARKERS = {
     "square": ("s", 8),
@@ -26,8 +29,19 @@ _MARKERS = {
 _KEY_ROW = 18
 
 
+@cache
+def _letter_width(letter: str) -> float:
+    with warnings.catch_warnings(action="ignore"):  # of a letter that the font lacks
+        font = FontProperties(size=1)
+        return float(text_to_path.get_text_width_height_descent(letter, font, ismath=False)[0])
+
+
+def widest(texts: Iterable[str], size: float = 11) -> float:
+    return size * max((sum(map(_letter_width, text)) for text in texts), default=0)
+
+
 def _key_step(marks: Sequence[Mark]) -> float:
-    return 40 + 5.4 * max((len(mark.name + mark.meaning) + 2 for mark in marks), default=0)
+    return 44 + widest((f"{mark.name}: {mark.meaning}" for mark in marks), 10)
 
 
 def _key_rows(marks: Sequence[Mark], width: float) -> int:

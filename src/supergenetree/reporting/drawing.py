@@ -62,6 +62,6 @@ def before_and_after(
         Mark("Grey", "above genes of several", "line", GREY),
     ]
     if lineages:
-        key.append(Mark("Cost", "it may leave out losses in absent clades", "none"))
+        key.append(Mark("Cost", "by default, of the family's own species only", "none"))
     numbers = {gene: f"{group + 1} " for gene, group in group_of.items() if numbered}
     return side_by_side(panels, view, key, numbers)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from matplotlib.figure import Figure
 
 from supergenetree.reporting import marks
-from supergenetree.reporting.canvas import LETTER, Canvas, Point, key_height
+from supergenetree.reporting.canvas import Canvas, Point, key_height, widest
 from supergenetree.reporting.marks import Mark
 from supergenetree.reporting.shown import FULL_SUPPORT, ShownTree
 from supergenetree.reporting.style import INK, SLATE, shortened
@@ -119,6 +119,10 @@ def _draw_branches(canvas: Canvas, panel: Panel, points: Sequence[Point]) -> Non
         canvas.symbol(mark, points[node], hollow=_is_unsure(shown, node))
 
 
+def _loss_label(branch: str) -> str:
+    return f"lost in {shortened(branch, _LONGEST_SPECIES)}"
+
+
 def _draw_losses(
     canvas: Canvas, lost: Sequence[str], start: float, end: Point, first: Point
 ) -> None:
@@ -129,7 +133,7 @@ def _draw_losses(
         canvas.line([(x, end[1]), (x, y), (x + 7, y)], colour, 0.8, dashed=True)
         canvas.symbol(marks.LOSS, (x + 10, y))
         canvas.leader(x + 16, (first[0], y))
-        canvas.text((first[0] + 4, y), f"lost in {shortened(branch, _LONGEST_SPECIES)}", colour)
+        canvas.text((first[0] + 4, y), _loss_label(branch), colour)
 
 
 def _count_losses(canvas: Canvas, count: int, point: Point) -> None:
@@ -163,19 +167,14 @@ class _Sheet:
         trees = [panel.shown for panel in panels]
         self.labels = _labels(trees[0], prefixes)
         self.lengths, self.named_losses = view.lengths, view.named_losses and bool(self.labels)
-        lost = [[name for names in tree.losses for name in names] for tree in trees]
-        names, notes = (
-            max((len(one[n]) for one in self.labels.values()), default=0) for n in (0, 1)
-        )
-        longest_loss = max((8 + len(name) for names in lost for name in names), default=0)
-        self.notes_at = LETTER * (names + 1)
-        letters = max(
-            names + notes + 1, self.named_losses * min(longest_loss, 8 + _LONGEST_SPECIES)
-        )
+        named = [tree.losses for tree in trees if self.named_losses]
+        lost = [[_loss_label(name) for names in losses for name in names] for losses in named]
+        self.notes_at = widest(name for name, _ in self.labels.values()) + 10
+        room = max([self.notes_at + widest(n for _, n in self.labels.values()), *map(widest, lost)])
         levels = max(heights(tree.tree)[-1] for tree in trees)
         self.edge = _STEM + min(max(_LEVEL * levels, _NARROWEST), _WIDEST) + 20
-        self.width = self.edge + LETTER * letters + 16
-        rows = len(trees[0].tree.leaves()) + self.named_losses * max(map(len, lost))
+        self.width = self.edge + room + 20
+        rows = len(trees[0].tree.leaves()) + max(map(len, lost), default=0)
         self.row = _ROW if self.labels else _UNNAMED_HEIGHT / rows
         self.height = _TITLE + self.row * rows + 24
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
 from supergenetree.reporting import marks
-from supergenetree.reporting.canvas import LETTER, Canvas, Point, key_height
+from supergenetree.reporting.canvas import Canvas, Point, key_height, widest
 from supergenetree.reporting.gene_tree import heights
 from supergenetree.reporting.marks import Mark
 from supergenetree.reporting.overview import Overview
@@ -105,7 +105,7 @@ def events_on_species_tree(overview: Overview) -> Figure:
         for name, level, place in zip(tree.names, levels, _rows(tree), strict=True)
     }
     kinds = [kind for kind in _COLUMNS if "transfers" not in kind or any(overview.events[kind])]
-    start = _TREE + named * LETTER * min(max(map(len, tree.names)), _LONGEST_NAME)
+    start = _TREE + named * widest(shortened(name, _LONGEST_NAME) for name in tree.names)
     width, bottom = start + _COLUMN * len(kinds) + 8, _TOP + row * len(tree)
     key = [Mark("Grey bars", "before improving; in colour, after", "square", GREY)]
     if overview.routes:

@@ -28,10 +28,14 @@ class FoldingTree {
     }
   }
 
-  /** Folds the small clades, from the least upwards, until there are at most `tips` tips. */
-  foldTo(tips) {
+  /** Folds clades, those with fewest leaves that `matter` first, until `tips` tips are left. */
+  foldTo(tips, matters = () => true) {
+    const weights = [];
+    this.children.forEach((below, node) => {
+      weights[node] = below.length ? sum(below.map((child) => weights[child])) : +matters(node);
+    });
     const clades = this.nodes.filter((node) => this.children[node].length);
-    clades.sort((a, b) => this.sizes[a] - this.sizes[b]);
+    clades.sort((a, b) => weights[a] - weights[b] || this.sizes[a] - this.sizes[b]);
     this.folded = new Set(clades.slice(0, Math.max(0, this.sizes[this.root] - tips)));
   }
 

@@ -25,7 +25,7 @@ function startSpecies() {
   const striking = speciesTree.nodes.filter(
     (node) => branches[node].burst || branches[node].test?.disputed,
   );
-  speciesTree.foldTo(MOST_SPECIES_AT_FIRST);
+  speciesTree.foldTo(MOST_SPECIES_AT_FIRST, (leaf) => branches[leaf].genes > 0);
   for (const node of striking) speciesTree.reveal(node);
   drawSpecies();
   const byGains = speciesTree.visible().sort((a, b) => gained(branches[b]) - gained(branches[a]));
