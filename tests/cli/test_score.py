@@ -83,7 +83,7 @@ def test_polytomies_and_empty_sequences_are_noted():
 @pytest.mark.parametrize(
     ("trees", "words", "cause"),
     [
-        (TRUE, ["--model", "GTR+R4"], "not one of"),
+        (TRUE, ["--model", "C20"], "not one of"),
         (TRUE, ["--model", "LG"], "nucleotides"),
         (TRUE, ["--engine", "raxml"], "not one of"),
         (TRUE, ["--memory-limit", "0.001"], "memory limit"),

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 VETTING_COLUMNS = (
     *("outcome", "vetted", "reason", "change"),
-    *("lnl_before", "lnl_after", "au_before", "au_after", "engine"),
+    *("lnl_before", "lnl_after", "au_before", "au_after", "engine", "model"),
 )
 
 
@@ -74,6 +74,7 @@ class VettedResult:
     au_before: float | None = None
     au_after: float | None = None
     engine: str = ""
+    model: str = ""
 
     @property
     def tree(self) -> Tree:
@@ -106,6 +107,7 @@ def _vetted(
     engine: "Engine",
     vetting: Vetting,
     memory_mb: float,
+    own_model: str,
 ) -> VettedResult:
     from supergenetree.likelihood.verdicts import Judge, Verdict
     from supergenetree.likelihood.vetting import Scores, judged, score_trees
@@ -115,7 +117,9 @@ def _vetted(
         cheaper[method], change = proposed.tree, Change.to_cheaper(original, proposed.tree)
         candidates = [Candidate(method, METHODS[method], proposed.cost_after, change)]
     try:
-        scores = score_trees(original, cheaper, matches, engine, vetting.model, memory_mb)
+        scores = score_trees(
+            original, cheaper, matches, engine, vetting.model, memory_mb, own_model
+        )
         judge = Judge("builtin", vetting.seed, alpha=vetting.alpha)
         candidates, verdicts = judged(candidates, scores, judge)
         choice, verdict = choose(candidates, has_alignments=True), verdicts.get(method, Verdict())
@@ -138,6 +142,7 @@ def _vetted(
         au_before=verdict.au_before,
         au_after=verdict.au_after,
         engine=scores.engine,
+        model=scores.model,
     )
 
 
@@ -193,7 +198,7 @@ def vet_records(
                 family = prepare(read, species, options)
         with located(f"family {member.name}"):
             proposed = correct_family(family, method, options)
-        result = _vetted(family, proposed, own, engine, vetting, memory_mb)
+        result = _vetted(family, proposed, own, engine, vetting, memory_mb, read.model)
         kept, proposed = (replace(r, tree=read.as_written(r.tree)) for r in (result.kept, proposed))
         yield member.name, replace(result, kept=kept, proposed=proposed)
 

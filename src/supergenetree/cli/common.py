@@ -32,6 +32,7 @@ _TREES_HELP = (
     "a file or folder of gene trees, - for stdin, an OrthoFinder results folder, "
     "or a GeneRax families file"
 )
+MODEL_HELP = "such as GTR+G4 or LG+R4; default: auto, the family's own, or HKY+G4 or LG+G4"
 
 
 def add_input(parser: argparse.ArgumentParser, trees_optional: bool = False) -> None:

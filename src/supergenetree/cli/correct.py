@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a file or folder; the original is kept where the AU test rejects the correction",
     )
     add("--engine", choices=("builtin", "phyml", "iqtree"), help="default: builtin")
-    add("--model", metavar="M", help="such as GTR+G4; default: auto, HKY+G4 or LG+G4")
+    add("--model", metavar="M", help=common.MODEL_HELP)
     add("--alpha", type=float, metavar="X", help="a lower AU value rejects; default: 0.05")
     add("--seed", type=int, metavar="N", help="default: 1")
     common.add_output(parser)

@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("trees", type=Path, metavar="TREES", help="a file or folder of trees, or - for stdin")
     add("--alignments", type=Path, metavar="PATH", help="a file or folder, unless TREES has them")
-    add("--model", default="auto", metavar="M", help="default: auto, which is HKY+G4 or LG+G4")
+    add("--model", default="auto", metavar="M", help=common.MODEL_HELP)
     add("--engine", default="builtin", metavar="NAME", help="builtin (default), phyml or iqtree")
     add("--sitelh", type=Path, metavar="FILE", help="write site values, if there is one alignment")
     add("--seed", type=int, default=1, help="for PhyML and IQ-TREE; default: 1")

@@ -10,7 +10,7 @@ from supergenetree.likelihood.fitter import Fitter
 from supergenetree.likelihood.local_optima import leave_local_optima
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.patterns import Patterns
-from supergenetree.likelihood.sequences import clean, model_for
+from supergenetree.likelihood.sequences import choose_model, clean
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.prepare import Prepared, prepare
 from supergenetree.trees.edit import reroot
@@ -34,13 +34,13 @@ def _patterns(task: Task, settings: Improving) -> tuple[Patterns, Model, tuple[s
     """A gene with only gaps keeps its row, so that it stays in the tree."""
     sequences = {gene: task.sequences[gene] for gene in task.family.species_of}
     with located(task.place):
-        model = model_for(settings.model, sequences)
+        model, note = choose_model(settings.model, sequences, task.family.model)
         if not (alignment := clean(sequences, model)):
             raise InputError("the alignment holds only gaps")
     empty = sorted(sequences.keys() - alignment.keys())
     alignment |= dict.fromkeys(empty, "-" * len(next(iter(alignment.values()))))
     notes = (f"only gaps, so placed by the species tree alone: {some(empty)}",) if empty else ()
-    return Patterns.of(alignment, model), model, notes
+    return Patterns.of(alignment, model), model, (*notes, note) if note else notes
 
 
 def set_up(task: Task, species: SpeciesTree, settings: Improving, roughly: bool = False) -> Start:

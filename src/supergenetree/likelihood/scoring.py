@@ -23,7 +23,7 @@ from supergenetree.likelihood.engine import Engine
 from supergenetree.likelihood.fitting import fit_family, make_engine
 from supergenetree.likelihood.programs import ProgramError
 from supergenetree.likelihood.score import Score
-from supergenetree.likelihood.sequences import check_model, clean, model_for
+from supergenetree.likelihood.sequences import check_model, choose_model, clean
 from supergenetree.trees.edit import restrict
 from supergenetree.trees.tree import Tree
 
@@ -149,9 +149,11 @@ class Scorer:
         return cls(make_engine(engine, seed, seconds, memory_mb), model, memory_mb)
 
     def _together(self, group: Sequence[Aligned]) -> list[Score]:
+        """Under one model, or their likelihoods could not be compared."""
         started, sequences = time.perf_counter(), group[0].sequences
+        first = next((each.record.model for each in group if each.record.model), "")
         with located(group[0].place):
-            model = model_for(self.model, sequences)
+            model, note = choose_model(self.model, sequences, first)
             alignment = clean(sequences, model)
             if len(alignment) < 2:
                 raise InputError("a likelihood needs two sequences that are not all gaps")
@@ -159,11 +161,14 @@ class Scorer:
         family = fit_family(self.engine, trees, alignment, model, self.memory_mb)
         seconds = (time.perf_counter() - started) / len(group)
         empty = sorted(sequences.keys() - alignment.keys())
-        notes = [family.fallback, f"only gaps, so left out: {some(empty)}" if empty else ""]
+        notes = [note, family.fallback, f"only gaps, so left out: {some(empty)}" if empty else ""]
         scores = []
         for each, tree, topology in zip(group, trees, family.topology_of, strict=True):
             fit = family.fits[topology]
             resolved = "its polytomies were resolved arbitrarily" if _has_polytomy(tree) else ""
+            own = each.record.model
+            differs = own and choose_model(self.model, sequences, own)[0] != model
+            shared = "it has the model of an earlier tree on its alignment" if differs else ""
             scores.append(
                 Score(
                     family=each.record.name,
@@ -172,7 +177,7 @@ class Scorer:
                     genes=len(alignment),
                     model=str(model),
                     engine=family.engine,
-                    notes="; ".join(filter(None, (*notes, resolved))),
+                    notes="; ".join(filter(None, (*notes, shared, resolved))),
                     sites=tuple(fit.sites.tolist()),
                     tree=fit.tree,
                 )

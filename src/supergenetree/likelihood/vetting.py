@@ -10,7 +10,7 @@ from supergenetree.inputs.matching import Evidence, Match, best_match
 from supergenetree.likelihood.choice import ORIGINAL, Candidate
 from supergenetree.likelihood.engine import Engine
 from supergenetree.likelihood.fitting import fit_family
-from supergenetree.likelihood.sequences import clean, model_for
+from supergenetree.likelihood.sequences import choose_model, clean
 from supergenetree.likelihood.verdicts import Judge, Verdict
 from supergenetree.trees.tree import Tree
 
@@ -33,6 +33,7 @@ class Scores:
     engine: str = ""
     fell_back: bool = False  # the engine that was asked for failed
     notes: tuple[str, ...] = ()
+    model: str = ""
 
     def of(self, method: str = ORIGINAL) -> Topology | None:
         return self.topologies[self.topology_of.get(method, 0)] if self.topologies else None
@@ -51,17 +52,18 @@ def score_trees(
     engine: Engine,
     model_name: str,
     memory_mb: float,
+    own_model: str = "",
 ) -> Scores:
     """Fit the original and each method's cheaper tree on the family's own alignment."""
     if not cheaper or len(original.leaves()) < _FEWEST_GENES:
         return Scores()
     match = best_match(original, matches)
     with located(match.place):
-        model = model_for(model_name, match.sequences)
+        model, note = choose_model(model_name, match.sequences, own_model)
         alignment = clean(match.sequences, model)
         if not alignment:
             raise InputError("the alignment holds only gaps")
-    notes = []
+    notes = [note] if note else []
     if match.evidence == Evidence.SHARED_IDS:
         notes.append(f"its genes are in other families too, and only in {match.place}")
     if empty := sorted(set(match.sequences) - set(alignment)):
@@ -79,6 +81,7 @@ def score_trees(
         family.engine,
         bool(family.fallback),
         tuple(filter(None, (*notes, family.fallback))),
+        str(model),
     )
 
 

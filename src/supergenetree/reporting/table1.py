@@ -13,7 +13,7 @@ Summary = dict[str, Any]
 
 _AU_SHARES = ("better_au", "original_rejected", "corrected_rejected")
 _FLAGS = ("optimal", "modified", "tie", *_AU_SHARES)
-_TEXTS = ("family", "method", "stopped_by", "notes", "engine", "au_program", "change")
+_TEXTS = ("family", "method", "stopped_by", "notes", "engine", "au_program", "change", "model")
 _Z = 1.959964  # for 95% intervals
 
 _PUBLISHED_COLUMNS = (
@@ -50,7 +50,7 @@ DEFINITIONS = {
 def read_families(path: Path) -> pd.DataFrame:
     table = pd.read_csv(path, sep="\t", dtype=str, keep_default_na=False)
     table["tested"] = table["tie"] != ""
-    for column in table.columns.drop(["tested", *_TEXTS]):
+    for column in table.columns.drop(["tested", *_TEXTS], errors="ignore"):
         values = table[column]
         table[column] = values == "true" if column in _FLAGS else pd.to_numeric(values)
     return table

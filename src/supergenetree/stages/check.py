@@ -26,7 +26,7 @@ from supergenetree.inputs.names import family_key
 from supergenetree.inputs.sources import Source
 from supergenetree.inputs.tree_files import read_records, tree_listing
 from supergenetree.inputs.treeless import Treeless
-from supergenetree.likelihood.sequences import check_model, clean, model_for
+from supergenetree.likelihood.sequences import check_model, choose_model, clean
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.prepare import prepare
 from supergenetree.trees.family import Family
@@ -104,6 +104,7 @@ class Checker:
         self._reader, self._options, self._model = reader, options, model
         self._encoding, self._most_genes = reader.reading.encoding, most_genes
         self._found = Findings()
+        self._own_models: dict[int, str] = {}
 
     def _admits_another(self) -> bool:
         found = self._found
@@ -113,6 +114,7 @@ class Checker:
 
     def _member(self, number: int, record: Record) -> Member:
         tree = family = None
+        self._own_models[number] = record.model
         with self._found.noting(Problem.TREE, record.place):
             tree = record.tree_or_star()
         if tree is None:
@@ -133,9 +135,11 @@ class Checker:
         self._found.species.update(family.species_of.values())
         self._found.notes.update(_DETAILS.sub("", note) for note in notes)
 
-    def _use(self, sequences: dict[str, str], place: str) -> None:
+    def _use(self, sequences: dict[str, str], place: str, own_model: str = "") -> None:
         with self._found.noting(Problem.SEQUENCES, place):
-            clean(sequences, model := model_for(self._model, sequences))
+            model, note = choose_model(self._model, sequences, own_model)
+            clean(sequences, model)
+            self._found.notes.update([note] if note else [])
             self._found.models[str(model)] += 1
 
     def _likeliest_first(self, path: Path, members: list[Member]) -> Iterable[Block]:
@@ -169,7 +173,7 @@ class Checker:
                 best = best_match(member.tree, own, member.named, may_lack)
                 if len(best.sequences) < len(member.tree.leaves()):
                     found.notes["genes with no sequence pruned"] += 1
-                self._use(best.sequences, f"{place}: {best.place}")
+                self._use(best.sequences, f"{place}: {best.place}", self._own_models[member.number])
 
     def _alignment_alone(self, number: int, block: Block) -> None:
         rows = []

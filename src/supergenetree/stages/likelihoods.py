@@ -25,7 +25,9 @@ def score_batch(batch: Path, alignments: Path, settings: LikelihoodSettings, out
         cheaper = {method: history.tree for method, history in corrected.cheaper.items()}
         own = matches.pop(family.number, [])
         try:
-            scores = score_trees(family.original.tree, cheaper, own, engine, settings.model, memory)
+            scores = score_trees(
+                family.original.tree, cheaper, own, engine, settings.model, memory, family.model
+            )
         except Exception as error:
             failure = Failure(Stage.LIKELIHOOD, reason_for(error))
             _log.info("family %s: %s", family.name, failure.reason)

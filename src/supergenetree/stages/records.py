@@ -40,6 +40,7 @@ class Reconciled:
     notes: tuple[str, ...] = ()
     repeated: tuple[str, ...] = ()  # names that several leaves had in the file
     named: bool = True  # false if `name` is only its place
+    model: str = ""  # its own, as the input writes it
 
     def member(self, wanted: bool = True) -> Member:
         tree, species = self.original.tree, self.original.species

@@ -38,6 +38,7 @@ class FamilyRow(NamedTuple):
     engine: str
     au_program: str
     change: Change
+    model: str
 
 
 class ChoiceRow(NamedTuple):
@@ -100,6 +101,7 @@ def family_rows(vetted: Vetted) -> Iterator[FamilyRow]:
             engine=scores.engine,
             au_program=vetted.au_program if verdict else "",
             change=one.change,
+            model=scores.model,
         )
 
 

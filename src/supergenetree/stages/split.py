@@ -67,7 +67,7 @@ class _Selector:
             return Unselected(number, name, Outcome.FAILED, reason, unreconciled=tree)
         original = history_of(ready.tree, ready.events, ready.index)
         roots = tuple(ready.roots)
-        about = read.pruned, ready.notes, read.repeated, read.named
+        about = read.pruned, ready.notes, read.repeated, read.named, read.model
         family = Reconciled(number, name, original, roots, *about)
         if reason := self._filter(len(ready.species_of), len(ready.roots)):
             return Unselected(number, name, Outcome.FILTERED, reason, family.notes, family)
