@@ -52,8 +52,9 @@ class Listing:
             f"{first.path.relative_to(folder)}, as family {first.name}"
         )
         if self.passed_over:
-            kinds = {_ending(name): name for name in reversed(self.passed_over)}.values()
-            line += f"; {len(self.passed_over):,} others are passed over: {some(sorted(kinds), 8)}"
+            examples = {_ending(name): name for name in reversed(self.passed_over)}.values()
+            kinds = sorted(run_and_role(name)[1] or name for name in examples)
+            line += f"; passed over: {len(self.passed_over):,}, such as {some(kinds, 6)}"
         return str(InputError(line)).encode(errors="replace").decode()
 
 
