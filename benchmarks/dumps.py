@@ -12,11 +12,11 @@ from pathlib import Path
 from generating import SPECIES, SPECIES_TREE, balanced
 from measuring import measured
 
+from supergenetree.pipeline.settings import Inputs
 from supergenetree.stages.config import checked, completed
 from supergenetree.stages.improve import plan_improvement
 from supergenetree.stages.split import split_families
 from supergenetree.stages.split_alignments import split_alignments
-from supergenetree.stages.tasks import Inputs
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 DEFAULTS = CHECKOUT / "config/config.yaml", CHECKOUT / "workflow/schemas/config.schema.yaml"
@@ -50,7 +50,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--families", type=int, default=20_000)
     largest = parser.parse_args().families
-    keys = {"max_leaves": None, "max_subtrees": None, "transfers": "no"}
+    keys = {"max_leaves": None, "max_subtrees": None}
     config = checked(completed(keys, *DEFAULTS))
     steps = (f"{step}_{unit}" for step in ("trees", "alignments", "tasks") for unit in ("s", "mb"))
     print("families", "genes", *steps, "planning_s", sep="\t")
@@ -64,8 +64,7 @@ def main() -> None:
             dealt = batches, folder / "rest.gz", outputs
             alignments = measured(split_alignments, folder / "a.gz", None, *dealt)[1:]
             both = Inputs(folder / "t.gz", folder / "a.gz", folder / "s.nw")
-            written = outputs, folder / "others.gz", folder / "plan.gz"
-            tasks = measured(plan_improvement, both, None, config, *written)[1:]
+            tasks = measured(plan_improvement, folder, {}, both)[1:]
             plan = [sys.executable, "-m", "supergenetree", "run", "--dry-run", "--config"]
             plan += ["trees=t.gz", "alignments=a.gz", "species_tree=s.nw"]
             started = time.perf_counter()

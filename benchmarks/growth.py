@@ -15,7 +15,7 @@ _FAMILIES = 3
 
 
 def searched(transfers: str, *given: object) -> tuple[float, bool]:
-    import supergenetree.joint.forest  # noqa: F401  # start-up would flatter the ratios
+    import supergenetree.pipeline.run  # noqa: F401  # start-up would flatter the ratios
 
     started = time.process_time()
     [family] = improve(*given, improving=Improving(transfers=transfers)).families

@@ -26,11 +26,10 @@ from supergenetree.inputs.families import FamilyReader
 from supergenetree.inputs.tasks import Task, read_tasks
 from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.joint import validation
-from supergenetree.joint.forest import decide_on_transfers
-from supergenetree.joint.improving import improve_family
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.validation import Gain, Halves, Trial
 from supergenetree.likelihood.fitting import DEFAULT_MEMORY_MB, DEFAULT_SECONDS, make_engine
+from supergenetree.pipeline.validate import improve_tasks
 from supergenetree.trees.compare import unrooted_topology
 from supergenetree.trees.species import SpeciesTree
 
@@ -100,9 +99,8 @@ def variants(
     """The improved trees, and then the controls."""
     free = validation.without_penalty(settings)
     for name, own in (("improved", settings), ("no penalty", free)):
-        decision = decide_on_transfers(starts, species, own)
-        print(f"{name}: {decision}", file=sys.stderr)
-        found = (improve_family(start, species, own, decision.allowed) for start in starts)
+        learned, found = improve_tasks(starts, species, own)
+        print(f"{name}: {learned.transfers}", file=sys.stderr)
         yield name, [one.after.history.tree for one in found]
     alone = [validation.builtin_tree(family, species, settings) for family in families]
     yield "no penalty, from the alignment", alone

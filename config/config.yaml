@@ -10,6 +10,7 @@ species_from: auto
 unknown_species: error
 root: true
 encoding: null
+treeless: auto
 
 max_leaves: 200
 max_subtrees: 5

@@ -6,7 +6,7 @@ from supergenetree.stages.job import logged
 with logged(snakemake.log[0]):
     score_against_truth(
         list(map(Path, snakemake.input.batches)),
-        list(map(Path, snakemake.input.improved)),
+        Path(snakemake.input.improved) if snakemake.input.improved else None,
         Path(snakemake.input.truth),
         Path(snakemake.input.species_tree),
         Path(snakemake.output[0]),

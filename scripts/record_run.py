@@ -1,9 +1,9 @@
 from pathlib import Path
 
+from supergenetree.pipeline.record import write_record
 from supergenetree.stages.job import logged
-from supergenetree.stages.record_run import record_run
+from supergenetree.stages.record_run import record_of
 
 with logged(snakemake.log[0]):
-    inputs = dict(snakemake.input.items())
-    work = inputs.pop("programs"), inputs.pop("plan")
-    record_run(snakemake.params.config, inputs, *work, Path(snakemake.output[0]))
+    record = record_of(snakemake.params.config, dict(snakemake.input.items()))
+    write_record(Path(snakemake.output[0]), record)

@@ -1,20 +1,20 @@
 from pathlib import Path
 
-from supergenetree.stages.improved_page import improved_part
+from supergenetree.pipeline.report import improved_part
 from supergenetree.stages.job import logged
 from supergenetree.stages.report_page import report_page
 
 with logged(snakemake.log[0]):
-    given, captions = snakemake.input, snakemake.params.captions
-    figures = {path: captions[path.stem] for path in map(Path, given.figures)}
+    given, page = snakemake.input, Path(snakemake.output[0])
+    validation = Path(given.validation) if given.get("validation") else None
     report_page(
         list(map(Path, given.batches)),
         Path(given.unselected),
         Path(given.families),
         Path(given.summary),
         Path(given.run),
-        figures,
+        {path: snakemake.params.captions[path.stem] for path in map(Path, given.figures)},
         snakemake.params.title,
-        Path(snakemake.output[0]),
-        improved_part(given.get("overview"), given.get("archive"), given.get("validation")),
+        page,
+        improved_part(page.parent, validation) if given.get("overview") else None,
     )

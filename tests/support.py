@@ -53,11 +53,17 @@ def default_config(**changes):
     return yaml.safe_load((CHECKOUT / "config/config.yaml").read_text()) | changes
 
 
-def settings_from(**changes):
-    from supergenetree.stages.config import checked, completed
+def document_from(**changes):
+    from supergenetree.stages.config import completed
 
     files = CHECKOUT / "config/config.yaml", CHECKOUT / "workflow/schemas/config.schema.yaml"
-    return checked(completed(changes, *files))
+    return completed(changes, *files)
+
+
+def settings_from(**changes):
+    from supergenetree.stages.config import checked
+
+    return checked(document_from(**changes))
 
 
 def evolve(tree, sites=300, seed=0, rate=0.08, alphabet="ACGT"):

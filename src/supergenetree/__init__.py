@@ -18,6 +18,7 @@ from supergenetree.inputs.families import Reading
 from supergenetree.joint.result import Improved, ImprovedForest
 from supergenetree.joint.settings import Improving
 from supergenetree.likelihood.score import Score
+from supergenetree.pipeline.settings import Exporting
 from supergenetree.solvers.limits import Limits
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.result import Result
@@ -27,6 +28,7 @@ from supergenetree.trees.weights import Weights
 __version__ = "1.1.0"
 
 __all__ = [
+    "Exporting",
     "Improved",
     "ImprovedForest",
     "Improving",

@@ -1,6 +1,9 @@
 """The errors that users are meant to see, each as one line."""
 
 import logging
+import signal
+import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -29,6 +32,19 @@ def located(place: str) -> Iterator[None]:
     except InputError as error:
         error.args = (_one_line(f"{place}: {error}"),)
         raise
+
+
+@contextmanager
+def leaving_on_termination() -> Iterator[None]:
+    """SIGTERM raises `SystemExit`, so that other processes and temporary files go too."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def reason_for(error: Exception, place: str = "") -> str:

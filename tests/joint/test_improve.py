@@ -10,11 +10,10 @@ from support import evolve, rows, untimed
 
 import supergenetree as sg
 from supergenetree.formats.newick import parse
-from supergenetree.inputs.families import FamilyReader
-from supergenetree.inputs.tasks import read_tasks
-from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.joint import transfers
-from supergenetree.joint.forest import decide_on_transfers
+from supergenetree.pipeline.learn import learn
+from supergenetree.pipeline.run import planned
+from supergenetree.pipeline.settings import Inputs, Settings
 from supergenetree.trees.compare import clade_keys, normalised_distance, unrooted_topology
 from supergenetree.trees.edit import reroot
 
@@ -241,10 +240,9 @@ def test_real_primates_and_fish_have_no_transfers(data):
         ),
         (fish / "forest.nhx", fish / "ali.fa.gz", "fish/species_tree.nwk", None),
     ):
-        species_tree = read_species_tree(data / species)
-        reader = FamilyReader(species_tree, sg.Reading(species_map=table))
-        tasks = list(read_tasks(trees, alignments, reader))
-        assert not decide_on_transfers(tasks, species_tree, sg.Improving()).allowed
+        settings = Settings(sg.Reading(species_map=table))
+        with planned(Inputs(trees, alignments, data / species), settings) as forest:
+            assert not learn(forest, settings.improving).transfers.allowed
 
 
 def test_a_poor_start_does_not_fix_the_order_within_a_species_polytomy():

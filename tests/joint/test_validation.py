@@ -15,6 +15,7 @@ from supergenetree.joint import validation
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.validation import Gain
 from supergenetree.likelihood.fitting import make_engine
+from supergenetree.pipeline.validate import validate
 from supergenetree.trees.compare import unrooted_robinson_foulds
 
 RIGHT = ((("a__human", "b__chimp"), ("c__mouse", "d__rat")), "e__chicken")
@@ -42,7 +43,7 @@ def dealt(seen, unseen):
 
 def validated(tasks, engine="builtin", **settings):
     species = as_species_tree(SPECIES, None)
-    return validation.validate(tasks, species, Improving(**settings), make_engine(engine), 60)
+    return validate(tasks, species, Improving(**settings), make_engine(engine), 60)
 
 
 @pytest.mark.parametrize(("letters", "block"), [("AC", 30), ("EF", 10)])

@@ -1,11 +1,12 @@
 """Checking and typing the configuration."""
 
 import pytest
-from support import CHECKOUT, default_config, settings_from
+from support import CHECKOUT, document_from, settings_from
 from surface import released
 
 from supergenetree import InputError
-from supergenetree.joint.settings import Improving
+from supergenetree.pipeline.options import from_config
+from supergenetree.pipeline.settings import Settings
 
 
 @pytest.mark.parametrize(
@@ -43,7 +44,7 @@ def test_keys_and_choices_are_taken_as_people_type_them():
 
 
 def test_the_workflow_improves_with_the_commands_defaults():
-    assert settings_from().improving() == Improving()
+    assert from_config(document_from()) == Settings()
 
 
 def test_a_config_with_every_key_of_the_first_release_is_taken():
@@ -67,11 +68,16 @@ def test_a_generax_file_with_no_trees_brings_its_alignments_and_species(write, k
 
 def test_transfers_takes_yamls_bare_yes_and_no():
     given = (True, False, "No", "auto")
-    assert [settings_from(transfers=one).transfers for one in given] == ["yes", "no", "no", "auto"]
+    assert [document_from(transfers=one)["transfers"] for one in given] == [
+        "yes",
+        "no",
+        "no",
+        "auto",
+    ]
 
 
 def test_every_config_key_is_documented():
     manual = (CHECKOUT / "config/README.md").read_text()
-    for key, value in default_config().items():
+    for key, value in document_from().items():
         for name in [f"{key}.{inner}" for inner in value] if isinstance(value, dict) else [key]:
             assert f"`{name}`" in manual

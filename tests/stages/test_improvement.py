@@ -1,23 +1,27 @@
 """The stages of whole-tree improvement, in this process, against the command."""
 
-import gzip
 import os
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
 from families import ODD_NAME, write_families
-from support import SPECIES, evolve, fasta, rows, settings_from, untimed
+from support import SPECIES, document_from, evolve, fasta, rows, settings_from, untimed
 
 from supergenetree import InputError, read_trees
 from supergenetree.formats.stored import read_record, read_records
-from supergenetree.inputs.tree_files import read_species_tree
+from supergenetree.pipeline.folder import CHECKPOINTS, LEARNED, OVERVIEW
+from supergenetree.pipeline.learn import Learned
+from supergenetree.pipeline.outputs import OUTPUTS
+from supergenetree.pipeline.settings import Inputs
 from supergenetree.reporting.overview import Overview
-from supergenetree.stages.collect_improved import Outputs, collect_improved
-from supergenetree.stages.improve import improve_batch, plan_improvement
-from supergenetree.stages.plan import Plan
+from supergenetree.stages.improve import (
+    collect_improved,
+    improve_batch,
+    learn_forest,
+    plan_improvement,
+)
+from supergenetree.stages.needs import NEEDS, Needs
 from supergenetree.stages.split import split_families
-from supergenetree.stages.tasks import Inputs
 
 TREES, ALIGNED, SPECIES_FILE = Path("my trees"), Path("my aligned"), Path("species tree.nw")
 RIGHT = ((("a__human", "b__chimp"), ("c__mouse", "d__rat")), "e__chicken")
@@ -30,15 +34,21 @@ def _families(tmp_path, monkeypatch):
 
 
 def stages(batches=2, trees=TREES, unselected=None, **keys):
-    config, plan, others = settings_from(**keys), Path("plan.gz"), Path("others.gz")
-    dealt, done = ([Path(f"{kind}{n}.gz") for n in range(batches)] for kind in ("task", "done"))
-    plan_improvement(Inputs(trees, ALIGNED, SPECIES_FILE), unselected, config, dealt, others, plan)
-    for batch, output in zip(dealt, done, strict=True):
-        improve_batch(batch, plan, SPECIES_FILE, config, output)
-    outputs = Outputs(*(Path(part.name) for part in fields(Outputs)))
-    overview = collect_improved([*done, others], plan, read_species_tree(SPECIES_FILE), 0, outputs)
+    config, folder = document_from(**keys), Path()
+    plan_improvement(folder, config, Inputs(trees, ALIGNED, SPECIES_FILE), unselected)
+    learn_forest(folder, config, batches)
+    done = [Path(f"{number + 1}.gz") for number in range(batches)]
+    for output in done:
+        improve_batch(folder, config, output)
+    collect_improved(folder, config, done, "a run")
+    overview = read_record(Overview, Path(OVERVIEW))
     assert sum(overview.supports.values()) == overview.inner_branches
-    return {row["family"]: row for row in rows("table")}
+    return {row["family"]: row for row in rows("improved.tsv")}
+
+
+@pytest.fixture(autouse=True)
+def _no_figures(monkeypatch):
+    monkeypatch.setattr("supergenetree.reporting.improved_figures.draw_improved", lambda *_: None)
 
 
 @pytest.mark.parametrize(
@@ -53,17 +63,16 @@ def stages(batches=2, trees=TREES, unselected=None, **keys):
 )
 def test_the_files_are_the_commands(command, trees, batches, keys, flags):
     stages(batches, trees, **keys)
-    written = "table", "orthologues", "orthoxml", "recphyloxml"
-    words = [f"--{name}=own {name}" for name in written]
+    written = {output.flag: output.name for output in OUTPUTS if output.flag}
+    words = [f"--{flag}=own {name}" for flag, name in written.items()]
     words += [*([trees] if trees else []), "--alignments", ALIGNED, "--species", SPECIES_FILE]
     _, forest, said = command("improve", *words, "--nhx", *flags.split())
-    assert Path("forest").read_text() == forest
+    assert Path("improved.nhx").read_text() == forest
     assert len(forest.splitlines()) == (1 if "support" in flags else 5 if trees else 6)
-    for name in written[1:]:
-        assert Path(name).read_text() == Path(f"own {name}").read_text()
-    for ours, theirs in zip(untimed("table"), untimed("own table"), strict=True):
-        assert theirs.items() <= ours.items()
-    assert str(read_record(Plan, Path("plan.gz")).transfers) in said
+    for name in written.values():
+        read = untimed if name == "improved.tsv" else Path.read_bytes
+        assert Path(name).is_dir() or read(Path(name)) == read(Path(f"own {name}"))
+    assert str(read_record(Learned, Path(LEARNED)).transfers) in said
 
 
 def test_every_family_is_accounted_for():
@@ -78,7 +87,7 @@ def test_every_family_is_accounted_for():
         ("vetoed", "unchanged", "5"),
     ]
     assert "there is no sequence for missingcn__chicken" in table["missing"]["notes"]
-    overview = read_record(Overview, Path("overview"))
+    overview = read_record(Overview, Path(OVERVIEW))
     assert (overview.families, overview.first_failure.family) == (7, "malformed")
     assert (overview.inner_branches, overview.branches_changed) == (10, 4)
     assert overview.events["duplications"] == (4, 1)
@@ -89,7 +98,7 @@ def test_only_the_selected_are_improved_if_asked():
     table = stages(unselected=Path("rest.gz"))
     assert table["filtered"]["notes"] == "skipped: not selected: the root is not a duplication"
     assert [table[name]["outcome"] for name in ("accepted", "malformed")] == ["changed", "failed"]
-    assert "filtered" not in dict(read_trees("forest"))
+    assert "filtered" not in dict(read_trees("improved.nhx"))
 
 
 def test_the_inputs_annotations_are_kept(write):
@@ -97,7 +106,7 @@ def test_the_inputs_annotations_are_kept(write):
     write(TREES / "zz.nw", tree)
     write(ALIGNED / "zz.fa", fasta(evolve(RIGHT)))
     assert stages()["zz"]["outcome"] == "changed"
-    kept = dict(read_trees("forest"))["zz"]
+    kept = dict(read_trees("improved.nhx"))["zz"]
     assert kept.tags[kept.names.index("a__human")]["G"] == "A"
     assert kept.tags[kept.names.index("Muridae")]["T"] == "7"
 
@@ -120,11 +129,11 @@ def test_a_huge_family_has_a_batch_to_itself_and_asks_for_more(write):
     row = "ACGT" * 500
     write(ALIGNED / "huge.fa", fasta({f"g{n}__human": row for n in range(1200)}))
     SPECIES_FILE.write_text(SPECIES)
-    dealt, inputs = [Path("0.gz"), Path("1.gz")], Inputs(None, ALIGNED, SPECIES_FILE)
-    config = settings_from(transfers="no")
-    plan_improvement(inputs, None, config, dealt, Path("others.gz"), Path("plan.gz"))
-    assert [len(list(read_records(dict, batch))) for batch in dealt] == [1, 6]
-    assert b"huge" in gzip.decompress(dealt[0].read_bytes())
-    huge, small = read_record(Plan, Path("plan.gz")).batches
+    config = document_from(transfers="no")
+    plan_improvement(Path(), config, Inputs(None, ALIGNED, SPECIES_FILE))
+    learn_forest(Path(), config, 2)
+    improve_batch(Path(), config, Path("2.gz"))
+    assert len(list(Path(CHECKPOINTS, "improve").iterdir())) == 6
+    huge, small = read_records(Needs, Path(NEEDS))
     assert huge.mem_mb > small.mem_mb + 500  # 3 messages of 80 bytes for each of 2.4M residues
     assert huge.runtime > small.runtime

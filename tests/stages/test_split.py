@@ -1,6 +1,6 @@
 """Selecting families and dealing them into batches."""
 
-from supergenetree.stages.split import deal
+from supergenetree.stages.work import deal
 
 
 def test_one_big_family_gets_a_batch_to_itself():

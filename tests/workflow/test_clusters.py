@@ -11,7 +11,7 @@ import pytest
 from families import write_families
 from support import needs, run_workflow, untimed, with_programs
 
-from supergenetree.stages.plan import needs_of
+from supergenetree.stages.needs import needs_of
 
 SLURM_COMMANDS = "sacct sacctmgr sbatch scancel scontrol sinfo squeue srun sshare"
 SLURM_CONF = """
@@ -55,7 +55,7 @@ def test_the_generic_profile_submits_through_qsub(tmp_path):
     run_workflow(tmp_path, config, target, *profile, env=with_programs(tmp_path / "bin"))
     submitted = (tmp_path / "submitted").read_text()
     assert "-N plan_improvement -l select=1:ncpus=1:mem=2500mb -l walltime=5400 " in submitted
-    plan = needs_of(tmp_path / "results/own/work/plan.json.gz", "001")  # unknown at the start
+    plan = needs_of(tmp_path / "results/own/work/needs.jsonl.gz", "001")  # unknown at the start
     asked = f"mem={plan.mem_mb}mb -l walltime={60 * plan.runtime} "
     assert f"-N improve_batch -l select=1:ncpus=1:{asked}" in submitted
     assert (tmp_path / target).exists()
@@ -105,7 +105,7 @@ def test_the_demo_through_slurm_gives_the_local_table(tmp_path, slurm):
     polling = "--slurm-init-seconds-before-status-checks=2", "--slurm-status-command=squeue"
     run_workflow(tmp_path / "cluster", {}, "--profile", "config/profiles/slurm", *polling, env=env)
     run_workflow(tmp_path / "local", {})
-    assert job_log.read_text().count("JobState=COMPLETED") == 27
+    assert job_log.read_text().count("JobState=COMPLETED") == 28
     for table in ("table1.tsv", "families.tsv", "improved.tsv"):
         local, cluster = (tmp_path / name / "results/demo" / table for name in ("local", "cluster"))
         assert untimed(cluster) == untimed(local)

@@ -12,7 +12,7 @@ import pytest
 from families import write_families
 from support import needs, rows, run_workflow, untimed, with_programs, workflow_command
 
-from supergenetree.stages.job import lock
+from supergenetree.pipeline.folder import locked
 
 TABLE = "results/own/table1.tsv"
 
@@ -76,7 +76,7 @@ def test_a_run_killed_at_each_stage_ends_with_the_same_results(tmp_path):
     run_workflow(tmp_path / "calm", config | {"batches": 1}, *targets)
     folder, finished = tmp_path / "killed", {}
     before = {"correct": "selected", "likelihoods": "corrected", "vet": "likelihoods"}
-    for stage, earlier in (before | {"improve_batch": "tasks"}).items():
+    for stage, earlier in (before | {"improve_batch": ""}).items():
         command = workflow_command(folder, config, targets[stage not in before])
         with subprocess.Popen(
             command, cwd=folder, stderr=subprocess.DEVNULL, process_group=0
@@ -88,7 +88,11 @@ def test_a_run_killed_at_each_stage_ends_with_the_same_results(tmp_path):
             os.killpg(run.pid, signal.SIGKILL)
         # A job starts only once the same batch has finished the stage before.
         batch = next(folder.glob(f"results/own/logs/{stage}/*.log")).stem
-        path = folder / f"results/own/work/{earlier}/{batch}.jsonl.gz"
+        path = (
+            folder
+            / "results/own/work"
+            / (f"{earlier}/{batch}.jsonl.gz" if earlier else "plan.json.gz")
+        )
         finished[path] = path.stat().st_mtime_ns
     run_workflow(folder, config, *targets)
     assert finished == {path: path.stat().st_mtime_ns for path in finished}
@@ -101,8 +105,8 @@ def test_a_run_killed_at_each_stage_ends_with_the_same_results(tmp_path):
 
 def test_a_second_run_under_one_name_is_refused(tmp_path):
     config = write_families(tmp_path)
-    lock(tmp_path / "results/own")
-    assert "another run is writing" in run_workflow(tmp_path, config, succeeds=False)
+    with locked(tmp_path / "results/own"):
+        assert "another run is writing" in run_workflow(tmp_path, config, succeeds=False)
 
 
 def test_an_environment_with_a_space_in_its_path(tmp_path):

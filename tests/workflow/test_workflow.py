@@ -59,7 +59,7 @@ def test_a_run_ends_with_a_few_lines(finished):
         "2 changed, 1 rerooted, 2 unchanged, 2 failed",
         "supergenetree: report: results/own/report.html",
     ]
-    assert "supergenetree: 20 of 20 steps done" in said
+    assert "supergenetree: 18 of 18 steps done" in said
     assert len(said) < 24
 
 

@@ -1,14 +1,17 @@
+import atexit
 import re
 import sys
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 from supergenetree.errors import InputError, RunError
+from supergenetree.pipeline import folder, options, outputs
 from supergenetree.stages import config as settings
 from supergenetree.stages.console import Console, say
-from supergenetree.stages.job import lock, make_python_safe_for_shell
-from supergenetree.stages.plan import needs_of
-from supergenetree.stages.work import code_digest, outdate_other_code
+from supergenetree.stages.job import make_python_safe_for_shell
+from supergenetree.stages import needs
+from supergenetree.stages.work import outdate_other_code
 
 
 def stop(error):
@@ -41,22 +44,20 @@ make_python_safe_for_shell()
 
 NAME = CONFIG.name
 SIMULATION = f"{NAME}-simulation"
-CODE = code_digest()
+CODE = folder.code_digest()
 CODE_STAMP = "results/{run}/work/code.txt"
 UNSELECTED = "results/{run}/work/unselected.jsonl.gz"
-NOT_IMPROVED = "results/{run}/work/not_improved.jsonl.gz"
-PLAN = "results/{run}/work/plan.json.gz"
-OVERVIEW = "results/{run}/work/overview.json.gz"
-ARCHIVE = "results/{run}/work/families.html"
+RESULTS = "results/{run}/"
+PLAN = RESULTS + folder.PLAN
+TASKS = RESULTS + folder.TASKS
+LEARNED = RESULTS + folder.LEARNED
+NEEDS = RESULTS + needs.NEEDS
+OVERVIEW = RESULTS + folder.OVERVIEW
+ARCHIVE = RESULTS + folder.ARCHIVE
 VALIDATION = "results/{run}/work/validation.json.gz"
 ROLES = ("trees", "alignments", "species_tree", "species_map")
+IMPROVE_SETTINGS = options.from_config(DOCUMENT)
 ENGINE_ENVIRONMENT = f"../../envs/{'python' if CONFIG.engine == 'builtin' else CONFIG.engine}.yaml"
-IMPROVED_FIGURES = [
-    "improved_branches",
-    "improved_likelihood",
-    "improved_supports",
-    "improved_events",
-]
 FIGURES = [
     "cost_reduction",
     "running_time",
@@ -64,7 +65,8 @@ FIGURES = [
     "likelihood_change",
     "highest_duplications",
 ]
-IMPROVED_FILES = ["results/{run}/improved.nhx", "results/{run}/improved.html"]
+# `improve --out` removes the plan of a folder that it writes to, so its results are not mistaken.
+IMPROVED_FILES = [PLAN, RESULTS + "improved.nhx", RESULTS + outputs.PAGE]
 EXPERIMENT_FILES = [
     "results/{run}/table1.tsv",
     "results/{run}/corrected.recphylo.xml",
@@ -72,8 +74,7 @@ EXPERIMENT_FILES = [
 ]
 CONSOLE = Console(DOCUMENT.pop("show_jobs") or workflow.output_settings.verbose)
 CAPTIONS = {
-    figure: Path(workflow.source_path(f"../report/{figure}.rst")).read_text()
-    for figure in FIGURES
+    figure: Path(workflow.source_path(f"../report/{figure}.rst")).read_text() for figure in FIGURES
 }
 
 # A workflow that uses this one as a module keeps its own output, and a dry run lists its jobs.
@@ -92,8 +93,10 @@ wildcard_constraints:
 
 onstart:
     try:
-        lock(Path("results", NAME))
-    except RunError as error:
+        held = ExitStack()
+        held.enter_context(folder.locked(Path("results", NAME)))
+        atexit.register(held.close)
+    except (RunError, OSError) as error:
         stop(error)
     CONSOLE.start(NAME)
 
@@ -157,6 +160,18 @@ def stage_settings(stage):
     return of_run
 
 
+def improve_settings(*parts):
+    """The keys of some parts of the pipeline's settings."""
+
+    def of_run(wildcards):
+        keys = options.as_config(IMPROVE_SETTINGS, *parts)
+        if wildcards.run != NAME and "reading" in parts:
+            keys |= {"species_from": "auto", "species_map": None}
+        return keys
+
+    return of_run
+
+
 def likelihoods_if_any(wildcards):
     if "alignments" not in input_files(wildcards.run):
         return []
@@ -178,7 +193,7 @@ def if_improved(files):
 def final_files(run):
     if "trees" not in input_files(run):
         return IMPROVED_FILES
-    return EXPERIMENT_FILES + (IMPROVED_FILES[:1] if improves(run) else [])
+    return EXPERIMENT_FILES + (IMPROVED_FILES[:2] if improves(run) else [])
 
 
 def target(name, files):
@@ -237,11 +252,10 @@ def planned(resource):
     """Likewise, from the sizes of a batch's families."""
 
     def amount(wildcards, input, attempt):
-        needs = needs_of(Path(input.plan), wildcards.batch)
-        return growing(getattr(needs, resource))(wildcards, attempt)
+        own = needs.needs_of(Path(input.needs), wildcards.batch)
+        return growing(getattr(own, resource))(wildcards, attempt)
 
     return amount
 
 
-FINISHED = [*batch_files("improved"), NOT_IMPROVED]
 TARGETS = expand(final_files(NAME), run=NAME)

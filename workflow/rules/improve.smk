@@ -1,13 +1,49 @@
+IMPROVED = RESULTS + "work/improved/{batch}.jsonl.gz"
+RETRIES = 2
+CAPTIONED = {"improved.tsv": ("improved", "Tables")} | {
+    f"figures/{name}.png": (name, "Figures") for name in outputs.FIGURES
+}
+
+
+def on_cluster():
+    """The executor is not yet known while the rules are read."""
+    return workflow.non_local_exec or workflow.remote_exec
+
+
+def improve_batches(wildcards):
+    """On one machine, a single job with all the cores costs least."""
+    return BATCHES if on_cluster() or CONFIG.batches != "auto" else ["001"]
+
+
+def batch_threads(wildcards):
+    cores = workflow.resource_settings.cores or 1
+    return 1 if on_cluster() else max(1, cores // len(improve_batches(wildcards)))
+
+
+def result_file(name):
+    if name in CAPTIONED:
+        caption, category = CAPTIONED[name]
+        return report(RESULTS + name, caption=f"../report/{caption}.rst", category=category)
+    return directory(RESULTS + name[:-1]) if name.endswith("/") else RESULTS + name
+
+
+RESULT_FILES = [
+    result_file(name)
+    for one in outputs.OUTPUTS
+    if one.wanted(IMPROVE_SETTINGS)
+    for name in one.names
+]
+
+
 rule plan_improvement:
-    """Bring each family and its alignment together, decide on transfers, and deal the batches."""
+    """Bring each family and its alignment together."""
     input:
         unpack(lambda wildcards: input_files(wildcards.run)),
         unselected=UNSELECTED if CONFIG.improve == "selected" else [],
         code=CODE_STAMP,
     output:
-        batches=batch_files("tasks"),
-        others=NOT_IMPROVED,
         plan=PLAN,
+        tasks=TASKS,
     log:
         "results/{run}/logs/plan_improvement.log",
     conda:
@@ -17,53 +53,71 @@ rule plan_improvement:
         mem_mb=growing(2500),
         runtime=growing(90),
     params:
-        settings=stage_settings(settings.ImproveSettings),
-        batches=BATCHES,
+        settings=improve_settings("reading", "improving"),
         fingerprints=fingerprints(*ROLES),
     script:
         "../../scripts/plan_improvement.py"
 
 
-rule improve_batch:
-    """Search the whole trees of a batch."""
+rule learn:
+    """Learn what holds for the whole forest, from a sample of its families."""
     input:
-        batch="results/{run}/work/tasks/{batch}.jsonl.gz",
         plan=PLAN,
-        species_tree=given("species_tree"),
+        tasks=TASKS,
     output:
-        "results/{run}/work/improved/{batch}.jsonl.gz",
+        learned=LEARNED,
+        needs=NEEDS,
     log:
-        "results/{run}/logs/improve_batch/{batch}.log",
+        "results/{run}/logs/learn.log",
     conda:
         "../../envs/python.yaml"
-    threads: 1
+    threads: lambda wildcards: 4 if on_cluster() else workflow.resource_settings.cores or 1
+    resources:
+        mem_mb=growing(6000),
+        runtime=growing(240),
+    params:
+        settings=improve_settings("improving"),
+        batches=improve_batches,
+    script:
+        "../../scripts/learn.py"
+
+
+rule improve_batch:
+    """Search the whole trees of a batch. Each family is kept as it ends."""
+    input:
+        plan=PLAN,
+        tasks=TASKS,
+        learned=LEARNED,
+        needs=NEEDS,
+    output:
+        IMPROVED,
+    log:
+        "results/{run}/logs/improve_batch/{batch}.log",
+    retries: RETRIES
+    conda:
+        "../../envs/python.yaml"
+    threads: batch_threads
     resources:
         mem_mb=planned("mem_mb"),
         runtime=planned("runtime"),
+        retries_left=lambda wildcards, attempt: (RETRIES + 1 - attempt) * on_cluster(),
     params:
-        settings=stage_settings(settings.ImproveSettings),
+        settings=improve_settings("improving"),
     script:
         "../../scripts/improve_batch.py"
 
 
 rule collect_improved:
-    """Write the improved forest, its table, its orthologues and its figures."""
+    """Write the improved forest, its tables and its figures."""
     input:
-        finished=FINISHED,
-        plan=PLAN,
-        species_tree=given("species_tree"),
-    output:
-        forest="results/{run}/improved.nhx",
-        table=report(
-            "results/{run}/improved.tsv", caption="../report/improved.rst", category="Tables"
+        batches=lambda wildcards: expand(
+            IMPROVED, run=wildcards.run, batch=improve_batches(wildcards)
         ),
-        recphyloxml="results/{run}/improved.recphylo.xml",
-        orthologues="results/{run}/orthologues.tsv.gz",
-        orthoxml="results/{run}/improved.orthoxml",
-        overview=OVERVIEW,
-        archive=ARCHIVE,
-        images=reported_figures(IMPROVED_FIGURES),
-        drawings=figure_files(IMPROVED_FIGURES, "svg", "pdf"),
+        plan=PLAN,
+        tasks=TASKS,
+        learned=LEARNED,
+    output:
+        RESULT_FILES,
     log:
         "results/{run}/logs/collect_improved.log",
     conda:
@@ -73,8 +127,7 @@ rule collect_improved:
         mem_mb=growing(2000),
         runtime=growing(120),
     params:
-        encoding=CONFIG.encoding,
-        least_support=CONFIG.min_orthologue_support,
+        settings=improve_settings("improving", "exporting"),
         title=title,
     script:
         "../../scripts/collect_improved.py"
@@ -85,21 +138,20 @@ rule improved_page:
     input:
         unpack(lambda wildcards: input_files(wildcards.run)),
         unpack(improved_part),
-        plan=PLAN,
+        learned=LEARNED,
     output:
-        page="results/{run}/improved.html",
-        record="results/{run}/improved.run.json",
+        page=RESULTS + outputs.PAGE,
+        record=RESULTS + outputs.RECORD,
     log:
         "results/{run}/logs/improved_page.log",
     conda:
         "../../envs/python.yaml"
     threads: 1
     resources:
-        mem_mb=growing(1000),
+        mem_mb=growing(1500),
         runtime=growing(30),
     params:
         config=DOCUMENT,
-        roles=lambda wildcards: list(input_files(wildcards.run)),
         title=title,
     script:
         "../../scripts/improved_page.py"
@@ -128,7 +180,8 @@ rule unseen_sites:
         mem_mb=growing(2500),
         runtime=growing(480),
     params:
-        settings=stage_settings(settings.ValidateSettings),
+        settings=lambda wildcards: improve_settings("reading", "improving")(wildcards)
+        | settings.ValidateSettings.params(CONFIG),
         fingerprints=fingerprints(*ROLES),
     script:
         "../../scripts/unseen_sites.py"

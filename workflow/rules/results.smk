@@ -101,7 +101,7 @@ rule record_run:
     input:
         unpack(lambda wildcards: input_files(wildcards.run)),
         programs="results/{run}/work/programs.json",
-        plan=if_improved(PLAN),
+        learned=if_improved(LEARNED),
     output:
         "results/{run}/run.json",
     log:

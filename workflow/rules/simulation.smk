@@ -23,7 +23,7 @@ rule accuracy:
     """Compare the corrected trees with the true ones."""
     input:
         batches=batch_files("vetted"),
-        improved=if_improved(FINISHED),
+        improved=if_improved("results/{run}/improved.nhx"),
         species_tree=SIMULATED_FILES["species_tree"],
         truth="results/{run}/simulated/true_trees.nhx",
     output:

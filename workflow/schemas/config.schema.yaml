@@ -1,5 +1,7 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The configuration of supergenetree. Its defaults are in config/config.yaml.
+description: >-
+  The configuration of supergenetree. Its defaults are in config/config.yaml. The keys that only
+  shape improved trees and their files are added from src/supergenetree/pipeline/options.py.
 type: object
 additionalProperties: false
 properties:
@@ -21,6 +23,7 @@ properties:
   unknown_species: {enum: [error, prune, skip], description: For genes outside the species tree}
   root: {type: boolean, description: Root unrooted trees at least cost}
   encoding: {type: [string, "null"], description: Of files that are not Unicode or Windows-1252}
+  treeless: {enum: [auto, keep, skip], description: For alignments that have no tree}
   max_leaves: {type: [integer, "null"], minimum: 2, description: The largest family selected}
   max_subtrees: {type: [integer, "null"], minimum: 2, description: The most subtrees selected}
   trust: {enum: [speciations, support, marked], description: How the trusted subtrees are chosen}
@@ -47,18 +50,6 @@ properties:
   alpha: {type: number, exclusiveMinimum: 0, maximum: 0.5, description: The significance level}
   tie_tolerance: {type: number, exclusiveMinimum: 0, description: The log-likelihood gap of a tie}
   improve: {enum: [all, selected, none], description: The families whose whole trees are improved}
-  transfers: {enum: [auto, "yes", "no"], description: Whether improved trees may have transfers}
-  duplication_weight: {type: number, minimum: 0, description: The penalty in log units}
-  loss_weight: {type: number, minimum: 0, description: The penalty in log units}
-  transfer_weight: {type: number, minimum: 0, description: The penalty in log units}
-  clock_weight: {type: number, minimum: 0, description: "The soft clock's weight; 0 for none"}
-  improve_moves: {enum: [all, regrafts, solvers], description: The moves of the search}
-  improve_trust: {enum: [nothing, support, marked], description: The clades that are kept whole}
-  improve_min_support: {type: number, minimum: 0, description: The least support within one}
-  improve_work_limit: {type: [number, "null"], minimum: 0, description: Units of work a family}
-  improve_memory_limit: {type: number, exclusiveMinimum: 0, description: Megabytes for a family}
-  min_orthologue_support:
-    {type: number, minimum: 0, maximum: 100, description: The least support of a listed pair}
   validate_families: {type: integer, minimum: 2, description: The size of the sample}
   validate_max_leaves: {type: [integer, "null"], minimum: 4, description: Its largest family}
   batches:

@@ -7,10 +7,15 @@ from pathlib import Path
 
 from supergenetree.api.inputs import TreeLike, alignments_for, as_records, is_file, species_for
 from supergenetree.errors import InputError
-from supergenetree.inputs.families import FamilyReader, Reading
+from supergenetree.inputs.families import Reading
 from supergenetree.inputs.sources import resolve_source
 from supergenetree.joint.result import Improved, ImprovedForest, NotImproved
 from supergenetree.joint.settings import Improving
+from supergenetree.pipeline.settings import Exporting, Inputs, Settings
+
+
+def _path(source: object) -> Path | None:
+    return Path(source) if isinstance(source, str | PathLike) and is_file(source) else None
 
 
 def improve(
@@ -21,19 +26,19 @@ def improve(
     improving: Improving | None = None,
     reading: Reading | None = None,
     cores: int = 1,
+    out: str | PathLike[str] | None = None,
+    exporting: Exporting | None = None,
 ) -> ImprovedForest:
     """Search each family for the best likelihood less a penalty for events and for the clock.
 
     `trees` is one tree, a list of them, a file or folder, or None to start from the alignments.
     `alignments` is a file or folder, or one alignment as a mapping from gene to sequence.
     A bad family goes into `not_improved`, with the cause. If all are bad, `InputError` is raised.
+    The folder `out` gets all the files of `improve --out`, and a later call resumes from it.
     """
-    from supergenetree.inputs import tasks
-    from supergenetree.joint import forest  # NumPy is slow to import
-    from supergenetree.likelihood.sequences import check_model
+    from supergenetree.pipeline.run import Destinations, improve_forest  # NumPy is slow to import
 
-    settings, reading = improving or Improving(), reading or Reading()
-    check_model(settings.model)
+    reading = reading or Reading()
     if cores < 1:
         raise InputError(f"cores must be 1 or more, not {cores}")
     if not isinstance(alignments, Mapping) and (is_file(trees) or (trees is None and alignments)):
@@ -42,19 +47,24 @@ def improve(
         trees, alignments = parts.trees, parts.alignments
         species_tree = parts.species_tree if species_tree is None else species_tree
         reading = replace(reading, species_map=reading.species_map or parts.species_map)
-    species = species_for(trees, species_tree, reading.encoding)
-    reader = FamilyReader(species, reading, marks=settings.trust == "marked")
-    source = (
-        alignments
-        if isinstance(alignments, Mapping)
-        else alignments_for(trees, alignments, reading.encoding)
+    if not isinstance(alignments, Mapping):
+        alignments = alignments_for(trees, alignments, reading.encoding)
+    inputs = Inputs(
+        None if trees is None else _path(trees) or as_records(trees, reading.encoding),
+        alignments,
+        _path(species_tree) or species_for(trees, species_tree, reading.encoding),
     )
-    records = None if trees is None else as_records(trees, reading.encoding)
-    families = list(tasks.read_tasks(records, source, reader))
-    decision = forest.decide_on_transfers(families, species, settings, cores)
-    answers = list(forest.improve_each(families, species, settings, decision, cores))
+    answers: list[Improved | NotImproved] = []
+    learned = improve_forest(
+        inputs,
+        Settings(reading, improving or Improving(), exporting or Exporting()),
+        Destinations(
+            None if out is None else Path(out), others=[lambda f: answers.append(f.answer)]
+        ),
+        workers=cores if cores > 1 else 0,
+    )
     improved = tuple(answer for answer in answers if isinstance(answer, Improved))
     others = tuple(answer for answer in answers if isinstance(answer, NotImproved))
     if not improved and (failed := [other for other in others if not other.skipped]):
         raise InputError(f"family {failed[0].family}: {failed[0].reason}")
-    return ImprovedForest(improved, others, decision)
+    return ImprovedForest(improved, others, learned.transfers)

@@ -18,7 +18,7 @@ from supergenetree.inputs.families import (
     FamilyReader,
     Reading,
 )
-from supergenetree.inputs.sources import files_behind, resolve_source
+from supergenetree.inputs.sources import Source, files_behind, resolve_source
 from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.solvers.limits import DEFAULT_WORK, Limits
 from supergenetree.solvers.options import CHOICES, METHODS, Options
@@ -154,9 +154,7 @@ def options_from(arguments: argparse.Namespace) -> Options:
     )
 
 
-def reader_from(
-    arguments: argparse.Namespace, options: Options
-) -> tuple[SpeciesTree, FamilyReader]:
+def reading_from(arguments: argparse.Namespace) -> Reading:
     """Also fills in the paths that TREES brings with it, as OrthoFinder's results do.
 
     Alignments are filled in only for a command that can do without trees, and so works on them.
@@ -168,7 +166,7 @@ def reader_from(
     arguments.species, arguments.map = source.required_species_tree(), source.species_map
     if arguments.trees_optional:
         arguments.trees, arguments.alignments = source.trees, source.alignments
-    reading = Reading(
+    return Reading(
         species_from=arguments.species_from,
         species_map=arguments.map,
         unknown_species=arguments.unknown_species,
@@ -176,6 +174,13 @@ def reader_from(
         treeless=getattr(arguments, "treeless", "auto"),
         missing_sequences=arguments.missing_sequences,
     )
+
+
+def reader_from(
+    arguments: argparse.Namespace, options: Options
+) -> tuple[SpeciesTree, FamilyReader]:
+    reading = reading_from(arguments)
+    source = Source(arguments.trees, arguments.species, getattr(arguments, "alignments", None))
     species = read_species_tree(arguments.species, reading.encoding)
     return species, FamilyReader(species, reading, marks=options.trust == "marked").within(source)
 

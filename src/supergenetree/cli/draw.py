@@ -5,33 +5,35 @@ import difflib
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from supergenetree.cli import common
-from supergenetree.cli.improve import add_search
+from supergenetree.cli.improve import add_search, run_of
 from supergenetree.errors import InputError, located, some
 from supergenetree.formats.names import as_in_tag
 from supergenetree.formats.record import Record
-from supergenetree.inputs.families import FamilyReader
-from supergenetree.inputs.tree_files import read_records
-from supergenetree.joint.settings import WEIGHTS, Improving
+from supergenetree.inputs.tree_files import read_records, read_species_tree
+from supergenetree.pipeline.options import SEARCH
 from supergenetree.solvers.correction import correct_family
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.prepare import Prepared, prepare
 from supergenetree.trees.history import History, history_from_tags, history_of
 from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.reconcile import annotated
+from supergenetree.trees.species import SpeciesTree
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from supergenetree.reporting.gene_tree import View
 
+Item = TypeVar("Item")
 SUMMARY = "draw a family before and after it is corrected or improved"
 EXAMPLES = """examples:
   supergenetree draw tree.nw --species species.nw --output tree.svg
   supergenetree draw trees.nw --species species.nw --family 7 --method trs --output 7.png
   supergenetree draw trees.nw --species species.nw --improved improved.nhx --output first.pdf
+  supergenetree draw --alignments fasta/ --species species.nw --family adh --output adh.svg
 """
 _KINDS = (".svg", ".pdf", ".png")
 
@@ -50,24 +52,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="show its tree in this NHX forest",
     )
     either("--alignments", type=Path, metavar="PATH", help="improve it now, and show that")
-    common.add_input(parser)
+    common.add_input(parser, trees_optional=True)
     common.add_correction(parser)
     common.add_costs_and_limits(parser)
     add_search(parser)
 
 
-def _find(path: Path, records: Iterable[Record], family: str | None) -> tuple[int, Record]:
-    """The family's place in the file, from 0, and its record."""
+def _find(path: Path, named: Iterable[tuple[str, Item]], family: str | None) -> Item:
+    """By its name, or else by its place."""
     names, by_place = [], None
-    for place, record in enumerate(records):
-        if family is None or record.name in (family, as_in_tag(family)):
-            return place, record
-        by_place = (place, record) if family == str(place + 1) else by_place
-        names.append(record.name)
+    for place, (name, item) in enumerate(named, 1):
+        if family is None or name in (family, as_in_tag(family)):
+            return item
+        by_place = item if family == str(place) else by_place
+        names.append(name)
     if by_place is None:
         near = difflib.get_close_matches(str(family), names) or names
         raise InputError(f"{path}: no family is {family} (try {some(near)})")
     return by_place
+
+
+def _record(path: Path, family: str | None, encoding: str | None = None) -> Record:
+    return _find(path, ((record.name, record) for record in read_records(path, encoding)), family)
 
 
 def _corrected(
@@ -81,38 +87,60 @@ def _corrected(
     return before_and_after(original, result.tree, family.roots, result.row(), view, lineages)
 
 
-def _from_forest(family: Prepared, forest: Path) -> dict[str, History]:
+def _from_forest(forest: Path, family: str | None) -> History:
     records = read_records(forest)
     first = next(records)
     with located(first.place):
         if any("S" not in tags for tags in first.parse().tags):
             raise InputError("it has no events to draw: write it with improve --nhx")
-    _, record = _find(forest, chain([first], records), family.name)
+    record = _find(forest, ((one.name, one) for one in chain([first], records)), family)
     with located(record.place):
-        after = history_from_tags(record.parse())
-        if sorted(after.tree.leaf_names()) != sorted(family.species_of):
-            raise InputError("it has other genes than the input's tree")
-    before = history_of(family.tree, family.events, family.index)
-    return {"Before": before, "After": after}
+        return history_from_tags(record.parse())
 
 
-def _improved(
-    place: int, reader: FamilyReader, arguments: argparse.Namespace
-) -> dict[str, History]:
-    """The whole forest decides on transfers, so the tree is the one that `improve` prints."""
-    from supergenetree.inputs import tasks
-    from supergenetree.joint import forest
-    from supergenetree.joint.result import NotImproved
+def _beside_input(family: Prepared, forest: Path) -> dict[str, History]:
+    after = _from_forest(forest, family.name)
+    if sorted(after.tree.leaf_names()) != sorted(family.species_of):
+        raise InputError(
+            f"{forest}: family {family.name}: it has other genes than the input's tree"
+        )
+    return {"Before": history_of(family.tree, family.events, family.index), "After": after}
 
-    keys = ("model", "transfers", "moves", "root", *WEIGHTS)
-    settings = Improving(**{k: v for k in keys if (v := getattr(arguments, k)) is not None})
-    families = list(tasks.read_tasks(arguments.trees, arguments.alignments, reader))
-    decision = forest.decide_on_transfers(families, reader.species, settings)
-    common.log.info("%s", decision)
-    (answer,) = forest.improve_each([families[place]], reader.species, settings, decision)
-    if isinstance(answer, NotImproved):
-        raise InputError(f"family {answer.family}: {answer.reason}")
-    return {"Before": answer.before.history, "After": answer.after.history}
+
+def _improved(arguments: argparse.Namespace) -> tuple[dict[str, History], SpeciesTree]:
+    """The whole forest is learned from, so the tree is the one that `improve` prints."""
+    from supergenetree.inputs.tasks import LeftOut
+    from supergenetree.pipeline.improve import improve
+    from supergenetree.pipeline.learn import learn
+    from supergenetree.pipeline.run import planned
+    from supergenetree.pipeline.workers import Failed
+
+    inputs, settings = run_of(arguments, SEARCH)
+    with planned(inputs, settings) as forest:
+        named = ((one.family if isinstance(one, LeftOut) else one.name, one) for one in forest.plan)
+        family = _find(arguments.trees or arguments.alignments, named, arguments.family)
+        if isinstance(family, LeftOut):
+            raise InputError(f"family {family.family}: {family.reason}")
+        learned = learn(forest, settings.improving)
+        (answer,) = improve(forest, learned, settings.improving, [family])
+    if isinstance(answer, Failed):
+        raise InputError(f"family {family.name}: {answer.reason}")
+    return {"Before": answer.before.history, "After": answer.after.history}, learned.species
+
+
+def _of_tree(arguments: argparse.Namespace, view: "View") -> "Figure":
+    from supergenetree.reporting.drawing import histories_drawn
+
+    options = common.options_from(arguments)
+    species, reader = common.reader_from(arguments, options)
+    if arguments.trees is None:
+        raise InputError("these families have no trees: give them as --alignments")
+    record = _record(arguments.trees, arguments.family, arguments.encoding)
+    with located(record.place):
+        family = prepare(reader.read(record), species, options)
+    if arguments.improved:
+        return histories_drawn(_beside_input(family, arguments.improved), Lineages(species), view)
+    return _corrected(family, arguments.method, options, Lineages(species), view)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -125,18 +153,15 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.alignments and (arguments.trust or arguments.min_support is not None):
         raise InputError("to keep clades whole, run improve --nhx, and draw that with --improved")
     common.refuse_overwriting_input(arguments.output, arguments)
-    options = common.options_from(arguments)
-    species, reader = common.reader_from(arguments, options)
-    records = read_records(arguments.trees, arguments.encoding)
-    place, record = _find(arguments.trees, records, arguments.family)
-    lineages, view = Lineages(species), View(arguments.lengths, arguments.name_losses)
+    view = View(arguments.lengths, arguments.name_losses)
     if arguments.alignments:
-        save(histories_drawn(_improved(place, reader, arguments), lineages, view), arguments.output)
+        histories, species = _improved(arguments)
+    elif arguments.trees:
+        save(_of_tree(arguments, view), arguments.output)
         return
-    with located(record.place):
-        family = prepare(reader.read(record), species, options)
-    if arguments.improved:
-        figure = histories_drawn(_from_forest(family, arguments.improved), lineages, view)
+    elif arguments.improved and arguments.species:
+        species = read_species_tree(arguments.species, arguments.encoding)
+        histories = {"Improved": _from_forest(arguments.improved, arguments.family)}
     else:
-        figure = _corrected(family, arguments.method, options, lineages, view)
-    save(figure, arguments.output)
+        raise InputError("give TREES, or --species with either --improved or --alignments")
+    save(histories_drawn(histories, Lineages(species), view), arguments.output)

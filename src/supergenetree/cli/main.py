@@ -5,14 +5,16 @@ import io
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
 from importlib import import_module
 from types import ModuleType
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 from supergenetree import __version__
 from supergenetree.cli import other_tools
-from supergenetree.errors import InputError, RunError
+from supergenetree.errors import InputError, RunError, leaving_on_termination
+from supergenetree.formats.output import blamed_on
 
 _COMMANDS = ("check", "improve", "correct", "build", "score", "au", "draw", "run")
 _EXAMPLES = """examples:
@@ -26,6 +28,34 @@ _EXAMPLES = """examples:
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
+
+
+class _StandardOutput(io.TextIOBase):
+    """Names itself in an error, as every other output does."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def _blamed(self, action: Callable[[], object]) -> None:
+        try:
+            with blamed_on("standard output"):
+                action()
+        except OSError:  # or Python would try what is in its buffer again, as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+            raise
+
+    def write(self, text: str) -> int:
+        self._blamed(lambda: self._stream.write(text))
+        return len(text)
+
+    def flush(self) -> None:
+        self._blamed(self._stream.flush)
+
+    def close(self) -> None:
+        """The stream is not ours to close."""
+
+    def isatty(self) -> bool:
+        return self._stream.isatty()
 
 
 def _module(command: str) -> ModuleType:
@@ -66,8 +96,11 @@ def _dispatch(words: Sequence[str]) -> int:
         arguments = _parser(named or _COMMANDS).parse_args(words)
     except InputError as error:
         raise InputError(other_tools.pointer(words) or str(error)) from None
-    _module(arguments.command).run(arguments)
-    sys.stdout.flush()
+    with redirect_stdout(_StandardOutput(sys.stdout)) as output, leaving_on_termination():
+        try:
+            _module(arguments.command).run(arguments)
+        finally:
+            output.flush()
     return 0
 
 
@@ -82,7 +115,6 @@ def main(words: Sequence[str] | None = None) -> int:
     try:
         return _dispatch(list(sys.argv[1:] if words is None else words))
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (InputError, RunError, OSError) as error:
         log.error("error: %s", error)

@@ -4,11 +4,13 @@ import csv
 import gzip
 import io
 import os
+import re
+import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -42,27 +44,62 @@ class _Output(io.FileIO):
             return super().write(data)
 
 
-@contextmanager
-def staged(path: Path) -> Iterator[Path]:
-    """A temporary name that becomes `path` once the block has finished."""
-    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
-        yield path
-        return
+def is_temporary(path: Path) -> bool:
+    """Whether `staged` gave this name."""
+    return bool(re.fullmatch(r"\..+\.\d+\.tmp", path.name))
+
+
+def remove(path: Path) -> None:
+    """A file, a link or a whole folder, if it is there."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def _is_device(path: Path) -> bool:
+    """Or a pipe: neither can be replaced."""
+    return path.exists() and not (path.is_file() or path.is_dir())
+
+
+def _temporary_for(path: Path) -> Path:
     target = path.resolve()
     temporary = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     with blamed_on(path):
         target.parent.mkdir(parents=True, exist_ok=True)
         temporary.touch()  # a trial
         temporary.unlink()
-    try:
-        yield temporary
-        temporary.replace(target)
-    finally:
-        temporary.unlink(missing_ok=True)
+    return temporary
+
+
+def check_writable(path: Path) -> None:
+    if not _is_device(path):
+        _temporary_for(path)
 
 
 @contextmanager
-def writing_bytes(path: Path) -> Iterator[io.BufferedWriter]:
+def staged(path: Path, is_folder: bool = False) -> Iterator[Path]:
+    """A temporary name that becomes `path` once the block has finished.
+
+    If it `is_folder`, it is made empty, and `path` must not hold anything.
+    """
+    if _is_device(path):
+        yield path
+        return
+    temporary = _temporary_for(path)
+    try:
+        if is_folder:
+            with blamed_on(path):
+                temporary.mkdir()
+        yield temporary
+        with blamed_on(path):
+            temporary.replace(path.resolve())
+    finally:
+        remove(temporary)
+
+
+@contextmanager
+def writing_bytes(path: Path) -> Iterator[BinaryIO]:
     """A file that is written atomically, and named in any error."""
     with staged(path) as temporary, io.BufferedWriter(_Output(temporary, path)) as file:
         yield file

@@ -1,6 +1,7 @@
 """Typed records on disk: gzipped JSON, with a line for each."""
 
 import gzip
+import hashlib
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -19,6 +20,11 @@ Place = tuple[int, int]  # in a file: the first byte, and the number of bytes
 
 def to_line(record: object) -> bytes:
     return msgspec.json.encode(record) + b"\n"
+
+
+def digest_of(record: object) -> str:
+    """The same for equal records, whatever the order within their sets and mappings."""
+    return hashlib.sha256(msgspec.json.encode(record, order="deterministic")).hexdigest()
 
 
 def to_gzip_member(record: object) -> bytes:

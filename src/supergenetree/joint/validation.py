@@ -7,7 +7,6 @@ then fitted on the other. The user's own trees saw every column, so they play no
 
 import hashlib
 import heapq
-import logging
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,9 +15,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from supergenetree.errors import InputError, located, reason_for
+from supergenetree.errors import InputError, located
 from supergenetree.inputs.tasks import Task
-from supergenetree.joint.forest import decide_on_transfers
 from supergenetree.joint.improving import improve_family
 from supergenetree.joint.result import NotImproved, TransferDecision
 from supergenetree.joint.settings import Improving
@@ -32,7 +30,6 @@ from supergenetree.trees.family import Family
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
 
-_log = logging.getLogger(__name__)
 FEWEST_GENES = 4  # fewer have only one unrooted tree
 _BLOCK = 10  # codons or amino acids
 _TIE = 0.01  # log units
@@ -149,38 +146,6 @@ class Validated:
     @property
     def trials(self) -> list[Trial]:
         return [result for result in self.results if isinstance(result, Trial)]
-
-
-def validate(
-    tasks: Sequence[Task], species: SpeciesTree, settings: Improving, engine: Engine, seconds: float
-) -> Validated:
-    """With IQ-TREE as the `engine` it also finds the baseline trees, within `seconds` each.
-
-    Transfers are decided anew, from the seen halves.
-    """
-    settings = replace(settings, trust="nothing", root=True)  # these concern the input's trees
-    started: dict[int, tuple[Halves, Task]] = {}
-    results: dict[int, Trial | NotImproved] = {}
-    for place, task in enumerate(tasks):
-        try:
-            family = halves(task, settings.model)
-            if engine.name == "iqtree":
-                baseline = iqtree_tree(family, settings.seed, seconds)
-            else:
-                baseline = builtin_tree(family, species, settings)
-            started[place] = family, family.from_tree(baseline)
-            _log.info("family %s has its baseline tree", task.family.name)
-        except Exception as error:
-            results[place] = NotImproved(task.family.name, reason_for(error))
-    decision = decide_on_transfers([start for _, start in started.values()], species, settings)
-    for place, (family, start) in started.items():
-        try:
-            tree = improve_family(start, species, settings, decision.allowed).after.history.tree
-            results[place] = trial(family, start.family.tree, tree, engine, settings.memory_mb)
-            _log.info("family %s is tested", start.family.name)
-        except Exception as error:
-            results[place] = NotImproved(start.family.name, reason_for(error))
-    return Validated(tuple(results[place] for place in range(len(tasks))), decision)
 
 
 def students_t(freedom: int) -> float:

@@ -8,7 +8,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from supergenetree.formats.output import staged
+from supergenetree.formats.output import writing_bytes
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION = COLOURS = (
@@ -34,8 +34,8 @@ def render(figure: Figure, target: Path | IO[bytes], kind: str) -> None:
 
 def save(figure: Figure, *paths: Path) -> None:
     for path in paths:
-        with staged(path) as temporary:
-            render(figure, temporary, path.suffix[1:].lower())
+        with writing_bytes(path) as file:
+            render(figure, file, path.suffix[1:].lower())
         figure.set_layout_engine(None)  # once is enough, and it takes as long as the drawing
 
 

@@ -1,7 +1,8 @@
 """The workflow's configuration: checking it, and what each stage takes from it.
 
 A stage sees only its own keys, so Snakemake reruns it just when one of them changes.
-config/config.yaml has the defaults, and config/README.md describes them.
+config/config.yaml has the defaults, and config/README.md describes them. The keys of `improve` are
+those of `pipeline/options.py`.
 """
 
 import difflib
@@ -22,9 +23,9 @@ from supergenetree.formats.text import is_compressed
 from supergenetree.inputs.families import Reading
 from supergenetree.inputs.sources import files_behind, resolve_source
 from supergenetree.inputs.tree_files import tree_files
-from supergenetree.joint.settings import Improving
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.sequences import AUTO, check_model
+from supergenetree.pipeline import options
 from supergenetree.simulation.settings import SimulationSettings
 from supergenetree.solvers.limits import Limits
 from supergenetree.solvers.options import Options
@@ -140,41 +141,8 @@ class VetSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ImproveSettings(ReadingSettings):
-    model: str
+class ValidateSettings(Settings):
     seed: int
-    root: bool
-    transfers: str
-    duplication_weight: float
-    loss_weight: float
-    transfer_weight: float
-    clock_weight: float
-    improve_moves: str
-    improve_trust: str
-    improve_min_support: float
-    improve_work_limit: float | None
-    improve_memory_limit: float
-
-    def improving(self) -> Improving:
-        return Improving(
-            model=self.model,
-            seed=self.seed,
-            root=self.root,
-            transfers=self.transfers,
-            duplication_weight=self.duplication_weight,
-            loss_weight=self.loss_weight,
-            transfer_weight=self.transfer_weight,
-            clock_weight=self.clock_weight,
-            moves=self.improve_moves,
-            trust=self.improve_trust,
-            min_support=self.improve_min_support,
-            work_limit=self.improve_work_limit,
-            memory_mb=self.improve_memory_limit,
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class ValidateSettings(ImproveSettings):
     engine: str
     likelihood_time_limit: float
     validate_families: int
@@ -185,7 +153,6 @@ class ValidateSettings(ImproveSettings):
 class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings, ValidateSettings):
     name: str
     improve: str
-    min_orthologue_support: float
     trees: str | None
     alignments: str | None  # "none" turns likelihoods off
     species_tree: str | None
@@ -268,6 +235,8 @@ def completed(given: _Document, defaults_file: Path, schema_file: Path) -> dict[
     import yaml
 
     defaults, schema = (yaml.safe_load(f.read_text("utf-8")) for f in (defaults_file, schema_file))
+    defaults = options.config_defaults() | defaults
+    schema["properties"] = options.config_schema() | schema["properties"]
     document = _over(defaults, _typed(given, schema))
     for error in jsonschema.Draft202012Validator(schema).iter_errors(document):
         place = ".".join(map(str, ["config", *error.path]))
@@ -316,7 +285,7 @@ def checked(document: _Document) -> Config:
             raise InputError(f"config.{key}: {path} does not exist")
     config.cutting()
     config.solving()
-    config.improving()
+    options.from_config(document)
     check_model(config.model)
     return config
 

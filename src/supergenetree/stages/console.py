@@ -29,7 +29,10 @@ def closing_lines(results: Path, files: Collection[str]) -> list[str]:
     if str(results / "summary.tsv") in files:
         lines += vetted_lines(results)
     if str(path := results / "work/overview.json.gz") in files:
-        lines += improved_lines(read_record(Overview, path), results)
+        overview = read_record(Overview, path)
+        lines += [*improved_lines(overview, results), *overview.findings.lines]
+        if first := overview.first_failure:
+            lines.append(f"the first failure is family {first.family}: {first.reason}")
     if str(path := results / "work/validation.json.gz") in files:
         validation = read_record(Validation, path)
         lines += [validation.verdict, validation.method]

@@ -1,137 +1,136 @@
-"""Improving whole trees: dealing the families into batches, and searching a batch."""
+"""The pipeline's stages as jobs, with the families dealt into batches.
+
+Each takes the results folder, and as `config` the keys on which it depends.
+"""
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, TypeVar
 
-from supergenetree.formats.output import staged
-from supergenetree.formats.stored import (
-    Place,
-    read_record,
-    read_records,
-    spooling,
-    to_gzip_member,
-    write_records,
-)
-from supergenetree.inputs.tasks import LeftOut, Task
-from supergenetree.inputs.tree_files import read_species_tree
-from supergenetree.joint import transfers
-from supergenetree.joint.forest import attempt, decide_on_transfers
-from supergenetree.joint.improving import improve_family
-from supergenetree.joint.result import NotImproved
-from supergenetree.joint.settings import Improving
+from supergenetree.errors import InputError, RunError, some
+from supergenetree.formats.stored import read_record, read_records, write_records
+from supergenetree.inputs.tasks import LeftOut
 from supergenetree.likelihood.choice import Outcome
-from supergenetree.likelihood.fitter import memory_needed
-from supergenetree.likelihood.sequences import model_for
-from supergenetree.stages.config import ImproveSettings
-from supergenetree.stages.plan import Needs, Plan
-from supergenetree.stages.records import Finished, Unselected
-from supergenetree.stages.split import deal
-from supergenetree.stages.tasks import Inputs, tasks_of
+from supergenetree.pipeline.folder import LEARNED, PLAN
+from supergenetree.pipeline.forest import Forest
+from supergenetree.pipeline.improve import improve, improve_all
+from supergenetree.pipeline.learn import Learned, learn
+from supergenetree.pipeline.options import from_config
+from supergenetree.pipeline.plan import Entry, Plan, plan
+from supergenetree.pipeline.settings import Inputs
+from supergenetree.pipeline.workers import Failed
+from supergenetree.pipeline.write import Run, in_folder, remove_results, write
+from supergenetree.stages.needs import NEEDS, Needs
+from supergenetree.stages.records import Unselected
+from supergenetree.stages.work import deal
 
 _log = logging.getLogger(__name__)
-_SECONDS = 2e-6  # times genes ** _GROWTH, times sites; for nucleotides without transfers
-_GROWTH = 1.2
-_PROTEINS, _TRANSFERS = 12, 3  # how many times longer they take
+_Config = Mapping[str, Any]
+Item = TypeVar("Item")
+_TRANSFERS = 3  # how many times longer a search takes with them
 _SLOWEST_NODE, _LEAST_MINUTES = 10, 15
-_BASE_MB, _BYTES_A_RESIDUE = 500, 20  # Python with its libraries, and copies of the alignment
+_BASE_MB = 1000  # Python with its libraries, as virtual memory, which SGE counts
+_QUIET_SECONDS = 60
 
 
-@dataclass(frozen=True, slots=True)
-class Numbered:
-    number: int  # the family's place in the input
-    task: Task
+def inputs_of(files: Mapping[str, str]) -> Inputs:
+    trees = Path(files["trees"]) if files.get("trees") else None
+    return Inputs(trees, Path(files["alignments"]), Path(files["species_tree"]))
 
 
-@dataclass(frozen=True, slots=True)
-class Effort:
-    """A rough guide to one family's search."""
-
-    seconds: float
-    megabytes: float
-
-    @classmethod
-    def of(cls, task: Task, settings: Improving) -> "Effort":
-        genes, sites = len(task.family.species_of), max(map(len, task.sequences.values()))
-        model = model_for(settings.model, task.sequences)
-        likelihoods = min(memory_needed(genes, sites, model) / 2**20, settings.memory_mb)
-        return cls(
-            _SECONDS * genes**_GROWTH * sites * (_PROTEINS if model.is_protein else 1),
-            likelihoods + _BYTES_A_RESIDUE * genes * sites / 2**20,
-        )
+def _now_and_then(items: Iterable[Item], count: int, stage: str) -> Iterator[Item]:
+    """One job may take most of a run, so it tells the terminal how far it is."""
+    said = time.monotonic()
+    for done, item in enumerate(items, 1):
+        if time.monotonic() > said + _QUIET_SECONDS:
+            said = time.monotonic()
+            _log.warning("%s: %d of %d families", stage, done, count)
+        yield item
 
 
-def _needs(efforts: Sequence[Effort], with_transfers: bool) -> Needs:
-    seconds = sum(effort.seconds for effort in efforts) * (_TRANSFERS if with_transfers else 1)
+def _forest(folder: Path, threads: int = 1) -> Forest:
+    return Forest(read_record(Plan, folder / PLAN), folder, threads, _now_and_then)
+
+
+def _batches(families: Sequence[Entry], count: int) -> list[list[Entry]]:
+    dealt = deal([family.seconds for family in families], count)
+    return [[families[item] for item in items] for items in dealt]
+
+
+def _needs(families: Sequence[Entry], learned: Learned) -> Needs:
+    seconds = sum(family.seconds for family in families)
+    seconds *= _TRANSFERS if learned.transfers.allowed else 1
     return Needs(
-        _BASE_MB + math.ceil(max((effort.megabytes for effort in efforts), default=0)),
+        _BASE_MB + math.ceil(max((family.megabytes for family in families), default=0)),
         _LEAST_MINUTES + math.ceil(_SLOWEST_NODE * seconds / 60),
     )
 
 
-def _left_out(unselected: Path | None) -> dict[int, LeftOut]:
+def _left_out(unselected: Path) -> dict[int, LeftOut]:
     return {
         other.number: LeftOut(other.name, other.reason)
         if other.outcome == Outcome.FAILED
         else LeftOut(other.name, f"not selected: {other.reason}", skipped=True)
-        for other in (read_records(Unselected, unselected) if unselected else ())
+        for other in read_records(Unselected, unselected)
     }
 
 
+def require_a_family(made: Plan) -> None:
+    failures = [other for other in made.left_out.values() if not other.skipped]
+    if failures and len(failures) == len(made):
+        first = failures[0]
+        raise InputError(
+            f"no family could be read; the first is family {first.family}: {first.reason}"
+        )
+
+
 def plan_improvement(
-    inputs: Inputs,
-    unselected: Path | None,
-    settings: ImproveSettings,
-    batches: Sequence[Path],
-    others: Path,
-    plan: Path,
+    folder: Path, config: _Config, inputs: Inputs, unselected: Path | None = None
 ) -> None:
-    """With `unselected`, those families are left out. `others` gets all that are in no batch."""
-    species = read_species_tree(inputs.species_tree, settings.encoding)
-    improving = settings.improving()
-    listed: list[tuple[Place, str, int]] = []
-    efforts: list[Effort] = []
+    """With `unselected`, those families are left out, and so are all that have no tree."""
+    settings = from_config(config)
+    if unselected:
+        settings = replace(settings, reading=replace(settings.reading, treeless="skip"))
+    made = plan(inputs, settings, folder, _left_out(unselected) if unselected else None)
+    require_a_family(made)
+    _log.info("%d of %d families are to be improved", len(made.families), len(made))
+    write_records(folder / PLAN, [made])
 
-    def not_improved() -> Iterator[Finished]:
-        tasks = tasks_of(inputs, species, settings, _left_out(unselected), others.parent)
-        for number, task in enumerate(tasks, 1):
-            if isinstance(task, LeftOut):
-                yield Finished.of(number, NotImproved(task.family, task.reason, task.skipped))
-                continue
-            place = spool.put(to_gzip_member(Numbered(number, task)))
-            listed.append((place, task.family.name, len(task.family.species_of)))
-            efforts.append(Effort.of(task, improving))
 
-    with spooling(others.parent) as spool:
-        write_records(others, not_improved())
-        dealt = deal([effort.seconds for effort in efforts], len(batches))
-        for path, items in zip(batches, dealt, strict=True):
-            with staged(path) as temporary, temporary.open("wb") as file:
-                file.writelines(spool.get(listed[item][0]) for item in items)
-        sample = [spool.record(Numbered, place).task for place in transfers.sample(listed)]
-    decision = decide_on_transfers(sample, species, improving)
-    _log.info("%d families are to be improved; %s", len(listed), decision)
-    needs = (_needs([efforts[item] for item in items], decision.allowed) for items in dealt)
-    write_records(plan, [Plan(decision, tuple(needs))])
+def learn_forest(folder: Path, config: _Config, batches: int, threads: int = 1) -> None:
+    remove_results(folder)
+    forest = _forest(folder, threads)
+    learned = learn(forest, from_config(config).improving)
+    write_records(folder / LEARNED, [learned])
+    dealt = _batches(forest.plan.families, batches)
+    write_records(folder / NEEDS, (_needs(families, learned) for families in dealt))
 
 
 def improve_batch(
-    batch: Path, plan: Path, species_file: Path, settings: ImproveSettings, output: Path
+    folder: Path, config: _Config, output: Path, threads: int = 1, will_retry: bool = False
 ) -> None:
-    improve = partial(
-        improve_family,
-        species=read_species_tree(species_file, settings.encoding),
-        settings=settings.improving(),
-        transfers=read_record(Plan, plan).transfers.allowed,
-    )
+    """`output` is named for the batch's number. It lists the failures; the rest are checkpoints.
 
-    def finished(family: Numbered) -> Finished:
-        answer = attempt(improve, family.task)
-        failed = isinstance(answer, NotImproved) and answer.reason
-        _log.info("family %s: %s", answer.family, failed or "its search has ended")
-        return Finished.of(family.number, answer)
+    If the job `will_retry` with more memory, a family whose process died makes it fail.
+    """
+    forest, learned = _forest(folder, threads), read_record(Learned, folder / LEARNED)
+    count = sum(1 for _ in read_records(Needs, folder / NEEDS))
+    families = _batches(forest.plan.families, count)[int(output.name.partition(".")[0]) - 1]
+    answers = improve(forest, learned, from_config(config).improving, families)
+    pairs = zip(families, answers, strict=True)
+    failures = {family: answer for family, answer in pairs if isinstance(answer, Failed)}
+    if will_retry and (died := [family.name for family in failures if failures[family].died]):
+        raise RunError(f"the search of {some(died)} died, and is to have more memory")
+    write_records(output, ((family.number, failure) for family, failure in failures.items()))
 
-    write_records(output, map(finished, read_records(Numbered, batch)))
+
+def collect_improved(folder: Path, config: _Config, batches: Sequence[Path], title: str) -> None:
+    remove_results(folder)
+    run = Run(_forest(folder), read_record(Learned, folder / LEARNED), from_config(config), title)
+    failed = dict(pair for batch in batches for pair in read_records(tuple[int, Failed], batch))
+    families = improve_all(run.forest, run.learned, run.settings.improving, failed)
+    write(families, run, in_folder(folder, run.settings))

@@ -1,17 +1,15 @@
 """What every job of the workflow has in common."""
 
-import fcntl
 import logging
 import os
 import shlex
-import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from resource import RUSAGE_CHILDREN, RUSAGE_SELF, getrusage
 
-from supergenetree.errors import InputError, RunError, reason_for
+from supergenetree.errors import InputError, RunError, leaving_on_termination, reason_for
 
 
 def _peak_megabytes() -> float:
@@ -39,10 +37,9 @@ def logged(path: str) -> Iterator[None]:
     console.setLevel(logging.WARNING)
     console.setFormatter(logging.Formatter("supergenetree: %(message)s"))
     log.addHandler(console)
-    # Leave by an exception, so that outside programs and temporary files go too.
-    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     try:
-        yield
+        with leaving_on_termination():
+            yield
     except (InputError, RunError, OSError) as error:
         log.error("error: %s", error)
         sys.exit(2)
@@ -58,16 +55,3 @@ def make_python_safe_for_shell() -> None:
         python = Path(sys.executable)
         os.environ["PATH"] = os.pathsep.join((str(python.parent), *os.get_exec_path()))
         sys.executable = python.name
-
-
-def lock(folder: Path) -> None:
-    """Keep other runs out of a results folder. Unlike Snakemake's lock, this ends with a kill."""
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        fcntl.lockf(
-            os.open(folder / ".lock", os.O_CREAT | os.O_RDWR), fcntl.LOCK_EX | fcntl.LOCK_NB
-        )
-    except (BlockingIOError, PermissionError) as error:
-        raise RunError(f"another run is writing to {folder}") from error
-    except OSError:
-        logging.getLogger(__name__).warning("%s cannot be locked: start only one run", folder)

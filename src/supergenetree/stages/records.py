@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from supergenetree.inputs.matching import Member
-from supergenetree.joint.result import Improved, NotImproved
 from supergenetree.likelihood.choice import Candidate, Change, Choice, Outcome
 from supergenetree.likelihood.verdicts import Verdict
 from supergenetree.likelihood.vetting import Scores
@@ -135,22 +134,3 @@ class Vetted:
     @property
     def number(self) -> int:
         return self.family.number
-
-
-@dataclass(frozen=True, slots=True)
-class Finished:
-    """What became of a family in whole-tree improvement: it has just one of the two."""
-
-    number: int
-    improved: Improved | None = None
-    not_improved: NotImproved | None = None
-
-    @classmethod
-    def of(cls, number: int, answer: Improved | NotImproved) -> "Finished":
-        return cls(number, answer) if isinstance(answer, Improved) else cls(number, None, answer)
-
-    @property
-    def answer(self) -> Improved | NotImproved:
-        answer = self.improved or self.not_improved
-        assert answer
-        return answer

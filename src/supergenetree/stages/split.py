@@ -1,6 +1,5 @@
 """Reading the input once, selecting the sample, and dealing it into balanced batches."""
 
-import heapq
 import logging
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -15,6 +14,7 @@ from supergenetree.likelihood.choice import Outcome
 from supergenetree.solvers.prepare import prepare
 from supergenetree.stages.config import SplitSettings
 from supergenetree.stages.records import Reconciled, Unselected
+from supergenetree.stages.work import deal
 from supergenetree.trees.history import history_of
 
 _log = logging.getLogger(__name__)
@@ -23,17 +23,6 @@ _log = logging.getLogger(__name__)
 def expected_seconds(leaves: int, subtrees: int) -> float:
     """A rough guide: PhyML's time grows faster than the genes, the search's until its limit."""
     return float(0.08 * leaves**1.5 + min(20, 0.001 * 2 ** min(subtrees, 20)))
-
-
-def deal(work: Sequence[float], batches: int) -> list[list[int]]:
-    """Give each item, the largest first, to the batch that has least so far."""
-    dealt: list[list[int]] = [[] for _ in range(batches)]
-    loads = [(0.0, batch) for batch in range(batches)]
-    for item in sorted(range(len(work)), key=lambda item: -work[item]):
-        load, batch = loads[0]
-        dealt[batch].append(item)
-        heapq.heapreplace(loads, (load + work[item], batch))
-    return [sorted(items) for items in dealt]
 
 
 class _Selector:

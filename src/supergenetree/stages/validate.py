@@ -1,36 +1,37 @@
 """The test on unseen sites, on a sample of the user's families."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from supergenetree.formats.output import Row, write_table
 from supergenetree.formats.stored import write_records
 from supergenetree.inputs.tasks import Task
-from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.joint import validation
 from supergenetree.joint.result import NotImproved
 from supergenetree.joint.validation import Gain, Trial, Validated
 from supergenetree.likelihood.fitting import make_engine
+from supergenetree.pipeline.forest import Forest
+from supergenetree.pipeline.options import from_config
+from supergenetree.pipeline.plan import plan
+from supergenetree.pipeline.settings import Inputs
+from supergenetree.pipeline.validate import validate
 from supergenetree.reporting.overview import Validation
 from supergenetree.stages.config import ValidateSettings
-from supergenetree.stages.tasks import Inputs, tasks_of
-from supergenetree.trees.species import SpeciesTree
+from supergenetree.stages.improve import require_a_family
 
 _COLUMNS = [*(field.name for field in fields(Trial)), "gain"]
 _ENGINES = {"builtin": "the built-in engine", "phyml": "PhyML", "iqtree": "IQ-TREE"}
 
 
-def _sample(
-    inputs: Inputs, species: SpeciesTree, settings: ValidateSettings, folder: Path
-) -> list[Task]:
+def _sample(forest: Forest, settings: ValidateSettings) -> list[Task]:
     """By name and size alone, whichever families `improve` chooses."""
     sizes = range(validation.FEWEST_GENES, (settings.validate_max_leaves or 2**62) + 1)
-    eligible = (
-        (task.family.name, task)
-        for task in tasks_of(inputs, species, settings, {}, folder)
-        if isinstance(task, Task) and len(task.family.species_of) in sizes
-    )
-    return validation.sample(eligible, settings.validate_families, settings.seed)
+    eligible = ((one.name, one) for one in forest.plan.families if one.genes in sizes)
+    chosen = validation.sample(eligible, settings.validate_families, settings.seed)
+    return list(map(forest.task, chosen))
 
 
 def _row(result: Trial | NotImproved) -> Row:
@@ -48,12 +49,15 @@ def _method(found: Validated, engine: str) -> str:
     ) + f" {failed} more of the sample could not be tested." * bool(failed)
 
 
-def validate_sample(inputs: Inputs, settings: ValidateSettings, table: Path, output: Path) -> None:
-    species = read_species_tree(inputs.species_tree, settings.encoding)
-    seconds = settings.likelihood_time_limit
-    engine = make_engine(settings.engine, settings.seed, seconds, settings.improve_memory_limit)
-    sample = _sample(inputs, species, settings, output.parent)
-    found = validation.validate(sample, species, settings.improving(), engine, seconds)
+def validate_sample(inputs: Inputs, config: Mapping[str, Any], table: Path, output: Path) -> None:
+    settings, own = from_config(config), ValidateSettings.of(config)
+    seconds = own.likelihood_time_limit
+    engine = make_engine(own.engine, own.seed, seconds, settings.improving.memory_mb)
+    with TemporaryDirectory(dir=output.parent, prefix=".sample.", suffix=".0.tmp") as name:
+        forest = Forest(plan(inputs, settings, Path(name)), Path(name))
+        require_a_family(forest.plan)
+        sample = _sample(forest, own)
+    found = validate(sample, forest.plan.species, settings.improving, engine, seconds)
     write_table(table, _COLUMNS, map(_row, found.results))
     gain = Gain.of([trial.gain for trial in found.trials])
     write_records(output, [Validation(gain.verdict(), _method(found, engine.name))])

@@ -1,21 +1,23 @@
-"""The work files of the workflow: their order, and which are out of date."""
+"""The work files of the workflow: their batches, their order, and which are out of date."""
 
-import hashlib
 import heapq
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import supergenetree
 from supergenetree.formats.output import write_text
 from supergenetree.formats.stored import read_records
-from supergenetree.stages.records import Finished, Unselected, Vetted
-
-_CODE_SUFFIXES = (".py", ".so", ".html", ".css", ".js")
+from supergenetree.stages.records import Unselected, Vetted
 
 
-def finished_in_order(files: Sequence[Path]) -> Iterator[Finished]:
-    streams = (read_records(Finished, path) for path in files)
-    return heapq.merge(*streams, key=lambda record: record.number)
+def deal(work: Sequence[float], batches: int) -> list[list[int]]:
+    """Give each item, the largest first, to the batch that has least so far."""
+    dealt: list[list[int]] = [[] for _ in range(batches)]
+    loads = [(0.0, batch) for batch in range(batches)]
+    for item in sorted(range(len(work)), key=lambda item: -work[item]):
+        load, batch = loads[0]
+        dealt[batch].append(item)
+        heapq.heapreplace(loads, (load + work[item], batch))
+    return [sorted(items) for items in dealt]
 
 
 def vetted_in_order(batches: Sequence[Path]) -> Iterator[Vetted]:
@@ -29,15 +31,6 @@ def all_in_order(batches: Sequence[Path], unselected: Path) -> Iterator[Vetted |
     return heapq.merge(*streams, key=lambda record: record.number)
 
 
-def code_digest() -> str:
-    """Changes with any change to the package, which its version number may not."""
-    package, digest = Path(supergenetree.__file__).parent, hashlib.sha256()
-    for file in sorted(package.rglob("*")):
-        if file.suffix in _CODE_SUFFIXES:
-            digest.update(file.read_bytes())
-    return digest.hexdigest()
-
-
 def outdate_other_code(stamp: Path, digest: str) -> None:
     """Make work that other code left older than `stamp`, on which every stage depends.
 
@@ -47,9 +40,9 @@ def outdate_other_code(stamp: Path, digest: str) -> None:
         write_text(stamp, digest + "\n")
 
 
-def remove_other_batches(results: Path, names: Sequence[str]) -> None:
-    """An earlier run under this name may have had more batches."""
+def remove_other_batches(results: Path, names: Sequence[str], of_improve: bool = False) -> None:
+    """An earlier run under this name may have had more. `improve` has batches of its own."""
     for pattern in ("work/*/[0-9][0-9][0-9].jsonl.gz", "logs/*/[0-9][0-9][0-9].log"):
         for file in results.glob(pattern):
-            if file.name[:3] not in names:
+            if file.parent.name.startswith("improve") == of_improve and file.name[:3] not in names:
                 file.unlink(missing_ok=True)

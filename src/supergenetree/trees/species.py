@@ -5,7 +5,7 @@ import logging
 import re
 from collections import Counter, deque
 from collections.abc import Container, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import count
 from typing import Self
@@ -61,6 +61,7 @@ class SpeciesIndex:
         return first
 
 
+@dataclass(init=False, eq=False, repr=False)  # so that it can be stored like any record
 class SpeciesTree:
     """A rooted species tree, whose unnamed ancestors are named `node1`, `node2` and so on.
 
@@ -70,6 +71,15 @@ class SpeciesTree:
     polytomies: their names.
     rooting: what is known of its root. An unrooted tree is refused unless `allow_unrooted`.
     """
+
+    given: Tree
+    tree: Tree
+    polytomies: frozenset[str]
+    rooting: Rooting
+    _misplaced: frozenset[str]
+    _ancestors: dict[str, str]
+    _by_folded: dict[str, str]
+    _aliases: dict[str, str]
 
     def __init__(self, tree: Tree, allow_unrooted: bool = False) -> None:
         tree = _without_stray_commas(tree)
@@ -82,7 +92,7 @@ class SpeciesTree:
         self.rooting = rooting_of(tree, marked)
         tree = _rooted(tree, self.rooting, allow_unrooted)
         self.given, self._misplaced = _without_repeats(tree)
-        self._by_folded: dict[str, str] = {}
+        self._by_folded = {}
         for name in self.given.leaf_names():
             if (other := self._by_folded.setdefault(_folded(name), name)) != name:
                 raise InputError(f"species {name} is in the species tree twice, also as {other}")

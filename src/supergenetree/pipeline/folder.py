@@ -1,0 +1,65 @@
+"""A folder of results: where its work lies, who may write there, and which code did."""
+
+import fcntl
+import hashlib
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+from supergenetree.errors import RunError
+from supergenetree.formats.output import blamed_on, is_temporary, remove
+
+TASKS = "work/tasks.jsonl.gz"  # each family with its sequences
+PLAN = "work/plan.json.gz"  # their index, which only the workflow has to store
+LEARNED = "work/learned.json.gz"
+CHECKPOINTS = "work/checkpoints"
+OVERVIEW = "work/overview.json.gz"
+ARCHIVE = "work/families.html"
+WRITTEN = "work/written.txt"  # the digest of what the outputs came from, once all are there
+
+_CODE_SUFFIXES = (".py", ".so", ".txt", ".html", ".css", ".js")
+_held: set[Path] = set()  # the system's lock keeps out only other processes
+
+
+@cache
+def code_digest() -> str:
+    """Changes with any change to the package, which its version number may not."""
+    digest = hashlib.sha256()
+    for file in sorted(Path(__file__).parents[1].rglob("*")):
+        if file.suffix in _CODE_SUFFIXES:
+            digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
+def _remove_half_written(folder: Path) -> None:
+    """What a killed run left."""
+    for pattern in (".*", "figures/.*", "work/**/.*"):
+        for path in filter(is_temporary, list(folder.glob(pattern))):
+            remove(path)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other runs out. Unlike Snakemake's lock, this ends with a kill."""
+    taken = RunError(f"another run is writing to {folder}")
+    if (name := folder.resolve()) in _held:
+        raise taken
+    with blamed_on(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(folder / ".lock", os.O_CREAT | os.O_RDWR, 0o666)
+    _held.add(name)
+    try:
+        try:
+            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise taken from None
+        except OSError:
+            logging.getLogger(__name__).warning("%s cannot be locked: start only one run", folder)
+        _remove_half_written(folder)
+        yield
+    finally:
+        os.close(descriptor)
+        _held.remove(name)

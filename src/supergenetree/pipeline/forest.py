@@ -1,0 +1,118 @@
+"""The planned families, and running a function on each of them so that no work is done twice."""
+
+import hashlib
+import logging
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from supergenetree.formats.output import remove, writing_bytes
+from supergenetree.formats.stored import digest_of, from_gzip_member, to_gzip_member
+from supergenetree.inputs.tasks import Task
+from supergenetree.pipeline.folder import CHECKPOINTS, TASKS, code_digest
+from supergenetree.pipeline.plan import Entry, Plan
+from supergenetree.pipeline.workers import Failed, in_workers
+
+_log = logging.getLogger(__name__)
+R = TypeVar("R")
+Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]  # of items, their count and a stage
+_Job = tuple[Entry, tuple[object, ...], Path]  # a family, its own arguments, its checkpoint
+
+
+def unwatched(items: Iterable[R], _count: int, _stage: str) -> Iterable[R]:
+    return items
+
+
+def _load(tasks: Path, family: Entry) -> Task:
+    with tasks.open("rb") as file:
+        file.seek(family.place[0])
+        return from_gzip_member(Task, file.read(family.place[1]))
+
+
+def _work(function: Callable[..., R], kind: type[R], tasks: Path, job: _Job) -> bytes:
+    family, own, _ = job
+    member = to_gzip_member(function(_load(tasks, family), *own))
+    from_gzip_member(kind, member)  # what could not be read back must fail now, and alone
+    return member
+
+
+def _is_whole(checkpoint: Path) -> bool:
+    """A machine's crash can leave a file empty or torn, though it was renamed into place."""
+    try:
+        return bool(zlib.decompress(checkpoint.read_bytes(), 31))
+    except (FileNotFoundError, zlib.error):
+        return False
+
+
+@dataclass(frozen=True, slots=True)
+class Forest:
+    """`workers` is the number of processes that `map` starts; with 0 it works in this one."""
+
+    plan: Plan
+    folder: Path
+    workers: int = 0
+    progress: Progress = unwatched
+    _used: set[str] = field(default_factory=set)  # checkpoints
+
+    def task(self, family: Entry) -> Task:
+        return _load(self.folder / TASKS, family)
+
+    def map(
+        self,
+        stage: str,
+        function: Callable[..., R],
+        kind: type[R],
+        families: Sequence[Entry],
+        own: Sequence[object] | None = None,
+        **shared: object,
+    ) -> Iterator[R | Failed]:
+        """`function(task, **shared)` for each family, or `function(task, own[i], **shared)`.
+
+        All the work is done before this returns; the answers are then read one by one, in order.
+        Each is kept under a digest of the function's name, its arguments and the code, and is not
+        computed again. So it must depend on nothing else, and they must all be records.
+        """
+        common = digest_of([code_digest(), function.__module__, function.__qualname__, shared])
+        jobs: list[_Job] = []
+        for place, family in enumerate(families):
+            extra = () if own is None else (own[place],)
+            key = hashlib.sha256(f"{common} {family.digest} {digest_of(extra)}".encode())
+            name = f"{key.hexdigest()[:32]}.json.gz"
+            self._used.add(name)
+            jobs.append((family, extra, self.folder / CHECKPOINTS / stage / name))
+        work = partial(_work, partial(function, **shared), kind, self.folder / TASKS)
+        failures = self._finish(stage, work, jobs)
+        return (
+            failures.get(path) or from_gzip_member(kind, path.read_bytes()) for *_, path in jobs
+        )
+
+    def _finish(
+        self, stage: str, work: Callable[[_Job], bytes], jobs: Sequence[_Job]
+    ) -> Mapping[Path, Failed]:
+        """Failures are not kept, so that the next run tries them again."""
+        missing = [job for job in jobs if not _is_whole(job[2])]
+        if 0 < len(missing) < len(jobs):
+            _log.info(
+                "%s: %d of %d families were done before",
+                *(stage, len(jobs) - len(missing), len(jobs)),
+            )
+        missing.sort(key=lambda job: -job[0].seconds)  # so that none is left to run alone
+        failures = {}
+        with closing(in_workers(work, missing, self.workers)) as answers:
+            for (*_, checkpoint), answer in self.progress(answers, len(missing), stage):
+                if isinstance(answer, Failed):
+                    failures[checkpoint] = answer
+                else:
+                    with writing_bytes(checkpoint) as file:
+                        file.write(answer)
+        return failures
+
+    def drop_unused(self, stage: str) -> None:
+        """Remove the checkpoints of a finished stage that are of other inputs or settings."""
+        for path in list((self.folder / CHECKPOINTS / stage).glob("*")):
+            if path.name not in self._used:
+                remove(path)

@@ -1,0 +1,110 @@
+"""The options of `improve`: each is a field of `Settings`, and has one row here.
+
+The flag, the config key, its schema and the run's record follow from that row and that field.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import Field, dataclass, fields
+from os import PathLike, fspath
+from typing import Any, get_args
+
+from supergenetree.joint.settings import CHOICES
+from supergenetree.pipeline.settings import Settings
+
+SEARCH, LIMITS, OUTPUT = "the score and the search", "trusted clades and limits", "output"
+
+
+def _fields() -> Iterator[tuple[str, Field[Any]]]:
+    for part in fields(Settings):
+        yield from ((part.name, field) for field in fields(getattr(Settings(), part.name)))
+
+
+@dataclass(frozen=True, slots=True)
+class Option:
+    """`flag` and `key` are given where they differ from the field's `name`."""
+
+    name: str
+    group: str
+    help: str
+    metavar: str | None = "X"
+    flag: str = ""
+    key: str = ""
+    choices: tuple[str, ...] = ()
+
+    @property
+    def field(self) -> Field[Any]:
+        return next(field for _, field in _fields() if field.name == self.name)
+
+    @property
+    def kinds(self) -> tuple[Any, ...]:
+        """The types that its value may have, the main one first."""
+        return get_args(self.field.type) or (self.field.type,)
+
+    @property
+    def allowed(self) -> tuple[str, ...]:
+        return self.choices or CHOICES.get(self.name, ())
+
+
+OPTIONS = (
+    Option("model", SEARCH, "such as GTR+G4; auto is HKY+G4 or LG+G4", "M"),
+    Option("transfers", SEARCH, "under auto the forest decides"),
+    Option("duplication_weight", SEARCH, "in log units"),
+    Option("loss_weight", SEARCH, "in log units"),
+    Option("transfer_weight", SEARCH, "in log units"),
+    Option("clock_weight", SEARCH, "in log units"),
+    Option("moves", SEARCH, "of the search", key="improve_moves"),
+    Option("trust", LIMITS, "the clades that are kept whole", key="improve_trust"),
+    Option("min_support", LIMITS, "implies --trust support", key="improve_min_support"),
+    Option(
+        "work_limit",
+        LIMITS,
+        "repeatable, a fit of all branches each",
+        "UNITS",
+        key="improve_work_limit",
+    ),
+    Option("memory_mb", LIMITS, "for a family", "MB", "memory-limit", "improve_memory_limit"),
+    Option("seed", LIMITS, "for all that is drawn at random", "N"),
+    Option("min_orthologue_support", OUTPUT, "of the pairs that are listed"),
+)
+_KEYS = {option.name: option.key for option in OPTIONS if option.key}
+_JSON_TYPES = {bool: "boolean", int: "integer", float: "number", type(None): "null"}
+
+
+def settings_of(values: Mapping[str, Any]) -> Settings:
+    """From values under their fields' names. Other names are ignored."""
+    parts: dict[str, dict[str, Any]] = {part.name: {} for part in fields(Settings)}
+    for part, field in _fields():
+        if field.name in values:
+            parts[part][field.name] = values[field.name]
+    return Settings(**{part: type(getattr(Settings(), part))(**own) for part, own in parts.items()})
+
+
+def from_config(config: Mapping[str, Any]) -> Settings:
+    keys = {field.name: _KEYS.get(field.name, field.name) for _, field in _fields()}
+    return settings_of({name: config[key] for name, key in keys.items() if key in config})
+
+
+def as_config(settings: Settings, *parts: str) -> dict[str, Any]:
+    """The config keys of some parts of the settings, or of all."""
+    config = {}
+    for part, field in _fields():
+        if part in parts or not parts:
+            value = getattr(getattr(settings, part), field.name)
+            plain = dict(value) if isinstance(value, Mapping) else value
+            key = _KEYS.get(field.name, field.name)
+            config[key] = fspath(value) if isinstance(value, PathLike) else plain
+    return config
+
+
+def config_defaults() -> dict[str, Any]:
+    return {option.key or option.name: option.field.default for option in OPTIONS}
+
+
+def config_schema() -> dict[str, dict[str, Any]]:
+    """JSON Schema for each option's key. The records themselves check the ranges."""
+    return {
+        option.key or option.name: {"enum": list(option.allowed)}
+        if option.allowed
+        else {"type": [_JSON_TYPES.get(kind, "string") for kind in option.kinds]}
+        for option in OPTIONS
+    }

@@ -1,0 +1,122 @@
+"""The first stage: each family is read and matched once, put on disk, and listed."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from supergenetree.formats.output import writing_bytes
+from supergenetree.formats.stored import Place, to_gzip_member, to_line
+from supergenetree.inputs.families import FamilyReader
+from supergenetree.inputs.tasks import LeftOut, Task, read_tasks
+from supergenetree.inputs.tree_files import read_species_tree
+from supergenetree.likelihood.fitter import memory_needed
+from supergenetree.likelihood.sequences import check_model, model_for
+from supergenetree.pipeline.folder import PLAN, TASKS
+from supergenetree.pipeline.settings import Inputs, Settings
+from supergenetree.trees.species import SpeciesTree
+
+_SECONDS = 2e-6  # times genes ** _GROWTH, times sites; for nucleotides without transfers
+_GROWTH = 1.2
+_PROTEINS = 12  # how many times longer they take
+_BYTES_A_RESIDUE = 20  # in copies of the alignment
+_BYTES_A_PAIR = 8  # of genes, in neighbour joining
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """A family in the index. `seconds` and `megabytes` are a rough guide to its search."""
+
+    number: int  # its place in the input, from 1
+    name: str
+    genes: int
+    sites: int
+    has_tree: bool
+    species_bits: int  # see `Plan.species_of`
+    seconds: float
+    megabytes: float
+    digest: str  # of its content, wherever that was read
+    place: Place  # of its task
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """Every family of the input is among `families` or, by its number, in `left_out`."""
+
+    species: SpeciesTree  # the user's
+    has_trees: bool
+    families: tuple[Entry, ...]
+    left_out: dict[int, LeftOut]
+    species_names: tuple[str, ...]  # of those that have a gene
+
+    def __len__(self) -> int:
+        return len(self.families) + len(self.left_out)
+
+    def __iter__(self) -> Iterator[Entry | LeftOut]:
+        """In the input's order."""
+        entries = iter(self.families)
+        return (self.left_out.get(number) or next(entries) for number in range(1, len(self) + 1))
+
+    def species_of(self, family: Entry) -> frozenset[str]:
+        bits = family.species_bits
+        return frozenset(name for bit, name in enumerate(self.species_names) if bits >> bit & 1)
+
+
+def _entry(number: int, task: Task, bits: int, place: Place, settings: Settings) -> Entry:
+    genes, sites = len(task.family.species_of), max(map(len, task.sequences.values()))
+    model = model_for(settings.improving.model, task.sequences)
+    search = memory_needed(genes, sites, model) + _BYTES_A_PAIR * genes**2 * (not task.has_tree)
+    megabytes = min(search / 2**20, settings.improving.memory_mb)
+    return Entry(
+        number=number,
+        name=task.family.name,
+        genes=genes,
+        sites=sites,
+        has_tree=task.has_tree,
+        species_bits=bits,
+        seconds=_SECONDS * genes**_GROWTH * sites * (_PROTEINS if model.is_protein else 1),
+        megabytes=megabytes + _BYTES_A_RESIDUE * genes * sites / 2**20,
+        digest=hashlib.sha256(to_line(replace(task, place=""))).hexdigest()[:32],
+        place=place,
+    )
+
+
+def plan_tasks(
+    tasks: Iterable[Task | LeftOut],
+    species: SpeciesTree,
+    settings: Settings,
+    folder: Path,
+    has_trees: bool = True,
+) -> Plan:
+    families: list[Entry] = []
+    left_out: dict[int, LeftOut] = {}
+    bit_of: dict[str, int] = {}
+    with writing_bytes(folder / TASKS) as file:
+        for number, task in enumerate(tasks, 1):
+            if isinstance(task, LeftOut):
+                left_out[number] = task
+                continue
+            own = sorted(set(task.family.species_of.values()))
+            bits = sum(1 << bit_of.setdefault(name, len(bit_of)) for name in own)
+            try:
+                member = to_gzip_member(task)
+                families.append(_entry(number, task, bits, (file.tell(), len(member)), settings))
+            except Exception as error:
+                left_out[number] = LeftOut.of(task.family.name, error, task.place)
+            else:
+                file.write(member)
+        (folder / PLAN).unlink(missing_ok=True)  # it is the index of the file that this replaces
+    return Plan(species, has_trees, tuple(families), left_out, tuple(bit_of))
+
+
+def plan(
+    inputs: Inputs, settings: Settings, folder: Path, unwanted: Mapping[int, LeftOut] | None = None
+) -> Plan:
+    """`unwanted` are trees to leave out, by their number."""
+    check_model(settings.improving.model)
+    species = inputs.species_tree
+    if isinstance(species, Path):
+        species = read_species_tree(species, settings.reading.encoding)
+    reader = FamilyReader(species, settings.reading, marks=settings.improving.trust == "marked")
+    tasks = read_tasks(inputs.trees, inputs.alignments, reader, unwanted, (folder / TASKS).parent)
+    return plan_tasks(tasks, species, settings, folder, inputs.trees is not None)

@@ -1,0 +1,129 @@
+"""All the stages in one process, as the command and the API run them."""
+
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from supergenetree.errors import InputError
+from supergenetree.formats.output import check_writable, write_text
+from supergenetree.formats.stored import digest_of
+from supergenetree.inputs.sources import files_behind
+from supergenetree.joint.result import Improved
+from supergenetree.pipeline.folder import WRITTEN, code_digest, locked
+from supergenetree.pipeline.forest import Forest, Progress, unwatched
+from supergenetree.pipeline.improve import Finished, improve_all
+from supergenetree.pipeline.learn import Learned, learn
+from supergenetree.pipeline.options import as_config
+from supergenetree.pipeline.outputs import PAGE, RECORD, Output, Write
+from supergenetree.pipeline.plan import plan
+from supergenetree.pipeline.record import run_record
+from supergenetree.pipeline.settings import Inputs, Settings
+from supergenetree.pipeline.write import Run, in_folder, remove_results, result_files, write
+
+
+@dataclass(frozen=True, slots=True)
+class Destinations:
+    """`folder` gets every output, and keeps the work for a later run. `files` get one each.
+
+    `others` are given each family too.
+    """
+
+    folder: Path | None = None
+    files: Mapping[Path, Output] = field(default_factory=dict)
+    others: Sequence[Write] = ()
+
+
+def _paths_read(inputs: Inputs, settings: Settings) -> dict[str, Path]:
+    table = settings.reading.species_map
+    is_path = table is not None and not isinstance(table, Mapping)
+    return inputs.paths | ({"species_map": Path(str(table))} if is_path else {})
+
+
+def _check(to: Destinations, read: Sequence[Path], encoding: str | None) -> None:
+    """Before hours are spent."""
+    written = [*to.files, *(result_files(to.folder) if to.folder else ())]
+    if to.folder and to.folder.resolve() in map(Path.resolve, read):
+        raise InputError(f"{to.folder} is an input: the results need a folder of their own")
+    if standing := {path.resolve(): path for path in written if path.exists()}:
+        for source in filter(Path.exists, read):
+            for file in map(Path.resolve, files_behind(source, encoding)):
+                if path := next(filter(None, map(standing.get, (file, *file.parents))), None):
+                    raise InputError(f"{path} is an input, and would be overwritten")
+    for path, output in to.files.items():
+        if path.is_dir() and not output.name.endswith("/"):
+            raise InputError(f"{path} is a folder, not a file to write")
+        if path.is_dir() and any(path.iterdir()):
+            raise InputError(f"{path} is a folder that is not empty")
+        check_writable(path)
+    if len(set(map(Path.resolve, written))) < len(written):
+        raise InputError("two outputs have the same name")
+
+
+@contextmanager
+def planned(
+    inputs: Inputs,
+    settings: Settings,
+    folder: Path | None = None,
+    workers: int = 0,
+    progress: Progress = unwatched,
+) -> Iterator[Forest]:
+    """The forest in a folder that no other run may use meanwhile: by default a temporary one."""
+    if folder is None:
+        with tempfile.TemporaryDirectory(prefix="supergenetree-") as name:
+            yield Forest(plan(inputs, settings, Path(name)), Path(name), workers, progress)
+    else:
+        with locked(folder):
+            yield Forest(plan(inputs, settings, folder), folder, workers, progress)
+
+
+def _fill_folder(run: Run, read: Mapping[str, Path], to: Destinations) -> None:
+    """Results that are up to date are left as they are."""
+    from supergenetree.pipeline.report import write_report
+
+    folder, settings, plan = run.folder, run.settings, run.forest.plan
+    config = {"name": run.title} | {role: str(path) for role, path in read.items()}
+    record = run_record(config | as_config(settings), read, run.learned)
+    digest = digest_of([code_digest(), plan, run.learned, ascii(record)])
+    outputs = in_folder(folder, settings)
+    files = [folder / name for one in outputs.values() for name in one.names]
+    is_whole = all(map(Path.exists, (*files, folder / PAGE, folder / RECORD, folder / WRITTEN)))
+    is_current = is_whole and (folder / WRITTEN).read_bytes() == digest.encode()
+    if not is_current:
+        remove_results(folder)
+    families = improve_all(run.forest, run.learned, settings.improving)
+    if is_current:
+        write(families, run, to.files, to.others)
+        return
+    to_retry: list[int] = []
+
+    def note_failure(family: Finished) -> None:
+        if family.entry and not isinstance(family.answer, Improved):
+            to_retry.append(family.number)
+
+    write(families, run, outputs | dict(to.files), [*to.others, note_failure])
+    write_report(folder, run.title, record)
+    if not to_retry:
+        write_text(folder / WRITTEN, digest)
+
+
+def improve_forest(
+    inputs: Inputs,
+    settings: Settings,
+    to: Destinations,
+    workers: int = 0,
+    progress: Progress = unwatched,
+) -> Learned:
+    """Plan, learn, improve and write. A family that fails is reported, and raises nothing."""
+    read = _paths_read(inputs, settings)
+    _check(to, list(read.values()), settings.reading.encoding)
+    with planned(inputs, settings, to.folder, workers, progress) as forest:
+        learned = learn(forest, settings.improving)
+        title = forest.folder.resolve().name.encode(errors="replace").decode()
+        run = Run(forest, learned, settings, title)
+        if to.folder:
+            _fill_folder(run, read, to)
+        else:
+            write(improve_all(forest, learned, settings.improving), run, to.files, to.others)
+    return learned

@@ -1,0 +1,49 @@
+"""What a run is given. The command, the API and the workflow all fill in these records."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from supergenetree.errors import InputError
+from supergenetree.formats.record import Record
+from supergenetree.inputs.families import Reading
+from supergenetree.joint.settings import Improving
+from supergenetree.trees.species import SpeciesTree
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    """Paths, or what a caller has in memory."""
+
+    trees: Path | Iterable[Record] | None
+    alignments: Path | Mapping[str, str]
+    species_tree: Path | SpeciesTree
+
+    @property
+    def paths(self) -> dict[str, Path]:
+        """By their keys in the workflow's config."""
+        given = {role: getattr(self, role) for role in ("trees", "alignments", "species_tree")}
+        return {role: path for role, path in given.items() if isinstance(path, Path)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exporting:
+    """What the files of results hold. No tree depends on these.
+
+    min_orthologue_support: the least support of a pair that is listed, from 0 to 100.
+    """
+
+    min_orthologue_support: float = 0
+
+    def __post_init__(self) -> None:
+        if not 0 <= (least := self.min_orthologue_support) <= 100:
+            raise InputError(f"--min-orthologue-support must be from 0 to 100, not {least:g}")
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """All that shapes the results. `options.OPTIONS` gives a field its flag and config key."""
+
+    reading: Reading = field(default_factory=Reading)
+    improving: Improving = field(default_factory=Improving)
+    exporting: Exporting = field(default_factory=Exporting)

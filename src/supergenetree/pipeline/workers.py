@@ -1,0 +1,123 @@
+"""Processes that each take one job at a time, so that a death costs that job alone."""
+
+import ctypes
+import multiprocessing
+import os
+import signal
+import sys
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection, wait
+from typing import TypeVar
+
+from supergenetree.errors import reason_for
+
+Job = TypeVar("Job")
+_LINUX = sys.platform == "linux"
+_SET_PARENT_DEATH_SIGNAL = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Failed:
+    """Why a job gave nothing. If it `died`, more memory may help."""
+
+    reason: str
+    died: bool = False
+
+
+def attempt(work: Callable[[Job], bytes], job: Job) -> bytes | Failed:
+    """No error in one job may cost the others."""
+    try:
+        return work(job)
+    except MemoryError:
+        return Failed("the memory ran out", died=True)
+    except Exception as error:
+        return Failed(reason_for(error))
+
+
+def _serve(work: Callable[[Job], bytes], pipe: Connection, parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if _LINUX:  # elsewhere, a worker ends when it next uses its pipe
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+    with suppress(EOFError, ConnectionError):
+        while os.getppid() == parent:
+            pipe.send(attempt(work, pipe.recv()))
+
+
+class _Worker:
+    def __init__(self, work: Callable[[Job], bytes]) -> None:
+        context = (
+            multiprocessing.get_context("fork") if _LINUX else multiprocessing.get_context("spawn")
+        )
+        self.pipe, theirs = context.Pipe()
+        self._process = context.Process(target=_serve, args=(work, theirs, os.getpid()))
+        self._process.start()
+        theirs.close()
+
+    def give(self, job: object) -> None:
+        with suppress(ConnectionError):  # `answer` tells of its death
+            self.pipe.send(job)
+
+    def answer(self) -> bytes | Failed:
+        try:
+            answer: bytes | Failed = self.pipe.recv()
+        except (EOFError, OSError):
+            self._process.join()
+            status = self._process.exitcode or 0
+            cause = signal.strsignal(-status) if status < 0 else f"status {status}"
+            hint = ", as for want of memory" * (status == -signal.SIGKILL)
+            return Failed(f"its process ended twice ({cause}){hint}", died=True)
+        return answer
+
+    def end(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+
+
+def _once(
+    work: Callable[[Job], bytes], jobs: Iterable[Job], count: int
+) -> Generator[tuple[Job, bytes | Failed], None, None]:
+    waiting = deque(jobs)
+    idle: list[_Worker] = []
+    busy: dict[_Worker, Job] = {}
+    try:
+        while waiting or busy:
+            while waiting and len(busy) < count:
+                worker = idle.pop() if idle else _Worker(work)
+                busy[worker] = waiting.popleft()
+                worker.give(busy[worker])
+            ready = wait([worker.pipe for worker in busy])
+            for worker in [worker for worker in busy if worker.pipe in ready]:
+                answer, job = worker.answer(), busy.pop(worker)
+                if isinstance(answer, Failed) and answer.died:
+                    worker.end()
+                else:
+                    idle.append(worker)
+                yield job, answer
+    finally:
+        for worker in (*idle, *busy):
+            worker.end()
+
+
+def in_workers(
+    work: Callable[[Job], bytes], jobs: Iterable[Job], count: int
+) -> Generator[tuple[Job, bytes | Failed], None, None]:
+    """Each job with its answer, as they end. With a `count` of 0 they run in this process.
+
+    A job whose worker dies is tried again at the end, when it has the memory to itself.
+    """
+    if not count:
+        yield from ((job, attempt(work, job)) for job in jobs)
+        return
+    again = []
+    with closing(_once(work, jobs, count)) as answers:
+        for job, answer in answers:
+            if isinstance(answer, Failed) and answer.died:
+                again.append(job)
+            else:
+                yield job, answer
+    yield from _once(work, again, 1)

@@ -1,0 +1,67 @@
+"""The last stage: each finished family passes once through all the writers."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from supergenetree.formats.output import remove, staged
+from supergenetree.pipeline.folder import WRITTEN
+from supergenetree.pipeline.forest import Forest
+from supergenetree.pipeline.improve import Finished
+from supergenetree.pipeline.learn import Learned
+from supergenetree.pipeline.outputs import OUTPUTS, PAGE, RECORD, Output, Write
+from supergenetree.pipeline.settings import Settings
+from supergenetree.trees.species import SpeciesTree
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """What a writer may need beside the families. `forest.task` gives a family's sequences."""
+
+    forest: Forest
+    learned: Learned
+    settings: Settings
+    title: str
+
+    @property
+    def species(self) -> SpeciesTree:
+        return self.learned.species
+
+    @property
+    def folder(self) -> Path:
+        return self.forest.folder
+
+
+def in_folder(folder: Path, settings: Settings) -> dict[Path, Output]:
+    return {folder / output.name: output for output in OUTPUTS if output.wanted(settings)}
+
+
+def result_files(folder: Path) -> list[Path]:
+    """Under any settings."""
+    return [folder / name for name in (PAGE, RECORD, *(n for one in OUTPUTS for n in one.names))]
+
+
+def remove_results(folder: Path) -> None:
+    """Done before any new one is written, so that old and new never stand side by side."""
+    for path in (folder / WRITTEN, *result_files(folder)):
+        remove(path)
+
+
+def write(
+    families: Iterable[Finished],
+    run: Run,
+    outputs: Mapping[Path, Output],
+    others: Sequence[Write] = (),
+) -> None:
+    """A writer of a folder is given an empty one, which takes its place when all is written."""
+    with ExitStack() as stack:
+        writers = list(others)
+        for path, output in outputs.items():
+            target = path
+            if output.name.endswith("/"):
+                target = stack.enter_context(staged(path, is_folder=True))
+            writers.append(stack.enter_context(output.opened(target, run)))
+        for family in families:
+            for writer in writers:
+                writer(family)
