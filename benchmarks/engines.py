@@ -76,7 +76,7 @@ def fixed(options: argparse.Namespace) -> None:
     }
     print("model\tprogram\tlargest_site_difference")
     for model, program in itertools.product(fixed_fit.MODELS, options.engines):
-        if program == "builtin" or (program == "phyml" and model.matrix in ("TN", "GTR")):
+        if program == "builtin" or (program == "phyml" and not fixed_fit.phyml_can_hold(model)):
             continue
         alignment, rates = families[model.is_protein].alignment, fixed_fit.some_rates(model)
         tree = BuiltinEngine().fit(families[model.is_protein].tree, alignment, model).tree
@@ -97,9 +97,10 @@ def timed_fit(engine: str, family: Family, model: Model) -> tuple[float | None, 
 
 def fitted(options: argparse.Namespace) -> None:
     """Each program is compared on the families that it finished."""
-    print("set\tprogram\tfamilies\tfailed\tits_s\tour_s\tratio\twithin_0.5\tmost_below\tmost_above")
-    for name in options.sets:
-        families, model = families_of(options.data, name), Model.parse(SETS[name][2])
+    print("set\tmodel\tprogram\tfamilies\tfailed\tits_s\tour_s\tratio", end="\t")
+    print("within_0.5\tmost_below\tmost_above")
+    for name, given in itertools.product(options.sets, options.models):
+        families, model = families_of(options.data, name), Model.parse(given or SETS[name][2])
         chosen = sample(len(families), options.sample)
         for_phyml = sample(len(families), options.phyml_sample)
         rows: dict[str, list[list[float]]] = {e: [] for e in options.engines if e != "builtin"}
@@ -120,9 +121,10 @@ def fitted(options: argparse.Namespace) -> None:
         for program, table in rows.items():
             seconds, own, below = np.array(table).reshape(-1, 3).T
             print(
-                f"{name}\t{program}\t{len(table)}\t{failed[program]}\t{seconds.sum():.1f}\t"
-                f"{own.sum():.2f}\t{seconds.sum() / own.sum():.1f}\t{(below <= 0.5).sum()}\t"
-                f"{below.max(initial=0):.2f}\t{abs(below.min(initial=0)):.2f}",
+                f"{name}\t{model}\t{program}\t{len(table)}\t{failed[program]}\t"
+                f"{seconds.sum():.1f}\t{own.sum():.2f}\t{seconds.sum() / own.sum():.1f}\t"
+                f"{(below <= 0.5).sum()}\t{below.max(initial=0):.2f}\t"
+                f"{abs(below.min(initial=0)):.2f}",
                 flush=True,
             )
 
@@ -261,6 +263,7 @@ def main() -> None:
     add = parser.add_argument
     add("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     add("--sets", nargs="+", choices=SETS, default=list(SETS), help="for `fitted`")
+    add("--models", nargs="+", default=[""], metavar="M", help="in place of each set's own")
     add("--engines", nargs="+", choices=ENGINES, default=list(ENGINES))
     add("--sample", type=int, metavar="N", help="a seeded sample of each set; default: all")
     add("--phyml-sample", type=int, default=8, metavar="N", help="in `fitted`; default: 8")

@@ -122,8 +122,9 @@ def test_a_general_optimiser_finds_nothing_better(path, name):
 
 
 @paths
-def test_identical_saturated_and_disjoint_sequences(path):
-    rng, model = random.Random(3), Model.parse("K80+G4")
+@pytest.mark.parametrize("name", ["K80+G4", "K80+R10", "K80+I+R2"])
+def test_identical_saturated_and_disjoint_sequences(path, name):
+    rng, model = random.Random(3), Model.parse(name)
     tree, engine = random_tree(rng, 6), BuiltinEngine(path=path)
     same = engine.fit(tree, dict.fromkeys(tree.leaf_names(), "ACGTTGCA" * 5), model)
     assert same.lnl == pytest.approx(40 * np.log(0.25), abs=0.01)

@@ -65,8 +65,7 @@ def with_unknowns(sequences, letters):
 @pytest.mark.parametrize("model", fixed_fit.MODELS, ids=str)
 @pytest.mark.parametrize("engine", PROGRAMS)
 def test_built_in_site_values_with_nothing_fitted(engine, model):
-    can_hold = model.is_protein or model.matrix in ("F81", "HKY")
-    if engine == "phyml" and (not can_hold or model.free_rates or "+FO" in str(model)):
+    if engine == "phyml" and not fixed_fit.phyml_can_hold(model):
         pytest.skip("PhyML cannot be given these rates")
     if engine == "phyml" and str(model) == "cpREV":
         pytest.skip("PhyML rounds this matrix's frequencies to three decimals")

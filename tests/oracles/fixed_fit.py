@@ -37,12 +37,17 @@ def some_rates(model):
     )
 
 
+def phyml_can_hold(model):
+    plain = model.is_protein or model.matrix in ("F81", "HKY")
+    return plain and not model.free_rates and model.frequencies != Frequencies.FITTED
+
+
 def _iqtree(alignment, model, rates):
     return ["iqtree2", *iqtree.arguments(alignment, model, rates, 1), "-blfix"]
 
 
 def _phyml(alignment, model, rates):
-    """It counts the frequencies itself. It cannot be given all rates."""
+    """It counts the frequencies itself."""
     words = phyml.arguments(alignment, model, rates, 1)
     words[words.index("-o") + 1] = "n"
     return ["phyml", *words]
