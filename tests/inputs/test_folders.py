@@ -141,8 +141,28 @@ def test_a_trees_place_is_not_its_name(write, name):
     found = tasks(write("all.nw", FINAL * 2), folder)
     assert all(isinstance(one, LeftOut) for one in found)
     assert "put the name of its alignment's file before each tree" in found[0].reason
+    counted = write(
+        "all.nex", f"#NEXUS\nbegin trees; tree tree1 = {FINAL} tree tree2 = {FINAL} end;"
+    )
+    assert all(isinstance(one, LeftOut) for one in tasks(counted, folder))
     named = write("named.nw", "".join(f"{name.format(n)}: {FINAL}\n" for n in (2, 1)))
     assert [task.sequences for task in tasks(named, folder)] == [*SEQUENCES.values()][::-1]
+
+
+@pytest.mark.parametrize(
+    ("tree", "alignment", "paired"),
+    [
+        ("tree_{}.nw", "aln{}.fa", True),
+        ("ml_OG_{}.nw", "og_{}.trim.fa", True),
+        ("exon_{}.nw", "intron_{}.fa", False),
+    ],
+)
+def test_numbered_files(write, tmp_path, tree, alignment, paired):
+    for number, sequences in enumerate(SEQUENCES.values(), 1):
+        write(tree.format(number), FINAL)
+        write(alignment.format(number), fasta(sequences))
+    found = [one.sequences for one in tasks(tmp_path) if not isinstance(one, LeftOut)]
+    assert found == [*SEQUENCES.values()] * paired
 
 
 def test_generax_families_with_a_title_and_models(write, tmp_path):

@@ -123,8 +123,12 @@ def test_a_table_of_codes_and_one_with_a_column_for_each_species(write):
     for genes in families:
         cells = (",".join(gene for gene in genes if genes[gene] == name) or "*" for name in LATIN)
         rows.append(["4", str(len(genes)), "0.5", *cells])
-    table = write("proteinortho.tsv", "\n".join(map("\t".join, rows)))
-    assert found(write, families, species_map=table) == families
+    for text in (rows, [["A title"], *(row[::-1] for row in rows)]):
+        table = write("proteinortho.tsv", "\n".join(map("\t".join, text)))
+        assert found(write, families, species_map=table) == families
+    prefixed = [{f"{name}_{gene}": name for gene, name in genes.items()} for genes in families]
+    table = write("groups.tsv", "\n".join(map("\t".join, rows)))
+    assert found(write, prefixed, species_map=table) == prefixed
 
 
 def test_headers(write):

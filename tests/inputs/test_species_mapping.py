@@ -12,7 +12,18 @@ def species_found(leaves, species=SPECIES, **reading):
 
 
 @pytest.mark.parametrize(
-    "form", ["g1__{}", "g_1_{}", "{}_g1", "{}|g1", "g1@{}", "{}", "g{1}[&&NHX:S={0}]"]
+    "form",
+    [
+        "g1__{}",
+        "g_1_{}",
+        "{}_g1",
+        "{}|g1",
+        "g1@{}",
+        "{}",
+        "P1_{}/3-90",
+        "'XP_1 kinase [{}]'",
+        "g{1}[&&NHX:S={0}]",
+    ],
 )
 @pytest.mark.parametrize("spell", [str, str.upper, lambda name: name.replace("_", ".")])
 def test_conventions_are_worked_out(form, spell):
@@ -102,6 +113,8 @@ def test_the_table_overrules_a_name(key):
         "2\t3\t1\ta,x\tb\t*\n1\t1\t1\t*\t*\tc",
         'My groups\n"Gene","Annotation","{}","{}","{}"\n"kin","a kinase","x\ta","b","c"\n',
         "{};{};{}\na;b;c\n",
+        "Groups around\t{0}\nOG\t{0}\t{1}\t{2}\nOG1\ta\tb\tc\nOG2\t{0}\t{1}\t{2}\n",
+        "# Species,Genes,{}.faa,{}.faa,{}.faa\n3,3,a,b,c\n",
         "{} 2 x a\n{} 1 b\n{} 3 y c z\n",
         "{} x a\n{} b\n{} y c z\n",
         "{}\tx, a\n{}\tb\n{}\ty,c\n",
@@ -115,6 +128,12 @@ def test_tables_that_list_each_species_genes(write, text):
     assert (
         species_found([f"{name}_a" for name in NAMES[:1]] + ["b", "c"], species_map=table) == NAMES
     )
+
+
+def test_a_header_with_one_known_species_translates_no_other(write):
+    table = write("map", "OG\tHomo_sapiens\tYak\tYeti\nOG1\ta\tb\tc\n")
+    with pytest.raises(InputError, match="species Yak of gene"):
+        species_found(["Homo_sapiens_a", "Yak_b", "Yeti_c"], species_map=table)
 
 
 def test_a_count_of_genes_is_no_gene(write):

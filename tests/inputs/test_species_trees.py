@@ -154,7 +154,7 @@ def test_made_names_avoid_the_users():
     assert to_newick(tree) == "((((a,b)node1,c)Node2,d)node7,node5)node6;"
 
 
-@pytest.mark.parametrize("length", ["-nan", "NaN", "NA", "Infinity", "inf"])
+@pytest.mark.parametrize("length", ["-nan", "NaN", "NA", "Infinity", "-nan(ind)"])
 def test_a_length_that_is_no_number_is_missing(length):
     assert to_newick(parse(f"((a:1,b:{length})0.9:{length},c);")) == "((a:1,b)0.9,c);"
 

@@ -41,7 +41,8 @@ def as_records(trees: TreeLike | Iterable[TreeLike], encoding: str | None) -> It
         return read_records(Path(trees), encoding)
     sources = trees if isinstance(trees, list | tuple | Iterator) else [trees]
     parsed = (tree for source in sources for tree in as_trees(source, encoding))
-    return (Record(str(number), tree.copy, "the trees") for number, tree in enumerate(parsed, 1))
+    numbered = enumerate(parsed, 1)
+    return (Record(str(number), tree.copy, "the trees", named=False) for number, tree in numbered)
 
 
 def as_tree(source: TreeLike, encoding: str | None) -> Tree:

@@ -124,6 +124,7 @@ def _tokens(text: str) -> Iterator[tuple[re.Match[str], str]]:
 
 def parse(text: str) -> Tree:
     """Read one tree. The root's ROOTED tag records a leading `[&R]` or `[&U]`."""
+    text = text.replace("nan(ind)", "nan")  # as programs built for Windows write it
     tree = Tree()
     open_clades: list[list[int]] = []
     node = -1  # the node being annotated, if any

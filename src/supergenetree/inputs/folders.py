@@ -16,6 +16,7 @@ _NEVER = re.compile(r"\.(log|pdf|png|svg|html|sh|py|r|reduced|fai|md5)$", re.IGN
 _OF_SPECIES = re.compile(r"(?<![a-z])species[\W_]?tree|^species\.\w+$", re.IGNORECASE)
 _NO_FAMILY = re.compile(r"(gene_?|best_?)?tree|alignment|aligned|aln|msa|out(put)?", re.IGNORECASE)
 _RESULTS = "results"  # GeneRax and ParGenes keep drafts of the same families beside this folder
+_NUMBER = re.compile(r"\d+")
 _DEEPEST = 3
 
 
@@ -154,6 +155,10 @@ def _as_runs_took(files: list[str], runs: Iterable[str]) -> list[str]:
 
 def _merged(folder: Path, parts: dict[str, Listing], noun: str) -> list[FamilyFile]:
     """A folder of one family gives it its name, if the file's own name does not tell."""
+    is_batches = len({_NUMBER.sub("", below) for below in parts}) == 1
+    if len(parts) > 1 and not is_batches and any(len(part.files) > 1 for part in parts.values()):
+        places = some(str(part.files[0].path) for part in parts.values())
+        raise InputError(f"{folder}: several of its folders have {noun}, so name one: {places}")
     lone = Counter(part.files[0].name for part in parts.values() if len(part.files) == 1)
     files: list[FamilyFile] = []
     seen: dict[str, tuple[str, Path]] = {}

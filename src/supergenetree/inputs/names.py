@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import islice, takewhile
+from itertools import accumulate, islice, product, takewhile
 from unicodedata import name as character_name
 from unicodedata import normalize
 
@@ -16,9 +16,11 @@ _FAMILY_ENDINGS = re.compile(
     r"|newick|nhx?|xml|nex|nexus|txt|fasta|fas|fa|faa|fna|afa|phy|phylip|aln|msa|sto|stk"
     r"|link|map|smap|tsv|csv|gz|bz2|xz))+$"
 )
-_DECORATIONS = re.compile(r"^_R_|#\d$")
-_WORD_ENDS = re.compile(r"(?<=[._-])|(?=[._-])")
+_DECORATIONS = re.compile(r"^_R_|#\d$|/\d+-\d+$")
+_WORD = re.compile(r"[^\W\d_]+|\d+|.", re.DOTALL)
+_SAYS_NOTHING = re.compile(r"(gene|trees?|aln|alignment|msa|seqs?|locus|fam|family|ml|best|[\W_])*")
 _MOST_COMPARED = 5000
+_MOST_WORDS = 8  # that are tried off each end of a name
 _STRICT_PHYLIP = 10
 
 
@@ -41,36 +43,39 @@ def family_key(name: str) -> str:
     return as_in_tag(without_endings(name))
 
 
-def _shared_start(names: Iterable[Sequence[str]]) -> str:
-    """The words and separators with which all the names begin, up to the last separator."""
+def _shared(names: Iterable[Sequence[str]]) -> list[str]:
+    """The words and separators with which all the names begin."""
     places = zip(*names, strict=False)
-    words = [same[0] for same in takewhile(lambda words: len(set(words)) == 1, places)]
-    while words and words[-1] not in ".-_":
-        words.pop()
-    return "".join(words)
+    return [same[0] for same in takewhile(lambda words: len(set(words)) == 1, places)]
 
 
 def cores(names: Sequence[str]) -> list[tuple[str, ...]]:
-    """Each name's key, also without the words that all have: `adh` for `ml_adh_v2` and `ml_rho_v2`.
+    """Each name, also without words that all have: `adh` for `ml_adh_v2` beside `ml_rho_v2`.
 
-    A bare number is no core, as it may be a mere place in a list.
+    `tree_7` may go with `aln_7`, but a number does not make `exon_7` go with `intron_7`.
     """
-    keys = [family_key(name) for name in names]
-    distinct = set(keys) if len(set(keys)) > 1 else set()
-    start = len(_shared_start(_WORD_ENDS.split(key) for key in distinct))
-    ending = _shared_start(_WORD_ENDS.split(key[::-1]) for key in distinct)
-    end = -len(ending) if any(map(str.isalpha, ending)) else None
-    return [
-        tuple(
-            dict.fromkeys((key, key[:end], *(c for c in [key[start:end]] if c.strip("0123456789"))))
-        )
-        for key in keys
+    keys = [family_key(name).casefold() for name in names]
+    words = [_WORD.findall(key) for key in set(keys)] if len(set(keys)) > 1 else []
+    start, ending = _shared(words), _shared(each[::-1] for each in words)
+    starts = [0, *accumulate(map(len, start))][-_MOST_WORDS:]
+    ends = [0] + [
+        size
+        for count, size in enumerate(accumulate(map(len, ending)), 1)
+        if ending[count - 1] in "._-" and any(map(str.isalpha, ending[:count]))
     ]
+
+    def forms(key: str) -> Iterator[str]:
+        for first, last in product({0, *starts}, ends[:_MOST_WORDS]):
+            core = key[first : len(key) - last]
+            if any(map(str.isalpha, core)) or (core and _SAYS_NOTHING.fullmatch(key[:first])):
+                yield core
+
+    return [tuple(sorted(set(forms(key)), key=lambda core: (-len(core), core))) for key in keys]
 
 
 def undecorated(name: str) -> str:
-    """Without MAFFT's `_R_`, on a sequence that it reversed, and PAML's `#1`."""
-    return _DECORATIONS.sub("", name) if name[:3] == "_R_" or "#" in name else name
+    """Without MAFFT's `_R_`, on a sequence that it reversed, PAML's `#1` and Pfam's `/1-90`."""
+    return _DECORATIONS.sub("", name) if name[:3] == "_R_" or "#" in name or "/" in name else name
 
 
 def unmarked(name: str) -> str:

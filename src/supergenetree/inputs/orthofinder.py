@@ -67,6 +67,12 @@ def _holds_results(folder: Path) -> bool:
     return any((folder / name).is_dir() for name in (*_TREES, _ALIGNMENTS))
 
 
+def results_around(path: Path) -> Results | None:
+    """The results at `path`, or those of which it is a folder of trees or alignments."""
+    is_part = path.resolve().name in (*_TREES, _ALIGNMENTS)
+    return Results(path.resolve().parent) if is_part else results_at(path)
+
+
 def results_at(path: Path) -> Results | None:
     """The results that `path` is, or that it holds as its only `Results_` folder."""
     if not path.is_dir():

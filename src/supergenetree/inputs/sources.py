@@ -5,10 +5,10 @@ from pathlib import Path
 
 from supergenetree.errors import InputError
 from supergenetree.inputs.alignments import ALIGNMENTS
-from supergenetree.inputs.folders import files_at, listing_of
+from supergenetree.inputs.folders import Content, Listing, files_at, listing_of
 from supergenetree.inputs.generax import listed_families
 from supergenetree.inputs.orthofinder import results_at
-from supergenetree.inputs.runs import model_file
+from supergenetree.inputs.runs import model_file, run_and_role
 from supergenetree.inputs.tree_files import TREES, holds_species_tree
 
 _GENERAX_SPECIES = "species_trees/inferred_species_tree.newick"
@@ -37,6 +37,14 @@ class Source:
         return self.alignments
 
 
+def _if_clear(folder: Path, sought: Content, encoding: str | None) -> Listing:
+    """Reading says what is unclear, if the files turn out to be needed."""
+    try:
+        return listing_of(folder, sought, encoding)
+    except InputError:
+        return Listing([])
+
+
 def _parts_of(path: Path, encoding: str | None, has_alignments: bool) -> Source:
     if results := results_at(path):
         return Source(
@@ -53,11 +61,11 @@ def _parts_of(path: Path, encoding: str | None, has_alignments: bool) -> Source:
         )
     if not path.is_dir():
         return Source(path)
-    return Source(
-        path,
-        path / _GENERAX_SPECIES if (path / _GENERAX_SPECIES).is_file() else None,
-        None if has_alignments or not listing_of(path, ALIGNMENTS, encoding).files else path,
-    )
+    alignments = Listing([]) if has_alignments else _if_clear(path, ALIGNMENTS, encoding)
+    # A folder of trees does not vouch for what its subfolders hold.
+    is_own = alignments.files and (not alignments.nested or _if_clear(path, TREES, encoding).nested)
+    species = path / _GENERAX_SPECIES
+    return Source(path, species if species.is_file() else None, path if is_own else None)
 
 
 def resolve_source(
@@ -98,10 +106,10 @@ def files_behind(path: Path, encoding: str | None = None) -> list[Path]:
     if results := results_at(path):
         return [file.path for file in results.tree_files() + results.alignment_files()]
     if path.is_dir():
-        trees = [file.path for file in listing_of(path, TREES, encoding).files]
-        alignments = [file.path for file in listing_of(path, ALIGNMENTS, encoding).files]
-        models = list(filter(None, map(model_file, trees)))
-        return list(dict.fromkeys(trees + alignments + models)) or files_at(path)
+        trees = [file.path for file in _if_clear(path, TREES, encoding).files]
+        alignments = [file.path for file in _if_clear(path, ALIGNMENTS, encoding).files]
+        others = (file for file in files_at(path) if not run_and_role(file.name)[1])
+        return sorted({*trees, *alignments, *others, *filter(None, map(model_file, trees))})
     named = (
         file
         for family in listed_families(path, encoding)

@@ -15,15 +15,15 @@ from supergenetree.formats.species_table import DELIMITERS, rows_of
 from supergenetree.inputs.alignments import gene_of, read_blocks
 from supergenetree.inputs.families import FamilyReader, Reading
 from supergenetree.inputs.names import undecorated, unmarked
-from supergenetree.inputs.orthofinder import results_at
+from supergenetree.inputs.orthofinder import results_around
 from supergenetree.inputs.sources import Source
 from supergenetree.inputs.species_in_names import cut_as_told, only_cut
 from supergenetree.inputs.species_mapping import keys_by
 from supergenetree.inputs.species_maps import map_files
 from supergenetree.inputs.species_table import (
     column_pairs,
+    plain,
     proteome_pairs,
-    species_of_file,
     table_lines,
 )
 from supergenetree.inputs.tree_files import read_records
@@ -86,6 +86,11 @@ class _Keys:
             return 2
         return first in self._parts or ("*" in cell and cell != "*")
 
+    def go_by_family(self, rows: list[list[str]]) -> bool:
+        """Whether the genes in a row are mostly of one family, and so not of one species."""
+        families = ({self.family_of.get(unmarked(cell)) for cell in row} - {None} for row in rows)
+        return 2 * sum(len(found) > 1 for found in families) < len(rows)
+
     def varies(self, pairs: Sequence[tuple[str, str]]) -> bool:
         """Whether a column differs within families, as one of species does."""
         values = defaultdict(set)
@@ -113,7 +118,7 @@ def _species_column(rows: list[list[str]], keys: _Keys) -> set[str]:
             "with no species tree, more than one column may be the species (those with "
             f"{' and '.join(cells[-1] for cells in fitting)}): keep one, or give --species"
         )
-    return set(fitting[0]) if fitting else set()
+    return set(map(plain, fitting[0])) if fitting else set()
 
 
 def _in_table(file: Path, keys: _Keys, encoding: str | None) -> set[str]:
@@ -127,11 +132,15 @@ def _in_table(file: Path, keys: _Keys, encoding: str | None) -> set[str]:
         return sum(max(map(keys.weight, row)) for row in rows if sum(map(bool, row)) > 1)
 
     rows = rows_of(lines, max(DELIMITERS, key=weight))
-    if not any(keys.weight(cell) for row in rows for cell in row):
+    best = max((keys.weight(cell) for row in rows for cell in row), default=0)
+    if not best:
         return set()
-    in_columns = {name for gene, name in column_pairs(rows, 1) if keys.weight(gene)}
-    if len(in_columns) > 2 and len(rows[0]) > 2 and all(keys.weight(c) < 2 for c in rows[0]):
-        return in_columns
+    # Where leaves are Species_gene, a header of species has parts of their names too.
+    first = next(at for at, row in enumerate(rows) if best in map(keys.weight, row)) or 2 - best
+    if first and keys.go_by_family(rows[first:]):
+        pairs = column_pairs(rows[first - 1 :])
+        if len(in_columns := {name for gene, name in pairs if keys.weight(gene)}) > 2:
+            return in_columns
     with located(str(file)):
         return _species_column(rows, keys)
 
@@ -169,8 +178,8 @@ def _proposals(
     if reading.species_from == "auto":
         for tag in ("SEQ", "S"):
             yield _in_names(families, tag)
-        if results := results_at(source.trees or source.required_alignments()):
-            yield {species_of_file(name) for _, name in results.species_pairs(reading.encoding)}
+        if results := results_around(source.trees or source.required_alignments()):
+            yield {name for _, name in results.species_pairs(reading.encoding)}
         yield in_headers
 
 

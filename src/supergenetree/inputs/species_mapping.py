@@ -15,6 +15,7 @@ from supergenetree.trees.tree import Tags, Tree
 
 _SEPARATORS = ("__", "_", "|", "@", "-", ".", "/", ":", ";", " ")
 _MOST_WORDS = 12  # separators within a species' name
+_AS_AT_NCBI = r"pattern:\[([^\[\]]+)\]$"  # a whole header as a leaf's name
 _FIXED = {
     "SEQ": "the SEQ lines or mapping files",
     "S": "S= tags or taxonomy names",
@@ -102,7 +103,7 @@ class SpeciesMapper:
     def __init__(self, species: SpeciesTree, option: str, marks: bool) -> None:
         self.species, self.marks = species, marks
         affixes = [f"{kind}:{text}" for kind in ("suffix", "prefix") for text in _SEPARATORS]
-        options = [*_FIXED, "name", *affixes] if option == "auto" else [option]
+        options = [*_FIXED, "name", *affixes, _AS_AT_NCBI] if option == "auto" else [option]
         self.conventions = [_convention(option) for option in options]
 
     def _spellings(self, name: str) -> tuple[str, ...]:

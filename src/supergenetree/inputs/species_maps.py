@@ -13,7 +13,7 @@ from supergenetree.inputs.alignments import alignment_files, gene_of, parse_file
 from supergenetree.inputs.folders import files_at
 from supergenetree.inputs.generax import listed_families
 from supergenetree.inputs.names import family_key, stem
-from supergenetree.inputs.orthofinder import results_at
+from supergenetree.inputs.orthofinder import results_around
 from supergenetree.inputs.sources import Source
 from supergenetree.inputs.species_table import Pair, SpeciesTable, read_species_pairs
 from supergenetree.trees.species import SpeciesTree
@@ -78,7 +78,7 @@ class SpeciesMaps:
     def beside(cls, source: Source, species: SpeciesTree, encoding: str | None) -> Iterator[Self]:
         """What the rest of the input says: OrthoFinder's tables, and the sequences' headers."""
         paths = [path for path in (source.trees, source.alignments) if path]
-        if results := next(filter(None, map(results_at, paths)), None):
+        if results := next(filter(None, map(results_around, paths)), None):
             found = [("", results.folder)]
             yield cls(found, lambda _: results.species_pairs(encoding), "OrthoFinder's tables")
 

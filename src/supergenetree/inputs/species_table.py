@@ -22,6 +22,7 @@ from supergenetree.inputs.names import undecorated, unmarked
 from supergenetree.trees.species import SpeciesTree
 
 _SAMPLE = 2000  # rows that decide the delimiter and the species column
+_TOP = 30  # lines among which a header stands, below any title
 _MARKUP = re.compile(r"</?\w+>|&nbsp;|\*")
 _FILE_ENDING = re.compile(r"(\.(fasta|fas|fa|faa|fna|ffn|pep|aa|gff3?|gz))+$", re.IGNORECASE)
 _IN_A_LIST = re.compile(r"[,;\s]+")
@@ -83,9 +84,13 @@ class SpeciesTable:
         return species
 
 
+def plain(cell: str) -> str:
+    """A species' name may be set in italics by HTML or Markdown."""
+    return _MARKUP.sub("", cell)
+
+
 def _found(cell: str, species: SpeciesTree) -> str | None:
-    """The species in a cell, where its name may be set in italics by HTML or Markdown."""
-    return species.find(cell) or species.find(_MARKUP.sub("", cell))
+    return species.find(cell) or species.find(plain(cell))
 
 
 def species_of_file(name: str) -> str:
@@ -93,9 +98,9 @@ def species_of_file(name: str) -> str:
     return _FILE_ENDING.sub("", name)
 
 
-def column_pairs(rows: list[list[str]], first: int) -> Iterator[Pair]:
+def column_pairs(rows: list[list[str]], first: int = 0) -> Iterator[Pair]:
     """From a table whose columns, from the `first`, each list the genes of the species above."""
-    header = list(map(species_of_file, rows[0][first:]))
+    header = [species_of_file(plain(cell)) for cell in rows[0][first:]]
     for row in rows[1:]:
         for species, cell in zip(header, row[first:], strict=False):
             yield from ((gene, species) for gene in _IN_A_LIST.split(cell) if gene.strip("*-"))
@@ -103,19 +108,28 @@ def column_pairs(rows: list[list[str]], first: int) -> Iterator[Pair]:
 
 def _by_columns(lines: list[str], species: SpeciesTree) -> list[Pair]:
     """The pairs of a table with a column for each species, as OrthoFinder's and ProteinOrtho's."""
-    start = next((at for at, line in enumerate(lines) if line[0] != "#" or "\t" in line), 0)
+
+    def named(row: list[str]) -> list[str | None]:
+        return [_found(cell, species) or _found(species_of_file(cell), species) for cell in row]
+
     for delimiter in DELIMITERS[:4]:
-        for at in range(start, min(start + 3, len(lines))):  # there may be a title
-            (header, *body) = rows_of(lines[at : at + 20], delimiter) or [[]]
-            found = [
-                _found(cell, species) or _found(species_of_file(cell), species) for cell in header
-            ]
-            columns = [column for column, name in enumerate(found) if name]
-            cells = (row[column] for row in body for column in columns if column < len(row))
-            if len({*found} - {None}) > 1 and not any(_found(cell, species) for cell in cells):
-                rows = rows_of(lines[at:], delimiter)
-                rows[0] = [name or cell for name, cell in zip(found, header, strict=True)]
-                return list(column_pairs(rows, columns[0]))
+        top = [named(row) for row in rows_of(lines[:_TOP], delimiter)] or [[]]
+        found = max(top, key=lambda names: len({*names} - {None}))
+        at, count = top.index(found), len({*found} - {None})
+        if (
+            not (count > 1 or (count and len(found) > 3))
+            or max(map(len, top[at + 1 :]), default=0) < 2
+        ):
+            continue
+        header, *body = rows_of(lines[at:], delimiter)
+        if count > 1:  # a gene may bear its own species' name, but not another's
+            pairs = (pair for names in top[at + 1 :] for pair in zip(found, names, strict=False))
+            fits = all(below in (None, above) for above, below in pairs)
+        else:
+            fits = not any(_found(cell, species) for row in body for cell in row)
+        if fits:
+            header = [name or cell for name, cell in zip(found, header, strict=True)]
+            return list(column_pairs([header, *body], list(map(bool, found)).index(True)))
     return []
 
 

@@ -27,6 +27,7 @@ from supergenetree.trees.tree import Tree
 
 _log = logging.getLogger(__name__)
 _LAST_WORD = re.compile(r"(.+)([._-][A-Za-z]{3,})")
+_BY_PLACE = re.compile(r"(gene)?[\W_]?tree[\W_]?\d+", re.IGNORECASE)  # as NEXUS writers count
 _TREE_START = re.compile(r"\s*(\[&.\]\s*)?\(")
 
 # A module and its function. Each is imported when first needed, so that commands start quickly.
@@ -181,7 +182,8 @@ def _in_file(file: Path, encoding: str | None) -> Iterator[Record]:
         model = model_in(model_file(file))
         for number, one in enumerate(records, 1):
             name = one.name or str(number)
-            yield Record(name, one.parse, str(file), one.star, bool(one.name), one.model or model)
+            named = bool(one.name) and not _BY_PLACE.fullmatch(name)
+            yield Record(name, one.parse, str(file), one.star, named, one.model or model)
 
 
 def tree_listing(path: Path, encoding: str | None = None) -> Listing:

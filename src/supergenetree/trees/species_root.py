@@ -26,8 +26,8 @@ def is_name(label: str) -> bool:
 
 def _is_taxonomy(tree: Tree, ancestors: list[int]) -> bool:
     labels = [tree.names[node] for node in ancestors]
-    taxa = [is_name(label) and not _NUMBERED.fullmatch(label) for label in labels]
-    if taxa[-1] or 2 * sum(taxa) > len(taxa):
+    taxa = {label for label in labels if is_name(label) and not _NUMBERED.fullmatch(label)}
+    if labels[-1] in taxa or 2 * len(taxa) > len(labels):
         return True
     inferred = any(tree.supports[node] not in ("", "1") for node in ancestors)  # ETE writes 1
     wide = any(len(tree.children[node]) > 2 + (node == tree.root) for node in ancestors)
