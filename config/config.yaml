@@ -11,6 +11,7 @@ unknown_species: error
 root: true
 encoding: null
 treeless: auto
+missing_sequences: error
 
 max_leaves: 200
 max_subtrees: 5

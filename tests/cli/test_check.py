@@ -24,6 +24,15 @@ def checked(command, write):
     return run
 
 
+def test_a_species_tree_that_is_unrooted_or_absent(command, write):
+    trees = write("t", "".join(map(FORM.format, range(3))))
+    status, output, _ = command("check", trees)
+    assert (status, "species: chimp, human, mouse, rat\n" in output) == (0, True)
+    unrooted = "--species", write("s", "(human,chimp,(mouse,rat));")
+    assert "4 species, unrooted, which only improve takes" in command("check", trees, *unrooted)[1]
+    assert command("correct", trees, *unrooted)[0] == command("correct", trees)[0] == 2
+
+
 def test_problems_are_counted_by_kind(checked):
     trees = "".join(map(FORM.format, range(4))) + "((x,y);(u_human,v_yeti);(w_rat,z_yeti);"
     alignments = alignment(0) + alignment(1) + alignment(2).replace("\n>b", "A\n>b")

@@ -24,6 +24,7 @@ properties:
   root: {type: boolean, description: Root unrooted trees at least cost}
   encoding: {type: [string, "null"], description: Of files that are not Unicode or Windows-1252}
   treeless: {enum: [auto, keep, skip], description: For alignments that have no tree}
+  missing_sequences: {enum: [error, prune], description: For genes that their alignment lacks}
   max_leaves: {type: [integer, "null"], minimum: 2, description: The largest family selected}
   max_subtrees: {type: [integer, "null"], minimum: 2, description: The most subtrees selected}
   trust: {enum: [speciations, support, marked], description: How the trusted subtrees are chosen}

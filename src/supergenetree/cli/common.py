@@ -163,7 +163,7 @@ def reading_from(arguments: argparse.Namespace) -> Reading:
     source = resolve_source(
         arguments.trees, arguments.species, alignments, arguments.map, arguments.encoding
     )
-    arguments.species, arguments.map = source.required_species_tree(), source.species_map
+    arguments.species, arguments.map = source.species_tree, source.species_map
     if arguments.trees_optional:
         arguments.trees, arguments.alignments = source.trees, source.alignments
     return Reading(
@@ -176,12 +176,15 @@ def reading_from(arguments: argparse.Namespace) -> Reading:
     )
 
 
+def source_from(arguments: argparse.Namespace) -> Source:
+    return Source(arguments.trees, arguments.species, getattr(arguments, "alignments", None))
+
+
 def reader_from(
     arguments: argparse.Namespace, options: Options
 ) -> tuple[SpeciesTree, FamilyReader]:
-    reading = reading_from(arguments)
-    source = Source(arguments.trees, arguments.species, getattr(arguments, "alignments", None))
-    species = read_species_tree(arguments.species, reading.encoding)
+    reading, source = reading_from(arguments), source_from(arguments)
+    species = read_species_tree(source.required_species_tree(), reading.encoding)
     return species, FamilyReader(species, reading, marks=options.trust == "marked").within(source)
 
 

@@ -73,9 +73,10 @@ def run_of(arguments: argparse.Namespace, *groups: str) -> tuple[Inputs, Setting
     if "min_support" in given and given.setdefault("trust", "support") != "support":
         raise InputError("--min-support goes only with --trust support")
     settings = replace(settings_of(given), reading=common.reading_from(arguments))
+    species_tree = common.source_from(arguments).required_species_tree()
     if arguments.alignments is None:
         raise InputError("--alignments is needed (see supergenetree improve --help)")
-    return Inputs(arguments.trees, arguments.alignments, arguments.species), settings
+    return Inputs(arguments.trees, arguments.alignments, species_tree), settings
 
 
 def _files(arguments: argparse.Namespace) -> dict[Path, Output]:

@@ -45,6 +45,14 @@ def _if_clear(folder: Path, sought: Content, encoding: str | None) -> Listing:
         return Listing([])
 
 
+def _listings(folder: Path, encoding: str | None) -> tuple[Listing, Listing]:
+    """Of its trees and alignments. If it has either itself, its subfolders are another matter."""
+    trees, alignments = (_if_clear(folder, sought, encoding) for sought in (TREES, ALIGNMENTS))
+    if trees.files and alignments.files and trees.nested != alignments.nested:
+        return (Listing([]), alignments) if trees.nested else (trees, Listing([]))
+    return trees, alignments
+
+
 def _parts_of(path: Path, encoding: str | None, has_alignments: bool) -> Source:
     if results := results_at(path):
         return Source(
@@ -61,9 +69,7 @@ def _parts_of(path: Path, encoding: str | None, has_alignments: bool) -> Source:
         )
     if not path.is_dir():
         return Source(path)
-    alignments = Listing([]) if has_alignments else _if_clear(path, ALIGNMENTS, encoding)
-    # A folder of trees does not vouch for what its subfolders hold.
-    is_own = alignments.files and (not alignments.nested or _if_clear(path, TREES, encoding).nested)
+    is_own = not has_alignments and _listings(path, encoding)[1].files
     species = path / _GENERAX_SPECIES
     return Source(path, species if species.is_file() else None, path if is_own else None)
 
@@ -106,8 +112,7 @@ def files_behind(path: Path, encoding: str | None = None) -> list[Path]:
     if results := results_at(path):
         return [file.path for file in results.tree_files() + results.alignment_files()]
     if path.is_dir():
-        trees = [file.path for file in _if_clear(path, TREES, encoding).files]
-        alignments = [file.path for file in _if_clear(path, ALIGNMENTS, encoding).files]
+        trees, alignments = ([f.path for f in each.files] for each in _listings(path, encoding))
         others = (file for file in files_at(path) if not run_and_role(file.name)[1])
         return sorted({*trees, *alignments, *others, *filter(None, map(model_file, trees))})
     named = (

@@ -122,8 +122,9 @@ class Checker:
         self._found.genes += len(tree.leaves())
         with self._found.noting(Problem.SPECIES, record.place):
             family = self._reader.read(record, tree)
-        if family is not None and record.star:
-            self._note(family, (*family.notes, "no tree, which only improve can do without"))
+        if family is not None and (record.star or self._reader.species.rooting is Rooting.ABSENT):
+            treeless = ["no tree, which only improve can do without"] if record.star else []
+            self._note(family, (*family.notes, *treeless))
             return Member.of(number, family)
         if family is not None:
             with self._found.noting(Problem.SHAPE, record.place):
@@ -213,9 +214,7 @@ def _counted(counts: Counter[str]) -> str:
 def _species_line(species: SpeciesTree, path: Path | None) -> str:
     names = species.given.leaf_names()
     if species.rooting is Rooting.ABSENT:
-        return (
-            f"species tree: none, so improve infers one of {len(names)} species: {some(names, 30)}"
-        )
+        return f"species tree: none, which only improve can do without; species: {some(names, 30)}"
     line = f"species tree: {path}: {len(names)} species{_ROOTS.get(species.rooting, '')}"
     if species.polytomies:
         line += f", with polytomies at {some(sorted(species.polytomies))}"

@@ -153,6 +153,7 @@ class ValidateSettings(Settings):
 class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings, ValidateSettings):
     name: str
     improve: str
+    missing_sequences: str
     trees: str | None
     alignments: str | None  # "none" turns likelihoods off
     species_tree: str | None

@@ -1,6 +1,7 @@
 """What a dry run checks of the user's own files."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from supergenetree.errors import InputError
@@ -18,7 +19,8 @@ def check_sample(config: Config) -> Iterator[str]:
     paths = config.trees, config.species_tree, config.alignments
     source = Source(*(Path(path) if path and path != "none" else None for path in paths))
     species = read_species_tree(source.required_species_tree(), config.encoding)
-    reader = FamilyReader(species, config.reading(), marks=config.trust == "marked")
+    reading = replace(config.reading(), missing_sequences=config.missing_sequences)
+    reader = FamilyReader(species, reading, marks=config.trust == "marked")
     found = Checker(reader, config.cutting(), config.model, _GENES).check(source)
     yield from summary(found, source, reader)
     if found.faulty == found.families:
