@@ -72,18 +72,22 @@ def write(count: int, page: Path) -> tuple[int, str, float]:
 
 
 def browse(page: Path, gene: str) -> list[float]:
-    """Seconds to the table of families, and from a first search for `gene` to its tree."""
+    """Seconds to the table of families, from a first search for `gene` to its tree, and of CPU."""
     with chromium() as browser:
+        browser.execute_cdp_cmd("Performance.enable", {})
         browser.get(page.as_uri())
         opened = browser.execute_async_script(_AWAIT, "#every-family td")
         asked = browser.execute_script(_SEARCH, gene)
-        return [opened / 1000, (browser.execute_async_script(_AWAIT, ".found") - asked) / 1000]
+        found = browser.execute_async_script(_AWAIT, ".found")
+        metrics = browser.execute_cdp_cmd("Performance.getMetrics", {})["metrics"]
+        cpu = next(metric["value"] for metric in metrics if metric["name"] == "ProcessTime")
+        return [opened / 1000, (found - asked) / 1000, cpu]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--families", type=int, nargs="+", default=[2000, 20_000])
-    print("families\tgenes\twrite_cpu_s\tpeak_mb\tpage_mb\topen_s\tfind_s")
+    print("families\tgenes\twrite_cpu_s\tpeak_mb\tpage_mb\topen_s\tfind_s\ttab_cpu_s")
     for count in parser.parse_args().families:
         with tempfile.TemporaryDirectory() as folder:
             page = Path(folder, "improved.html")

@@ -10,13 +10,14 @@ from matplotlib.colors import to_hex
 from oracles.histories import evolved, history_from, random_species
 
 from supergenetree.evolution.findings import Alternative, BranchTest, Findings
-from supergenetree.formats.newick import parse
+from supergenetree.formats.newick import parse, to_newick
 from supergenetree.joint.result import Assessed, Improved, TransferDecision
 from supergenetree.reporting.drawing import histories_drawn
 from supergenetree.reporting.gene_tree import View
 from supergenetree.reporting.overview import Census
 from supergenetree.reporting.species_events import events_on_species_tree
 from supergenetree.reporting.style import BLUE, ORANGE, render
+from supergenetree.trees.history import tagged_tree
 from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.species import SpeciesTree
 
@@ -133,3 +134,16 @@ def test_draw_shows_a_tree_of_an_improved_forest_or_improves_it_now(command, tmp
     kept, now = (re.findall(r">([^<]+)</text>", Path(f"{n}.svg").read_text()) for n in sources)
     assert now[now.index("After") + 1] == "0 duplications, 0 losses"
     assert now[now.index("After") :] == kept[kept.index("After") :]
+
+
+def test_draw_shows_one_tree_alone_in_the_view_that_is_asked_for(command, write, tmp_path):
+    forest = write("improved.nhx", to_newick(tagged_tree(BEFORE), tags=True))
+    given = "--improved", forest, "--species", write("species.nw", to_newick(SPECIES.tree))
+
+    def picture(*flags):
+        assert command("draw", *given, *flags, "-o", tmp_path / "tree.svg")[0] == 0
+        text = (tmp_path / "tree.svg").read_text()
+        return [words in text for words in ("Before", "changes per site", "lost in chimp")]
+
+    assert picture() == [False, True, False]
+    assert picture("--no-lengths", "--name-losses") == [False, False, True]

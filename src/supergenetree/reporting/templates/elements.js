@@ -28,10 +28,10 @@ function pressable(action) {
 const counted = (number) => number.toLocaleString("en");
 const plural = (number, one, many = `${one}s`) => `${counted(number)} ${number === 1 ? one : many}`;
 const percent = (share) => `${(100 * share).toFixed(share > 0 && share < 0.1 ? 1 : 0)}%`;
-const signed = (number) =>
-  number
-    .toLocaleString("en", { signDisplay: "exceptZero", maximumFractionDigits: 1 })
-    .replace("-", "−");
+function signed(number, digits = 0) {
+  const places = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+  return number.toLocaleString("en", { signDisplay: "exceptZero", ...places }).replace("-", "−");
+}
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const largest = (numbers) => numbers.reduce((most, number) => Math.max(most, number), 0);
 

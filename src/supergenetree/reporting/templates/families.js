@@ -4,7 +4,7 @@ const column = (title, key, more) => ({ title, value: (family) => family[key], .
 const NAME = column("Family", "name", { shown: familyLink });
 const CHANGES = [
   column("Branches changed", "branches_changed", { hint: "by improving" }),
-  column("Change in fit", "lnl_change", { hint: "log-likelihood", shown: signed }),
+  column("Change in fit", "lnl_change", { hint: "log-likelihood", shown: (lnl) => signed(lnl, 1) }),
 ];
 
 async function startTables() {

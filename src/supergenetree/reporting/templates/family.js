@@ -45,7 +45,7 @@ function familyStory(family) {
   };
   const fit =
     family.outcome === "changed" &&
-    `The fit to the sequences (log-likelihood) changed by ${signed(family.lnl_change)}.`;
+    `The fit to the sequences (log-likelihood) changed by ${signed(family.lnl_change, 1)}.`;
   const concern = family.concern && `${CONCERNS[family.concern]}.`;
   return [`${plural(family.genes, "gene")}.`, stories[family.outcome], fit, concern]
     .filter(Boolean)
