@@ -4,6 +4,7 @@ import pytest
 
 from supergenetree import Tree, read_trees
 from supergenetree.ensembl.taxonomy import (
+    notes_on,
     settled_clades,
     with_settled_clades,
     write_with_settled_clades,
@@ -62,18 +63,20 @@ def test_any_tree_ends_with_every_clade_and_every_species(seed):
     assert wanted - {frozenset()} <= clades(mended)
 
 
-def test_the_file_says_what_was_done_and_reads_back(tmp_path):
+def test_the_file_says_what_was_done_and_reads_back(tmp_path, caplog):
     (tmp_path / "in.nw").write_text("(pan_t:1,(homo_s:1,gorilla_g:1)0.9:1);")
-    note = write_with_settled_clades(tmp_path / "in.nw", tmp_path / "out.nw")
+    write_with_settled_clades(tmp_path / "in.nw", tmp_path / "out.nw")
+    [note] = notes_on(tmp_path / "out.nw")
     assert note.endswith(": Hominini")
-    assert note in (tmp_path / "out.nw").read_text()
+    assert note in caplog.text
     [(_, tree)] = read_trees(tmp_path / "out.nw")
     assert clades(tree) == clades(parse("((pan_t,homo_s),gorilla_g);"))
 
 
 def test_a_tree_that_breaks_no_clade_is_copied_whole(tmp_path):
     (tmp_path / "in.nw").write_text(text := "((pan_t:0.123456789012,homo_s:1)0.9:1,gorilla_g:1);")
-    assert not write_with_settled_clades(tmp_path / "in.nw", tmp_path / "out.nw")
+    write_with_settled_clades(tmp_path / "in.nw", tmp_path / "out.nw")
+    assert not notes_on(tmp_path / "out.nw")
     assert (tmp_path / "out.nw").read_text() == text
 
 

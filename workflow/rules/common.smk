@@ -31,7 +31,8 @@ try:
     if CONFIG.source == settings.Source.ENSEMBL:
         from supergenetree.ensembl.releases import cache_name
 
-        DOWNLOADS = f"resources/ensembl/{cache_name(CONFIG.ensembl)}"
+        cache = cache_name(CONFIG.ensembl, needs_species_tree=not CONFIG.species_tree)
+        DOWNLOADS = f"resources/ensembl/{cache}"
     if CONFIG.source == settings.Source.LOCAL and workflow.output_settings.dryrun:
         from supergenetree.stages.dry_run import check_sample
 
@@ -48,6 +49,7 @@ CODE = folder.code_digest()
 CODE_STAMP = "results/{run}/work/code.txt"
 UNSELECTED = "results/{run}/work/unselected.jsonl.gz"
 RESULTS = "results/{run}/"
+RELEASE_SPECIES_TREE = RESULTS + "ensembl_species_tree.nw"
 PLAN = RESULTS + folder.PLAN
 TASKS = RESULTS + folder.TASKS
 LEARNED = RESULTS + folder.LEARNED
@@ -128,6 +130,8 @@ def input_files(run):
             "alignments": f"{DOWNLOADS}/{sequences}.fasta.gz",
             "species_tree": f"{DOWNLOADS}/species_tree.nw",
         }
+        if CONFIG.ensembl.release != 84:  # the paper's tree is used as it is
+            files["species_tree"] = RELEASE_SPECIES_TREE.format(run=run)
     if run == NAME:
         files |= {role: DOCUMENT[role] for role in ROLES if DOCUMENT[role]}
     if CONFIG.alignments == "none":

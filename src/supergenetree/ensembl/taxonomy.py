@@ -4,6 +4,7 @@ From release 92 on, the tree in Ensembl's repository is estimated from the genom
 clades are plainly wrong. Ensembl's own gene trees are reconciled with a taxonomy instead.
 """
 
+import logging
 import shutil
 from collections.abc import Set
 from functools import cache
@@ -14,6 +15,12 @@ from supergenetree.formats.output import staged, write_text
 from supergenetree.inputs.tree_files import read_records
 from supergenetree.trees.edit import restrict
 from supergenetree.trees.tree import Tree
+
+_log = logging.getLogger(__name__)
+_NOTE = (
+    "The downloaded species tree contradicts settled taxonomy, so it is used without its branch "
+    "lengths and with these clades restored: "
+)
 
 
 @cache
@@ -89,16 +96,20 @@ def with_settled_clades(tree: Tree) -> tuple[Tree, list[str]]:
     return tree, restored
 
 
-def write_with_settled_clades(source: Path, target: Path) -> str:
-    """Returns what was done, if anything. The file then says it too, in a comment."""
+def write_with_settled_clades(source: Path, target: Path) -> None:
+    """What had to be done is a warning, and a comment on the file's first line."""
     tree, restored = with_settled_clades(next(read_records(source)).parse())
-    if not restored:
+    if restored:
+        note = _NOTE + ", ".join(restored)
+        write_text(target, f"[{note}]\n{to_newick(tree)}\n")
+        _log.warning("%s. See %s", note, target)
+    else:
         with staged(target) as temporary:
             shutil.copyfile(source, temporary)
-        return ""
-    note = (
-        "The downloaded species tree contradicts settled taxonomy, so it is used without its "
-        f"branch lengths and with these clades restored: {', '.join(restored)}"
-    )
-    write_text(target, f"[{note}]\n{to_newick(tree)}\n")
-    return note
+
+
+def notes_on(species_tree: Path) -> list[str]:
+    """What `write_with_settled_clades` did to make this file, if it did."""
+    with species_tree.open(errors="replace") as file:
+        line = file.readline().strip("[]\n")
+    return [line] if line.startswith(_NOTE) else []

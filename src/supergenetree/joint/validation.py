@@ -24,7 +24,7 @@ from supergenetree.likelihood.engine import Engine
 from supergenetree.likelihood.fitting import fit_family
 from supergenetree.likelihood.iqtree_search import searched_tree
 from supergenetree.likelihood.model import Model
-from supergenetree.likelihood.sequences import clean, model_for
+from supergenetree.likelihood.sequences import choose_model, clean
 from supergenetree.trees.compare import unrooted_robinson_foulds
 from supergenetree.trees.family import Family
 from supergenetree.trees.species import SpeciesTree
@@ -73,7 +73,7 @@ def halves(task: Task, model_setting: str) -> Halves:
     """Alternate blocks of columns. A gene with only gaps in the seen half is left out of both."""
     sequences = {gene: "".join(task.sequences[gene].split()) for gene in task.family.species_of}
     with located(task.place):
-        model = model_for(model_setting, sequences)
+        model, _ = choose_model(model_setting, sequences, task.family.model)
         clean(sequences, model)  # so that a fault is told by its place in the whole alignment
         block = _BLOCK * (1 if model.is_protein else 3)
         seen = clean(_half(sequences, block, 0), model)
@@ -83,7 +83,7 @@ def halves(task: Task, model_setting: str) -> Halves:
     star = Tree()
     star.add(tuple(star.add((), gene) for gene in seen))
     species_of = {gene: task.family.species_of[gene] for gene in seen}
-    family = Family(task.family.name, star, species_of, rooted=False)
+    family = Family(task.family.name, star, species_of, rooted=False, model=task.family.model)
     return Halves(Task(family, seen, task.place, has_tree=False), unseen, model)
 
 

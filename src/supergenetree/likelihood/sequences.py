@@ -56,10 +56,6 @@ def choose_model(setting: str, sequences: Mapping[str, str], own: str = "") -> t
     return model, "" if exact else f"its own model, {name}, is not one of ours, so {model} was used"
 
 
-def model_for(setting: str, sequences: Mapping[str, str]) -> Model:
-    return choose_model(setting, sequences)[0]
-
-
 def _is_dna(row: str) -> bool:
     """A protein may repeat a few of these letters at length, but not all four and no other."""
     if not _ONLY_NUCLEOTIDES.fullmatch(row):

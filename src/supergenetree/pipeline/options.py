@@ -46,7 +46,7 @@ class Option:
 
 
 OPTIONS = (
-    Option("model", SEARCH, "such as GTR+G4; auto is HKY+G4 or LG+G4", "M"),
+    Option("model", SEARCH, "such as LG+R4; auto is the family's own, or HKY+G4 or LG+G4", "M"),
     Option("transfers", SEARCH, "under auto the forest decides"),
     Option("duplication_weight", SEARCH, "in log units"),
     Option("loss_weight", SEARCH, "in log units"),

@@ -11,7 +11,7 @@ from supergenetree.inputs.families import FamilyReader
 from supergenetree.inputs.tasks import LeftOut, Task, read_tasks
 from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.likelihood.fitter import memory_needed
-from supergenetree.likelihood.sequences import check_model, model_for
+from supergenetree.likelihood.sequences import check_model, choose_model
 from supergenetree.pipeline.folder import PLAN, TASKS
 from supergenetree.pipeline.settings import Inputs, Settings
 from supergenetree.trees.species import SpeciesTree
@@ -64,7 +64,7 @@ class Plan:
 
 def _entry(number: int, task: Task, bits: int, place: Place, settings: Settings) -> Entry:
     genes, sites = len(task.family.species_of), max(map(len, task.sequences.values()))
-    model = model_for(settings.improving.model, task.sequences)
+    model, _ = choose_model(settings.improving.model, task.sequences, task.family.model)
     search = memory_needed(genes, sites, model) + _BYTES_A_PAIR * genes**2 * (not task.has_tree)
     megabytes = min(search / 2**20, settings.improving.memory_mb)
     return Entry(

@@ -90,7 +90,11 @@ def write_page(
     )
     environment.filters["counted"] = "{:,}".format
     parts = environment.get_template(template).generate(
-        title=title, config=record["config"], versions=record["versions"], **content
+        title=title,
+        config=record["config"],
+        versions=record["versions"],
+        notes=record.get("notes", ()),
+        **content,
     )
     with writing(output) as file:
         file.writelines(parts)

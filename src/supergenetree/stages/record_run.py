@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from supergenetree.ensembl.taxonomy import notes_on
 from supergenetree.formats.stored import read_record
 from supergenetree.pipeline.learn import Learned
 from supergenetree.pipeline.record import run_record
@@ -14,9 +15,12 @@ ROLES = ("trees", "alignments", "species_tree", "species_map")
 
 def record_of(config: Mapping[str, Any], files: Mapping[str, str]) -> dict[str, Any]:
     """`files` are the run's inputs, its `programs` if it had the experiment, and its `learned`."""
-    return run_record(
+    record = run_record(
         config,
         {role: Path(path) for role, path in files.items() if role in ROLES},
         read_record(Learned, Path(files["learned"])) if files.get("learned") else None,
         json.loads(Path(files["programs"]).read_text()) if "programs" in files else None,
     )
+    downloaded = config["ensembl"]["release"] and not config["species_tree"]
+    notes = notes_on(Path(files["species_tree"])) if downloaded else []
+    return record | ({"notes": notes} if notes else {})
