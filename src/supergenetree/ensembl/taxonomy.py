@@ -1,7 +1,7 @@
 """Restoring the settled clades that a release's species tree breaks.
 
-From release 92 on, the tree in Ensembl's repository is estimated from the genomes, and some of its
-clades are plainly wrong. Ensembl's own gene trees are reconciled with a taxonomy instead.
+Ensembl reconciles its own gene trees with a taxonomy, and not with the tree in its repository, so
+faults in that tree have lasted for many releases.
 """
 
 import logging
@@ -76,9 +76,8 @@ def _gathered(tree: Tree, parts: list[int]) -> Tree:
             if source is rest and not children and name == species[0]:
                 image.append(copied(clade))
             else:
-                image.append(
-                    result.add(tuple(image[c] for c in children), "" if children else name)
-                )
+                below = tuple(image[child] for child in children)
+                image.append(result.add(below, "" if below else name))
         return image[-1]
 
     copied(rest)

@@ -15,10 +15,8 @@ PROGRAMS = ("phyml",)
 # Since 2025 it crashes on a tree with no lengths. From longer ones it ends at poorer optima.
 FIRST_LENGTH: float | None = 0.01
 # It takes other nucleotide matrices as their classes, and other protein ones from a file.
-_NAMES = {
-    name: name for name in ("K80", "F81", "GTR", "LG", "WAG", "JTT", "Dayhoff", "Blosum62", "VT")
-}
-_NAMES |= {"JC": "JC69", "HKY": "HKY85", "TN": "TN93"}
+_NAMES = {"JC": "JC69", "K80": "K80", "F81": "F81", "HKY": "HKY85", "TN": "TN93", "GTR": "GTR"}
+_NAMES |= {name: name for name in ("LG", "WAG", "JTT", "Dayhoff", "Blosum62", "VT")}
 _NAMES |= {"mtREV": "MtREV", "cpREV": "CpREV", "rtREV": "RtREV"}
 
 
