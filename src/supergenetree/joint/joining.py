@@ -1,51 +1,123 @@
-"""A tree to start from when there is none: neighbour joining (Saitou and Nei 1987)."""
+"""A tree to start from when there is none: neighbour joining (Saitou and Nei 1987).
+
+Its time is cubic, so a large family is first shrunk by relaxed neighbour joining (Evans, Sheneman
+and Foster 2006), which joins at once all pairs that are each other's best partners.
+"""
+
+import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from supergenetree.formats.sitelh import Floats
+from supergenetree.errors import InputError
 from supergenetree.likelihood.patterns import Patterns
 from supergenetree.trees.tree import Tree
 
 _FEWEST_SHARED = 10  # sites, below which a pair's distance is mostly that of a typical pair
 _SATURATED = 0.95
+_MOST_EXACT = 500  # clades
+_BLOCK = 64  # rows of the matrix that are worked on at a time
+_TIE = 1e-6
+_FREE_ROUNDS = 20  # several times what a family takes, unless its tree is like a ladder
+_PAIRS_A_CELL = 20  # that are compared in the time that a fit spends on a cell of the alignment
+
+_Matrix = NDArray[np.floating]
 
 
-def _distances(patterns: Patterns) -> Floats:
+def joining_bytes(genes: int, patterns: int) -> int:
+    """At most: the matrix, the work on a block of it, and copies of the alignment."""
+    return 4 * genes**2 + 32 * min(genes, _MOST_EXACT) ** 2 + genes * (64 * _BLOCK + 16 * patterns)
+
+
+def _distances(patterns: Patterns) -> _Matrix:
     """Jukes and Cantor's, for any number of states. The counts are whole, so they are exact."""
-    count = len(patterns.states)
-    shape = (len(patterns.genes),) * 2
-    same, known = np.zeros(shape, np.float32), np.zeros(patterns.residues.shape, np.float32)
-    for state in range(count):
-        has = (patterns.residues == 1 << state).astype(np.float32)
-        same += (has * patterns.weights) @ has.T
-        known += has
-    shared = ((known * patterns.weights) @ known.T).astype(np.float64)
-    typical = 1 - same.sum(dtype=np.float64) / max(shared.sum(), 1)
-    made_up = np.maximum(_FEWEST_SHARED - shared, 0)
-    differing = (shared - same + typical * made_up) / (shared + made_up)
-    most = 1 - 1 / count
-    return np.asarray(-most * np.log1p(-np.minimum(differing / most, _SATURATED)))
+    residues, weights, genes = patterns.residues, patterns.weights, len(patterns.genes)
+    states = [1 << state for state in range(len(patterns.states))]
+    known = (np.bitwise_count(residues) == 1).astype(np.float32)
+    tallies = np.array([np.count_nonzero(residues == state, axis=0) for state in states], float)
+    typical = 1 - (tallies**2 @ weights).sum() / max(tallies.sum(axis=0) ** 2 @ weights, 1)
+    most = 1 - 1 / len(states)
+    distances = np.empty((genes, genes), np.float64 if genes <= _MOST_EXACT else np.float32)
+    for first in range(0, genes, _BLOCK):
+        rows, columns = slice(first, first + _BLOCK), slice(first + _BLOCK)
+        shared = ((known[rows] * weights) @ known[columns].T).astype(np.float64)
+        differing = shared.copy()
+        for state in states:
+            has = (residues[columns] == state).astype(np.float32)
+            differing -= (has[rows] * weights) @ has.T
+        made_up = np.maximum(_FEWEST_SHARED - shared, 0)
+        differing = (differing + typical * made_up) / (shared + made_up)
+        block = -most * np.log1p(-np.minimum(differing / most, _SATURATED))
+        distances[rows, columns], distances[columns, rows] = block, block.T
+    np.fill_diagonal(distances, 0)
+    return distances
 
 
-def neighbour_joining(patterns: Patterns) -> Tree:
-    """A binary tree on the genes, with no lengths and an arbitrary root."""
+def _partners(live: _Matrix, slack: float) -> list[tuple[int, int]]:
+    """Pairs with no clade in common, each within `slack` of the best for both of its clades."""
+    far = live.sum(axis=1, dtype=np.float64) / (len(live) - 2)
+
+    def criterion(clade: int) -> _Matrix:
+        row: _Matrix = live[clade] - far - far[clade]
+        row[clade] = np.inf
+        return row
+
+    best = np.array([criterion(clade).min() for clade in range(len(live))])
+    pairs: list[tuple[int, int]] = []
+    taken = np.zeros(len(live))  # infinite once a clade has a partner
+    for clade in best.argsort(kind="stable").tolist():
+        if not taken[clade] and len(live) - len(pairs) > _MOST_EXACT:
+            row = criterion(clade) + taken
+            other = int(row.argmin())
+            if row[other] < min(best[clade], best[other]) + slack:
+                pairs.append((clade, other))
+                taken[[clade, other]] = np.inf
+    return pairs
+
+
+def _join(live: _Matrix, tree: Tree, tops: list[int], first: int, second: int) -> None:
+    """The new clade takes the place of the first, and the last one that of the second."""
+    live = live[: len(tops), : len(tops)]
+    live[first] = live[:, first] = (live[first] + live[second] - live[first, second]) / 2
+    tops[first] = tree.add((tops[first], tops[second]))
+    live[second] = live[-1]
+    live[:, second] = live[:, -1]
+    tops[second] = tops[-1]
+    tops.pop()
+
+
+def neighbour_joining(
+    patterns: Patterns, memory_mb: float = math.inf, work_limit: float | None = None
+) -> Tree:
+    """A binary tree on the genes, with no lengths and an arbitrary root.
+
+    If the rounds run past `work_limit`, in fits of every branch, each clade takes the best partner
+    that is left, which halves their number in each.
+    """
+    genes, sites = patterns.residues.shape
+    if (needed := joining_bytes(genes, sites) / 2**20) > memory_mb:
+        raise InputError(
+            f"neighbour joining of {genes} genes needs {math.ceil(needed)} MB, and the memory "
+            f"limit is {memory_mb:g}: raise it, or give a tree"
+        )
     tree = Tree()
     tops = [tree.add((), gene) for gene in patterns.genes]
     distances = _distances(patterns)
-    np.fill_diagonal(distances, 0)
+    allowance = math.inf if work_limit is None else work_limit * _PAIRS_A_CELL * genes * sites
+    allowance += _FREE_ROUNDS * genes**2
+    while (count := len(tops)) > _MOST_EXACT:
+        allowance -= count**2
+        pairs = _partners(distances[:count, :count], _TIE if allowance > 0 else math.inf)
+        # From the last row up, so that no clade moves while it has yet to be joined.
+        for second, first in sorted(((max(pair), min(pair)) for pair in pairs), reverse=True):
+            _join(distances, tree, tops, first, second)
+    distances = distances[: len(tops), : len(tops)].astype(np.float64, copy=False)
     for count in range(len(tops), 2, -1):
         live = distances[:count, :count]
         far = live.sum(axis=1) / (count - 2)
         criterion = live - far - far[:, None]
         np.fill_diagonal(criterion, np.inf)
-        first, second = sorted(divmod(int(criterion.argmin()), count))
-        live[first] = live[:, first] = (live[first] + live[second] - live[first, second]) / 2
-        tops[first] = tree.add((tops[first], tops[second]))
-        # The last row takes the place of the one that has gone.
-        live[second] = live[-1]
-        live[:, second] = live[:, -1]
-        tops[second] = tops[-1]
-        tops.pop()
+        _join(live, tree, tops, *sorted(divmod(int(criterion.argmin()), count)))
     if len(tops) == 2:
         tree.add(tuple(tops))
     return tree

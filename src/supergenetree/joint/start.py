@@ -49,12 +49,13 @@ def set_up(task: Task, species: SpeciesTree, settings: Improving, roughly: bool 
     if roughly:  # one rate for all sites is four times faster
         model = replace(model, rate_categories=1, invariant_sites=False)
     family, keeps = task.family, settings.trust != "nothing"
-    fitter = Fitter(patterns, model, settings.memory_mb) if len(patterns.genes) > 1 else None
     if not task.has_tree:
         if keeps:
             raise InputError("clades were to be kept whole, but no tree was given")
-        family = replace(family, tree=neighbour_joining(patterns), rooted=fitter is None)
+        joined = neighbour_joining(patterns, settings.memory_mb, settings.work_limit)
+        family = replace(family, tree=joined, rooted=len(patterns.genes) == 1)
         notes += ("started from neighbour joining",)
+    fitter = Fitter(patterns, model, settings.memory_mb) if len(patterns.genes) > 1 else None
     if roughly and not family.rooted and settings.root:  # the search finds a root of its own
         first = min(family.tree.leaves(), key=family.tree.names.__getitem__)
         family = replace(family, tree=reroot(family.tree, first), rooted=True)

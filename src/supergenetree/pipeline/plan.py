@@ -10,6 +10,7 @@ from supergenetree.formats.stored import Place, to_gzip_member, to_line
 from supergenetree.inputs.families import FamilyReader
 from supergenetree.inputs.tasks import LeftOut, Task, read_tasks
 from supergenetree.inputs.tree_files import read_species_tree
+from supergenetree.joint.joining import joining_bytes
 from supergenetree.likelihood.fitter import memory_needed
 from supergenetree.likelihood.sequences import check_model, choose_model
 from supergenetree.pipeline.folder import PLAN, TASKS
@@ -20,7 +21,6 @@ _SECONDS = 2e-6  # times genes ** _GROWTH, times sites; for nucleotides without 
 _GROWTH = 1.2
 _PROTEINS = 12  # how many times longer they take
 _BYTES_A_RESIDUE = 20  # in copies of the alignment
-_BYTES_A_PAIR = 8  # of genes, in neighbour joining
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,7 +65,8 @@ class Plan:
 def _entry(number: int, task: Task, bits: int, place: Place, settings: Settings) -> Entry:
     genes, sites = len(task.family.species_of), max(map(len, task.sequences.values()))
     model, _ = choose_model(settings.improving.model, task.sequences, task.family.model)
-    search = memory_needed(genes, sites, model) + _BYTES_A_PAIR * genes**2 * (not task.has_tree)
+    start = 0 if task.has_tree else joining_bytes(genes, sites)
+    search = max(start, memory_needed(genes, sites, model))
     megabytes = min(search / 2**20, settings.improving.memory_mb)
     return Entry(
         number=number,
