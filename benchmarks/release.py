@@ -99,18 +99,19 @@ def published(results: Path) -> set[Path]:
 
 def kill_and_resume(calm: Path, folder: Path, arguments: argparse.Namespace) -> None:
     results = folder / "results/forest"
-    batches = len(list(calm.glob("work/improved/*.gz")))
+    improved = "work/checkpoints/improve/*.gz"
+    families = len(list(calm.glob(improved)))
     with start(folder, arguments) as run:
-        while len(list(results.glob("work/improved/*.gz"))) < batches / 2:
+        while len(list(results.glob(improved))) < families / 2:
             if run.poll() is not None:
                 sys.exit(f"the run ended before it was killed: see {folder / 'messages.txt'}")
             time.sleep(0.2)
         os.killpg(run.pid, signal.SIGKILL)
-    finished = {file: file.stat().st_mtime_ns for file in results.glob("work/*/*.gz")}
+    finished = {file: file.stat().st_mtime_ns for file in results.glob("work/*/**/*.gz")}
     finish(start(folder, arguments), folder)
     kept = sum(file.stat().st_mtime_ns == made for file, made in finished.items())
-    total = len(list(results.glob("work/*/*.gz")))
-    print(f"Killed with {len(finished)} of {total} batch files written; {kept} were kept.")
+    total = len(list(results.glob("work/*/**/*.gz")))
+    print(f"Killed with {len(finished)} of {total} work files written; {kept} were kept.")
     both = published(calm) & published(results)
     different = {file for file in both if content(calm / file) != content(results / file)}
     if different := different | (published(calm) ^ published(results)):

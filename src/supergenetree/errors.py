@@ -1,11 +1,15 @@
 """The errors that users are meant to see, each as one line."""
 
+import errno
 import logging
 import signal
 import sys
+import tempfile
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+_NO_ROOM = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 
 
 def _one_line(message: str) -> str:
@@ -47,9 +51,17 @@ def leaving_on_termination() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
+def message_of(error: Exception) -> str:
+    """Outputs name themselves when they fail, so a full disk with no name is the temporary one."""
+    if isinstance(error, OSError) and error.errno in _NO_ROOM:
+        place = error.filename or f"the temporary folder {tempfile.gettempdir()} (see TMPDIR)"
+        return f"{place}: cannot be written: {error.strerror}"
+    return str(error)
+
+
 def reason_for(error: Exception, place: str = "") -> str:
     """Why a family failed, as one line. No error in one family may cost the others."""
-    reason = str(error)
+    reason = message_of(error)
     if not isinstance(error, InputError | RunError | OSError):
         logging.getLogger(__name__).info("an unexpected error", exc_info=error)
         reason = f"unexpected {type(error).__name__}: {error}; please report this input"

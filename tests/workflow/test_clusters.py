@@ -1,15 +1,18 @@
 """The cluster profiles. The SLURM test starts a real scheduler, so it runs only on request."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
 import time
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
+import yaml
 from families import write_families
-from support import needs, run_workflow, untimed, with_programs
+from support import CHECKOUT, needs, run_workflow, untimed, with_programs
 
 from supergenetree.stages.needs import needs_of
 
@@ -41,24 +44,89 @@ PartitionName=main Nodes={host} Default=YES State=UP
 """
 
 
-def test_the_generic_profile_submits_through_qsub(tmp_path):
-    """`qsub` is a stand-in here, which records its arguments and runs the job."""
-    (tmp_path / "bin").mkdir()
-    (tmp_path / "bin/qsub").write_text(
-        f'#!/bin/sh\necho "$@" >> "{tmp_path}/submitted"\nfor job; do :; done\n'
-        'sh "$job" >/dev/null 2>&1\necho $$\n'
+# What each scheduler prints for job 7, and what its profile must make of that.
+STATES = {
+    "generic": {
+        "Job Id: 7.head\n    job_state = Q": "running",
+        "Job Id: 7.head\n    job_state = F\n    Exit_status = 0": "success",
+        "Job Id: 7.head\n    job_state = F\n    Exit_status = 265": "failed",
+        "Job Id: 7.head\n    job_state = F": "failed",
+        "qstat: Unknown Job Id 7.head": "success",
+        "qstat: cannot connect to server head (errno=15010)": "running",
+    },
+    "sge": {
+        "job_number:                 7": "running",
+        "job_number:                 7\nerror reason    1: cannot chdir": "failed",
+        "Following jobs do not exist:\n7": "success",
+        "error: unable to contact qmaster": "running",
+    },
+    "lsf": {
+        "PEND": "running",
+        "DONE": "success",
+        "EXIT": "failed",
+        "Job <7> is not found": "success",
+        "LSF is down. Please wait ...": "running",
+    },
+}
+
+
+def stand_ins(folder, **programs):
+    (folder / "bin").mkdir()
+    for name, lines in programs.items():
+        (folder / "bin" / name).write_text(f"#!/bin/sh\n{lines}\n")
+        (folder / "bin" / name).chmod(0o755)
+    return with_programs(folder / "bin")
+
+
+def profile_command(profile, kind):
+    text = (CHECKOUT / "config/profiles" / profile / "config.yaml").read_text()
+    return yaml.safe_load(text)[f"cluster-generic-{kind}-cmd"]
+
+
+@pytest.mark.parametrize("profile", STATES)
+def test_each_profile_reads_its_schedulers_states(tmp_path, profile):
+    env = stand_ins(tmp_path, qstat='echo "$STATE"', bjobs='echo "$STATE"', qdel="")
+    command = profile_command(profile, "status") + " '7'"
+    for state, meaning in STATES[profile].items():
+        said = subprocess.check_output(command, shell=True, env=env | {"STATE": state}, text=True)
+        assert said == meaning + "\n"
+
+
+@pytest.mark.parametrize(
+    ("profile", "asked"),
+    [("generic", "ncpus=4:mem=3000mb"), ("sge", "h_vmem=1000M"), ("lsf", "-n 4 -W 9 -M 3000MB")],
+)
+def test_each_profile_submits_and_gives_the_jobs_number(tmp_path, profile, asked):
+    note = 'echo "$@" >&2; echo '
+    env = stand_ins(tmp_path, qsub=note + "7", bsub=note + "'Job <7> is submitted to queue <q1>.'")
+    needs = SimpleNamespace(mem_mb=3000, runtime=9)
+    command = profile_command(profile, "submit").format(rule="learn", threads=4, resources=needs)
+    done = subprocess.run(
+        command + ' "a job"', shell=True, env=env, capture_output=True, text=True, check=True
     )
-    (tmp_path / "bin/qsub").chmod(0o755)
+    assert (done.stdout, asked in done.stderr, done.stderr[-6:]) == ("7\n", True, "a job\n")
+
+
+def test_a_job_that_vanishes_is_submitted_again_with_more_memory(tmp_path):
+    """The stand-in `qsub` runs each job at once within its virtual memory, but for the first."""
+    qsub = f"""echo "$@" >> "{tmp_path}/submitted"; echo $$
+        [ $(wc -l < "{tmp_path}/submitted") = 1 ] && exit
+        for job; do case $job in
+          h_vmem=*) ulimit -v $((1024 * $(echo $job | tr -dc 0-9)));;
+          MALLOC*) export $(echo $job | tr , ' ');;
+        esac; done
+        sh "$job" >/dev/null 2>&1"""
+    env = stand_ins(tmp_path, qsub=qsub, qstat="echo 'Following jobs do not exist:' >&2; exit 1")
     config = write_families(tmp_path) | {"batches": 1}
     target = "results/own/work/improved/001.jsonl.gz"
-    profile = "--profile", "config/profiles/generic", "--seconds-between-status-checks", "1"
-    run_workflow(tmp_path, config, target, *profile, env=with_programs(tmp_path / "bin"))
-    submitted = (tmp_path / "submitted").read_text()
-    assert "-N plan_improvement -l select=1:ncpus=1:mem=2500mb -l walltime=5400 " in submitted
-    plan = needs_of(tmp_path / "results/own/work/needs.jsonl.gz", "001")  # unknown at the start
-    asked = f"mem={plan.mem_mb}mb -l walltime={60 * plan.runtime} "
-    assert f"-N improve_batch -l select=1:ncpus=1:{asked}" in submitted
-    assert (tmp_path / target).exists()
+    profile = "--profile", "config/profiles/sge", "--seconds-between-status-checks", "1"
+    run_workflow(tmp_path, config, target, *profile, "--latency-wait", "1", env=env)
+    jobs = re.findall(r"-N (\w+) .*h_vmem=(\d+)M", (tmp_path / "submitted").read_text())
+    needs = needs_of(tmp_path / "results/own/work/needs.jsonl.gz", "001")  # unknown at the start
+    assert jobs == [
+        *(("plan_improvement", "3500"), ("plan_improvement", "6000"), ("learn", "3500")),
+        ("improve_batch", str(needs.mem_mb + 1000)),
+    ]
 
 
 def free_port():

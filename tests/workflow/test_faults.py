@@ -54,6 +54,14 @@ def test_a_failed_run_ends_with_its_cause_and_log(tmp_path):
     assert len(said) < 12
 
 
+def test_a_run_in_which_every_family_failed_says_so_each_time(tmp_path):
+    config = write_families(tmp_path) | {"batches": 1, "improve_memory_limit": 0.001}
+    said = run_workflow(tmp_path, config, "improve", succeeds=False)
+    assert said.endswith("error: every family failed: see results/own/improved.tsv\n")
+    assert {row["outcome"] for row in rows(tmp_path / "results/own/improved.tsv")} == {"failed"}
+    assert "rule improve_batch:" in run_workflow(tmp_path, config, "improve", "--dry-run")
+
+
 def test_a_missing_program_stops_the_run_but_not_the_target_improve(tmp_path):
     (tmp_path / "bin").mkdir()
     for program in Path(shutil.which("bash")).parent.iterdir():

@@ -67,9 +67,11 @@ FIGURES = [
     "likelihood_change",
     "highest_duplications",
 ]
-# `improve --out` removes the plan of a folder that it writes to, so its results are not mistaken.
+# A work file leads each list. Its removal says that the results are to be made again: they are
+# those of `improve --out`, or every family failed.
 IMPROVED_FILES = [PLAN, RESULTS + "improved.nhx", RESULTS + outputs.PAGE]
 EXPERIMENT_FILES = [
+    "results/{run}/work/programs.json",
     "results/{run}/table1.tsv",
     "results/{run}/corrected.recphylo.xml",
     "results/{run}/report.html",
@@ -104,10 +106,11 @@ onstart:
 
 
 onsuccess:
-    CONSOLE.succeeded(
-        [Path("results", NAME), Path("results", SIMULATION)],
-        {str(file) for job in workflow.dag.jobs for file in job.output},
-    )
+    made = {str(file) for job in workflow.dag.jobs for file in job.output}
+    try:
+        CONSOLE.succeeded([Path("results", NAME), Path("results", SIMULATION)], made)
+    except RunError as error:
+        stop(error)
 
 
 onerror:

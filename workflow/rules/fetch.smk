@@ -12,7 +12,7 @@ rule download:
         "../../envs/python.yaml"
     threads: 1
     resources:
-        mem_mb=growing(500),
+        mem_mb=growing(1000),
         runtime=growing(240),
     params:
         # Snakemake ignores changes in a function of `output`, so nothing is fetched again.

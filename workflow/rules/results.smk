@@ -110,7 +110,7 @@ rule record_run:
         "../../envs/python.yaml"
     threads: 1
     resources:
-        mem_mb=growing(500),
+        mem_mb=growing(1000),
         runtime=growing(30),
     params:
         config=DOCUMENT,

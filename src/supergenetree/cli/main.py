@@ -13,7 +13,7 @@ from typing import NoReturn, TextIO
 
 from supergenetree import __version__
 from supergenetree.cli import other_tools
-from supergenetree.errors import InputError, RunError, leaving_on_termination
+from supergenetree.errors import InputError, RunError, leaving_on_termination, message_of
 from supergenetree.formats.output import blamed_on
 
 _COMMANDS = ("check", "improve", "correct", "build", "score", "au", "draw", "run")
@@ -117,7 +117,7 @@ def main(words: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return 141
     except (InputError, RunError, OSError) as error:
-        log.error("error: %s", error)
+        log.error("error: %s", message_of(error))
         return 2
     except KeyboardInterrupt:
         return 130

@@ -110,6 +110,9 @@ def _attempt(url: str, part: Path) -> None:
         _transfer(url, part)
     except (requests.ConnectionError, requests.Timeout, urllib3.exceptions.HTTPError) as error:
         raise _TransientError("the connection failed") from error
+    except OSError as error:
+        error.filename = error.filename or (error.errno and str(part))  # for a full disk's message
+        raise
     except requests.RequestException as error:
         raise RunError(f"cannot download {url}: {error}") from error
 

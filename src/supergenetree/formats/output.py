@@ -43,10 +43,14 @@ class _Output(io.FileIO):
         with blamed_on(self._path):
             return super().write(data)
 
+    def close(self) -> None:
+        with blamed_on(self._path):  # a network's disk may tell only now that it is full
+            super().close()
+
 
 def is_temporary(path: Path) -> bool:
     """Whether `staged` gave this name."""
-    return bool(re.fullmatch(r"\..+\.\d+\.tmp", path.name))
+    return bool(re.fullmatch(r"\..+\.\w+\.tmp", path.name))
 
 
 def remove(path: Path) -> None:

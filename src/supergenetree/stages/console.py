@@ -6,9 +6,11 @@ import sys
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from supergenetree.errors import RunError
 from supergenetree.formats.stored import read_record
+from supergenetree.pipeline.folder import OVERVIEW, PLAN
 from supergenetree.reporting.overview import Overview, Validation
-from supergenetree.reporting.summary import improved_lines, vetted_lines
+from supergenetree.reporting.summary import improved_lines, read_counts, vetted_lines
 
 _PREAMBLE = ("workflow_started", "resources_info", "run_info")
 _SET_UP = re.compile(r"Building DAG|Using shell|Conda environments: ignored")
@@ -28,7 +30,7 @@ def closing_lines(results: Path, files: Collection[str]) -> list[str]:
     lines = []
     if str(results / "summary.tsv") in files:
         lines += vetted_lines(results)
-    if str(path := results / "work/overview.json.gz") in files:
+    if str(path := results / OVERVIEW) in files:
         overview = read_record(Overview, path)
         lines += [*improved_lines(overview, results), *overview.findings.lines]
         if first := overview.first_failure:
@@ -39,6 +41,23 @@ def closing_lines(results: Path, files: Collection[str]) -> list[str]:
     pages = [results / name for name in ("report.html", "improved.html")]
     reports = [f"report: {page}" for page in pages if str(page) in files]
     return lines and lines + (reports or [f"results: {results}"])
+
+
+def _require_a_result(results: Path, files: Collection[str]) -> None:
+    """If every family failed, a work file goes too, or the next run would find nothing to do."""
+    tables = []
+    if str(results / "summary.tsv") in files:
+        counts = read_counts(results / "summary.tsv")
+        if counts["failed"] == counts["input"]:
+            (results / "work/programs.json").unlink()
+            tables.append(results / "failed.tsv")
+    if str(results / OVERVIEW) in files:
+        outcomes = read_record(Overview, results / OVERVIEW).outcomes
+        if 0 < outcomes["failed"] == sum(outcomes.values()) - outcomes["skipped"]:
+            (results / PLAN).unlink()
+            tables.append(results / "improved.tsv")
+    if tables:
+        raise RunError(f"every family failed: see {' and '.join(map(str, tables))}")
 
 
 class Console(logging.Filter):
@@ -86,6 +105,7 @@ class Console(logging.Filter):
         for folder in results:
             for line in closing_lines(folder, files):
                 say(line)
+            _require_a_result(folder, files)
 
     def failed(self, run_logs: Sequence[str]) -> None:
         told = set()

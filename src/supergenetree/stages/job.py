@@ -9,7 +9,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from resource import RUSAGE_CHILDREN, RUSAGE_SELF, getrusage
 
-from supergenetree.errors import InputError, RunError, leaving_on_termination, reason_for
+from supergenetree.errors import (
+    InputError,
+    RunError,
+    leaving_on_termination,
+    message_of,
+    reason_for,
+)
 
 
 def _peak_megabytes() -> float:
@@ -24,6 +30,7 @@ def _peak_megabytes() -> float:
 @contextmanager
 def logged(path: str) -> Iterator[None]:
     """Send messages to the job's log. A user's mistake is also one line on the console."""
+    logging.raiseExceptions = False  # on a full disk, the console still gets the cause
     logging.basicConfig(
         filename=path,
         filemode="w",
@@ -41,7 +48,7 @@ def logged(path: str) -> Iterator[None]:
         with leaving_on_termination():
             yield
     except (InputError, RunError, OSError) as error:
-        log.error("error: %s", error)
+        log.error("error: %s", message_of(error))
         sys.exit(2)
     except Exception as error:
         log.error("error: %s", reason_for(error))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from supergenetree.formats.output import staged
+from supergenetree.formats.output import writing_bytes
 from supergenetree.formats.stored import read_records, to_gzip_member
 from supergenetree.inputs.matching import Match, Matcher, Member, by_family
 from supergenetree.stages.records import Reconciled, Unselected
@@ -15,7 +15,7 @@ def deal_matches(
 ) -> None:
     """Write each match to the one of `outputs` that is its family's."""
     with ExitStack() as stack:
-        files = {p: stack.enter_context(stack.enter_context(staged(p)).open("wb")) for p in outputs}
+        files = {p: stack.enter_context(writing_bytes(p)) for p in outputs}
         for match in matches:
             files[output_of[match.number]].write(to_gzip_member(match))
 

@@ -53,7 +53,7 @@ def validate_sample(inputs: Inputs, config: Mapping[str, Any], table: Path, outp
     settings, own = from_config(config), ValidateSettings.of(config)
     seconds = own.likelihood_time_limit
     engine = make_engine(own.engine, own.seed, seconds, settings.improving.memory_mb)
-    with TemporaryDirectory(dir=output.parent, prefix=".sample.", suffix=".0.tmp") as name:
+    with TemporaryDirectory(dir=output.parent, prefix=".sample.", suffix=".tmp") as name:
         forest = Forest(plan(inputs, settings, Path(name)), Path(name))
         require_a_family(forest.plan)
         sample = _sample(forest, own)
