@@ -1,0 +1,101 @@
+"""The tables of `improve --out` beside the truth, and beside the input trees' reconciliation.
+
+A set is a folder laid out as in known_sets.py. It is judged by what it has: `events.tsv` gives
+duplications by family, and `branches.tsv`, as simulated.py writes it, events and copies by branch.
+"""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+from known_sets import KnownSet
+from measuring import cpu_seconds
+
+from supergenetree.evolution.findings import Findings
+from supergenetree.inputs.tree_files import read_species_tree
+from supergenetree.reporting.branches import COLUMNS, BranchTotals, branch_rows
+from supergenetree.trees.history import Event, History, history_from_tags
+
+_KINDS = ("duplications", "losses", "transfers_in", "ancestral genes")
+
+
+def improve(known: KnownSet, out: Path) -> None:
+    folder = known.folder.resolve()
+    trees = [folder / "trees"] if (folder / "trees").exists() else []
+    inputs = [*trees, "--alignments", folder / "fasta", "--species", folder / "species.nw"]
+    out.mkdir(parents=True, exist_ok=True)
+    cpu_seconds([sys.executable, "-m", "supergenetree", "improve", *inputs, "--out", "."], out)
+
+
+def has_true_species(known: KnownSet) -> bool:
+    return known.species_file.read_text() == (known.folder / "true-species.nw").read_text()
+
+
+def by_family(known: KnownSet, out: Path, inputs: Sequence[History]) -> pd.DataFrame:
+    truth = pd.read_table(known.folder / "events.tsv", index_col="family").duplications
+    found = pd.read_table(out / "changes.tsv.gz").groupby("family").duplications.sum()
+    before = pd.Series([h.events.count(Event.DUPLICATION) for h in inputs], known.families)
+    return pd.DataFrame({"true": truth, "found": found, "input": before})
+
+
+def by_branch(known: KnownSet, out: Path, inputs: Sequence[History]) -> pd.DataFrame:
+    totals = BranchTotals(read_species_tree(known.species_file))
+    for history in inputs:
+        totals.add(history)
+    tables = {
+        "true": pd.read_table(known.folder / "branches.tsv"),
+        "found": pd.read_table(out / "branches.tsv"),
+        "input": pd.DataFrame(branch_rows(totals.branches(), Findings()), columns=COLUMNS),
+    }
+    for table in tables.values():
+        table["ancestral genes"] = table.genes[table.branch.isin(table.parent)]
+    counts = {
+        label: table.melt("branch", _KINDS, "kind").set_index(["kind", "branch"]).value.dropna()
+        for label, table in tables.items()
+    }
+    return pd.DataFrame(counts).astype(int)
+
+
+def summary(counts: pd.DataFrame) -> dict[str, int]:
+    """The totals. `_off` sums the rows' differences from the truth, whatever their signs."""
+    off = counts[["found", "input"]].sub(counts["true"], axis=0).abs().sum()
+    return {**counts.sum(), **off.add_suffix("_off")}
+
+
+def bursts(out: Path) -> list[str]:
+    species = read_species_tree(out / "species_tree.nw").tree
+    return [
+        f"{row.branch}, in {row.families_duplicating} of {row.families} families: "
+        + " ".join(sorted(species.leaf_names_below(species.names.index(row.branch))))
+        for row in pd.read_table(out / "branches.tsv").query("burst").itertuples()
+    ] or ["none"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("sets", nargs="+", type=Path)
+    parser.add_argument("--work", type=Path, required=True, help="keeps each set's run and rows")
+    arguments = parser.parse_args()
+    rows, lines = [], []
+    for known in map(KnownSet, arguments.sets):
+        name = f"{known.folder.resolve().parent.name}/{known.name}"
+        improve(known, out := arguments.work / name)
+        lines += [f"burst in {name}: {line}" for line in bursts(out)]
+        if not (known.folder / "events.tsv").exists():
+            continue
+        inputs = list(map(history_from_tags, known.rerooted))
+        (counts := by_family(known, out, inputs)).to_csv(out / "by_family.tsv", sep="\t")
+        rows.append({"set": name, "count": "duplications by family", **summary(counts)})
+        if (known.folder / "branches.tsv").exists() and has_true_species(known):
+            (counts := by_branch(known, out, inputs)).to_csv(out / "by_branch.tsv", sep="\t")
+            for kind in _KINDS:
+                rows.append({"set": name, "count": f"{kind} by branch", **summary(counts.loc[kind])})
+    print(pd.DataFrame(rows).to_csv(sep="\t", index=False), *lines, sep="\n")
+
+
+if __name__ == "__main__":
+    main()
