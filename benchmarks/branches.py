@@ -93,7 +93,9 @@ def main() -> None:
         if (known.folder / "branches.tsv").exists() and has_true_species(known):
             (counts := by_branch(known, out, inputs)).to_csv(out / "by_branch.tsv", sep="\t")
             for kind in _KINDS:
-                rows.append({"set": name, "count": f"{kind} by branch", **summary(counts.loc[kind])})
+                rows.append(
+                    {"set": name, "count": f"{kind} by branch", **summary(counts.loc[kind])}
+                )
     print(pd.DataFrame(rows).to_csv(sep="\t", index=False), *lines, sep="\n")
 
 

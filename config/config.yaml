@@ -48,6 +48,10 @@ improve_min_support: 90
 improve_work_limit: 5000
 improve_memory_limit: 4000
 min_orthologue_support: 0
+with_paralogues: false
+orthogroups_at: null
+single_copy_support: 90
+single_copy_share: 0.75
 validate_families: 40
 validate_max_leaves: 100
 

@@ -10,6 +10,7 @@ from supergenetree.api import (
     improve,
     read_trees,
     score,
+    table,
 )
 from supergenetree.errors import InputError
 from supergenetree.formats.foreign import to_biopython, to_ete3
@@ -49,6 +50,7 @@ __all__ = [
     "improve",
     "read_trees",
     "score",
+    "table",
     "to_biopython",
     "to_ete3",
     "to_newick",

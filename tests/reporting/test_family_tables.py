@@ -19,8 +19,8 @@ from supergenetree.evolution.findings import Alternative, BranchRates, BranchTes
 from supergenetree.formats.newick import parse
 from supergenetree.reporting import family_tables
 from supergenetree.reporting.branches import COLUMNS, BranchTotals, branch_rows
-from supergenetree.reporting.orthogroup_files import chosen_ancestors, orthogroup_writer
-from supergenetree.reporting.single_copy import single_copy, single_copy_writer
+from supergenetree.reporting.orthogroup_files import ancestor_tables, orthogroup_writer
+from supergenetree.reporting.single_copy import alignment_writer, single_copy
 from supergenetree.trees.species import SpeciesTree
 
 SPECIES = random_species(7, 1)
@@ -103,14 +103,12 @@ def test_paralogues_meet_at_a_duplication_with_no_transfer():
 def test_every_ancestor_gets_a_file_in_orthofinders_form(tmp_path):
     species = SpeciesTree(parse("((H,C)'../Hominini',G)R;"))
     history = history_from("((h2[H],h1[H])[H:D=Y],g[G])[R];")
-    for name in ("notes.txt", "stale.orthogroups.tsv.gz"):
-        (tmp_path / name).touch()
-    with orthogroup_writer(tmp_path, species, chosen_ancestors(species, ["all"])) as write:
+    with orthogroup_writer(tmp_path, ancestor_tables(species, "all")) as write:
         write("=one", history)
         write("two", history_from("c[C];"))
     files = sorted(tmp_path.iterdir())
-    assert [file.name.split(".ortho")[0] for file in files] == ["..%2FHominini", "R", "notes.txt"]
-    lower, root = (pd.read_table(file, keep_default_na=False) for file in files[:2])
+    assert [file.name for file in files] == ["..%2FHominini.tsv.gz", "R.tsv.gz"]
+    lower, root = (pd.read_table(file, keep_default_na=False) for file in files)
     assert list(root) == ["HOG", "OG", "Gene Tree Parent Clade", "C", "G", "H"]
     assert root.to_numpy().tolist() == [
         ["R.HOG0000000", "'=one", "-", "", "g", "h1, h2"],
@@ -118,7 +116,7 @@ def test_every_ancestor_gets_a_file_in_orthofinders_form(tmp_path):
     ]
     assert (list(lower.G), list(lower.H)) == (["", ""], ["h1, h2", ""])
     with pytest.raises(InputError, match="no ancestor H; it has R"):
-        chosen_ancestors(species, ["H"])
+        ancestor_tables(species, "R, H")
 
 
 @pytest.mark.parametrize(("share", "sets"), [(0.75, 1), (0.76, 0)])
@@ -127,10 +125,10 @@ def test_a_single_copy_alignment_has_its_species_and_no_empty_column(tmp_path, s
     history = history_from("(((h[H],c[C])[HC],(g1[G],g2[G])[G:D=Y])[HCG],o[O])[R];")
     history = replace(history, species=("Homo sapiens", *history.species[1:]))
     sequences = {"h": "A-C-", "c": "A-CT", "g1": "AGCT", "g2": "AGCT", "o": "--GT"}
-    path, folder = tmp_path / "sets.tsv", tmp_path / "sets"
-    with single_copy_writer(single_copy(species, 0, share), path, folder) as write:
-        write("f", history, sequences)
-    row = "SC0000000\tf\t3\t5\t\tc\t\th\to"
-    assert path.read_text().splitlines()[1:] == [row] * sets
-    read = [{r.id: str(r.seq) for r in AlignIO.read(file, "fasta")} for file in folder.iterdir()]
-    assert read == [{"C": "ACT", "Homo_sapiens": "AC-", "O": "-GT"}] * sets
+    alignment_writer(tmp_path, single_copy(species, 0, share))("f", history, sequences)
+    row = "SC0000000", "f", 3, 5, None, "c", None, "h", "o"
+    assert list(single_copy(species, 0, share).rows("f", history)) == [row] * sets
+    read = {f.name: {r.id: r.seq for r in AlignIO.read(f, "fasta")} for f in tmp_path.iterdir()}
+    assert read == (
+        {"SC0000000.fa": {"C": "ACT", "Homo_sapiens": "AC-", "O": "-GT"}} if sets else {}
+    )

@@ -62,7 +62,7 @@ def _no_figures(monkeypatch):
     ],
 )
 def test_the_files_are_the_commands(command, trees, batches, keys, flags):
-    stages(batches, trees, **keys)
+    stages(batches, trees, with_paralogues=True, **keys)
     written = {output.flag: output.name for output in OUTPUTS if output.flag}
     words = [f"--{flag}=own {name}" for flag, name in written.items()]
     words += [*([trees] if trees else []), "--alignments", ALIGNED, "--species", SPECIES_FILE]

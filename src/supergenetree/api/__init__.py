@@ -4,6 +4,7 @@ from supergenetree.api.improving import improve
 from supergenetree.api.inputs import TreeLike, read_trees
 from supergenetree.api.scoring import score
 from supergenetree.api.solving import build, correct
+from supergenetree.api.tables import table
 from supergenetree.api.topology_tests import au_test
 from supergenetree.api.vetting import VettedResult, Vetting, correct_vetted
 
@@ -18,4 +19,5 @@ __all__ = [
     "improve",
     "read_trees",
     "score",
+    "table",
 ]

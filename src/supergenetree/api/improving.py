@@ -67,4 +67,4 @@ def improve(
     others = tuple(answer for answer in answers if isinstance(answer, NotImproved))
     if not improved and (failed := [other for other in others if not other.skipped]):
         raise InputError(f"family {failed[0].family}: {failed[0].reason}")
-    return ImprovedForest(improved, others, learned.transfers)
+    return ImprovedForest(improved, others, learned.transfers, learned.species, learned.findings)

@@ -18,6 +18,10 @@ from supergenetree.trees.history import Event, History
 from supergenetree.trees.species import SpeciesIndex, SpeciesTree
 
 
+class NoGroupsError(Exception):
+    """The format has no document without a group."""
+
+
 def _tops(history: History) -> list[int]:
     """The highest speciations below the root, and below the arrival of each transfer."""
     tops, stack = [], [*sorted(history.transferred), history.tree.root]
@@ -181,4 +185,6 @@ def orthoxml_writer(file: TextIO, species: SpeciesTree) -> Iterator[Callable[[st
     ):
         document = _Document(species, genes, groups)
         yield document.add
+        if not document.group_count:
+            raise NoGroupsError("there is no group, as no two genes are orthologues")
         document.write(file)

@@ -9,7 +9,6 @@ import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 if TYPE_CHECKING:
@@ -117,21 +116,6 @@ def writing(path: Path) -> Iterator[TextIO]:
         binary = gzip.GzipFile("", "wb", 1, raw, mtime=0) if path.suffix == ".gz" else raw
         with io.TextIOWrapper(binary, "utf-8", newline="") as text:
             yield text
-
-
-@contextmanager
-def writing_folder(folder: Path, pattern: str) -> Iterator[Path]:
-    """A temporary folder. Its files then replace those of `folder` that match `pattern`."""
-    with blamed_on(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        temporary = TemporaryDirectory(".tmp", f".{folder.name}.", folder.parent)
-    with temporary as staging:
-        yield Path(staging)
-        with blamed_on(folder):
-            for old in folder.glob(pattern):
-                old.unlink()
-            for new in Path(staging).iterdir():
-                new.replace(folder / new.name)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,9 +1,11 @@
 """What improving a family gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from supergenetree.evolution.findings import Findings
 from supergenetree.trees.annotations import for_nhx
 from supergenetree.trees.history import Event, History, tagged_tree
+from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
 
 COLUMNS = (
@@ -119,3 +121,5 @@ class ImprovedForest:
     families: tuple[Improved, ...]
     not_improved: tuple[NotImproved, ...]
     transfers: TransferDecision
+    species: SpeciesTree | None = field(default=None, compare=False, repr=False)
+    findings: Findings = field(default_factory=Findings)

@@ -65,6 +65,10 @@ OPTIONS = (
     Option("memory_mb", LIMITS, "for a family", "MB", "memory-limit", "improve_memory_limit"),
     Option("seed", LIMITS, "for all that is drawn at random", "N"),
     Option("min_orthologue_support", OUTPUT, "of the pairs that are listed"),
+    Option("with_paralogues", OUTPUT, "list their pairs too in --out"),
+    Option("orthogroups_at", OUTPUT, "ancestors, with commas, or all; in --out", "NAMES"),
+    Option("single_copy_support", OUTPUT, "the least for any pair in a single-copy set"),
+    Option("single_copy_share", OUTPUT, "the least share of the species in such a set"),
 )
 _KEYS = {option.name: option.key for option in OPTIONS if option.key}
 _JSON_TYPES = {bool: "boolean", int: "integer", float: "number", type(None): "null"}

@@ -6,14 +6,15 @@ The command and Snakemake import this module at once, so writers import what is 
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from supergenetree.formats.newick import to_newick
-from supergenetree.formats.output import table_writer, writing
+from supergenetree.formats.output import row_writer, table_writer, write_text, writing
 from supergenetree.joint.result import COLUMNS, Improved
 from supergenetree.pipeline.folder import ARCHIVE, OVERVIEW
 from supergenetree.pipeline.settings import Settings
@@ -23,9 +24,11 @@ if TYPE_CHECKING:
     from supergenetree.pipeline.improve import Finished
     from supergenetree.pipeline.write import Run
 
+_log = logging.getLogger(__name__)
 Write = Callable[["Finished"], object]
 Writer = Callable[[Path, "Run"], Iterator[Write]]
 PAGE, RECORD = "improved.html", "improved.run.json"  # made last, by `report.py`
+ORTHOXML = "improved.orthoxml"  # left out if there is no group
 FIGURES = ("improved_branches", "improved_likelihood", "improved_supports", "improved_events")
 _FIGURE_FILES = tuple(f"figures/{n}.{kind}" for n in FIGURES for kind in ("png", "svg", "pdf"))
 
@@ -117,13 +120,18 @@ def _orthologues(path: Path, run: Run) -> Iterator[Write]:
         yield _histories(orthologue_writer(file, run.settings.exporting.min_orthologue_support))
 
 
-@output("improved.orthoxml", "orthoxml")
+@output(ORTHOXML, "orthoxml")
 def _orthoxml(path: Path, run: Run) -> Iterator[Write]:
     """hierarchical orthologous groups"""
-    from supergenetree.formats.orthoxml import orthoxml_writer
+    from supergenetree.formats.orthoxml import NoGroupsError, orthoxml_writer
 
-    with writing(path) as file, orthoxml_writer(file, run.species) as write:
-        yield _histories(write)
+    try:
+        with writing(path) as file, orthoxml_writer(file, run.species) as write:
+            yield _histories(write)
+    except NoGroupsError as error:
+        if path.is_file():  # an earlier run's
+            path.unlink()
+        _log.warning("%s is not written: %s", path, error)
 
 
 @output("improved.recphylo.xml", "recphyloxml")
@@ -133,6 +141,81 @@ def _recphyloxml(path: Path, run: Run) -> Iterator[Write]:
 
     with writing(path) as file, recphyloxml_writer(file, run.species) as write:
         yield _histories(write)
+
+
+@output("species_tree.nw")
+def _species(path: Path, run: Run) -> Iterator[Write]:
+    yield lambda _: None
+    tree = run.species.tree
+    write_text(path, to_newick(replace(tree, supports=[""] * len(tree))) + "\n")
+
+
+@output("branches.tsv", "branches")
+def _branches(path: Path, run: Run) -> Iterator[Write]:
+    """gains and losses on each branch of the species tree, as TSV"""
+    from supergenetree.reporting import branches
+
+    totals = branches.BranchTotals(run.species)
+    yield _histories(lambda _, history: totals.add(history))
+    found = totals.branches()
+    with writing(path) as file:
+        write_row = row_writer(file)
+        for row in (branches.COLUMNS, *branches.branch_rows(found, run.learned.findings)):
+            write_row(row)
+    for line in branches.burst_lines(found):
+        _log.info("%s", line)
+
+
+def _family_table(name: str) -> Writer:
+    def writer(path: Path, run: Run) -> Iterator[Write]:
+        from supergenetree.pipeline.tables import FAMILY_TABLES
+
+        def write(family: str, history: History) -> None:
+            for row in table.rows(family, history):
+                write_row(row)
+
+        table = FAMILY_TABLES[name](run.species, run.settings.exporting)
+        with writing(path) as file:
+            write_row = row_writer(file)
+            write_row(table.columns)
+            yield _histories(write)
+
+    return writer
+
+
+output("changes.tsv.gz")(_family_table("changes"))
+output("copies.tsv.gz")(_family_table("copies"))
+output("events.tsv.gz")(_family_table("events"))
+output("orthogroups.tsv")(_family_table("orthogroups"))  # plain, as scripts for OrthoFinder expect
+output("single_copy.tsv.gz")(_family_table("single_copy"))
+
+
+@output("paralogues.tsv.gz", "paralogues", wanted=lambda given: given.exporting.with_paralogues)
+def _paralogues(path: Path, run: Run) -> Iterator[Write]:
+    """pairs with the branch that they arose on, as TSV"""
+    yield from _family_table("paralogues")(path, run)
+
+
+@output("orthogroups_by_ancestor/", wanted=lambda given: given.exporting.orthogroups_at)
+def _orthogroups_by_ancestor(path: Path, run: Run) -> Iterator[Write]:
+    from supergenetree.reporting.orthogroup_files import ancestor_tables, orthogroup_writer
+
+    tables = ancestor_tables(run.species, run.settings.exporting.orthogroups_at or "")
+    with orthogroup_writer(path, tables) as write:
+        yield _histories(write)
+
+
+@output("single_copy_alignments/")
+def _single_copy_alignments(path: Path, run: Run) -> Iterator[Write]:
+    from supergenetree.pipeline.tables import FAMILY_TABLES
+    from supergenetree.reporting.single_copy import alignment_writer
+
+    def write(family: Finished) -> None:
+        if family.entry and isinstance(answer := family.answer, Improved):
+            add(answer.family, answer.after.history, run.forest.task(family.entry).sequences)
+
+    add = alignment_writer(path, FAMILY_TABLES["single_copy"](run.species, run.settings.exporting))
+    yield write
 
 
 @output(ARCHIVE)

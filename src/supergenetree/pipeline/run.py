@@ -116,6 +116,8 @@ def improve_forest(
     progress: Progress = unwatched,
 ) -> Learned:
     """Plan, learn, improve and write. A family that fails is reported, and raises nothing."""
+    if not to.folder and (settings.exporting.with_paralogues or settings.exporting.orthogroups_at):
+        raise InputError("--with-paralogues and --orthogroups-at need --out")
     read = _paths_read(inputs, settings)
     _check(to, list(read.values()), settings.reading.encoding)
     with planned(inputs, settings, to.folder, workers, progress) as forest:

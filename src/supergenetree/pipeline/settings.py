@@ -31,13 +31,24 @@ class Exporting:
     """What the files of results hold. No tree depends on these.
 
     min_orthologue_support: the least support of a pair that is listed, from 0 to 100.
+    with_paralogues: whether a folder of results also lists the pairs of paralogues.
+    orthogroups_at: ancestors, with commas between them, or `all`. The root's are always written.
+    single_copy_support: the least support of every pair in a single-copy set, from 0 to 100.
+    single_copy_share: the least share of the species that a set has, from 0 to 1.
     """
 
     min_orthologue_support: float = 0
+    with_paralogues: bool = False
+    orthogroups_at: str | None = None
+    single_copy_support: float = 90
+    single_copy_share: float = 0.75
 
     def __post_init__(self) -> None:
-        if not 0 <= (least := self.min_orthologue_support) <= 100:
-            raise InputError(f"--min-orthologue-support must be from 0 to 100, not {least:g}")
+        most = {"min_orthologue_support": 100, "single_copy_support": 100, "single_copy_share": 1}
+        for name, limit in most.items():
+            if not 0 <= (value := getattr(self, name)) <= limit:
+                flag = "--" + name.replace("_", "-")
+                raise InputError(f"{flag} must be from 0 to {limit}, not {value:g}")
 
 
 @dataclass(frozen=True, slots=True)

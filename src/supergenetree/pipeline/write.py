@@ -12,6 +12,7 @@ from supergenetree.pipeline.improve import Finished
 from supergenetree.pipeline.learn import Learned
 from supergenetree.pipeline.outputs import OUTPUTS, PAGE, RECORD, Output, Write
 from supergenetree.pipeline.settings import Settings
+from supergenetree.reporting.orthogroup_files import ancestor_tables
 from supergenetree.trees.species import SpeciesTree
 
 
@@ -23,6 +24,10 @@ class Run:
     learned: Learned
     settings: Settings
     title: str
+
+    def __post_init__(self) -> None:
+        if names := self.settings.exporting.orthogroups_at:
+            ancestor_tables(self.species, names)  # a wrong name must not wait for the searches
 
     @property
     def species(self) -> SpeciesTree:

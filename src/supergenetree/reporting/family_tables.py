@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, product
 
+from supergenetree.errors import InputError, some
+from supergenetree.formats.orthologues import COLUMNS as ORTHOLOGUE_COLUMNS
 from supergenetree.reporting.branches import parent_names
 from supergenetree.trees.history import Event, History
 from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.orthogroups import Level
-from supergenetree.trees.orthology import meetings
+from supergenetree.trees.orthology import meetings, orthologue_blocks
 from supergenetree.trees.species import SpeciesTree
 
 Cells = Sequence[object]
@@ -75,6 +77,19 @@ def events() -> FamilyTable:
     return FamilyTable(columns, rows)
 
 
+def orthologues(least_support: float) -> FamilyTable:
+    """For a data frame. `orthologue_writer` gives a file the same rows, and far faster."""
+
+    def rows(family: str, history: History) -> Iterator[Cells]:
+        names, species = history.tree.names, history.species
+        for block in orthologue_blocks(history, least_support):
+            relation = block.type.value, block.support
+            for a, b in product(block.first, block.second):
+                yield family, names[a], names[b], *relation, species[a], species[b]
+
+    return FamilyTable(ORTHOLOGUE_COLUMNS, rows)
+
+
 def paralogues() -> FamilyTable:
     def rows(family: str, history: History) -> Iterator[Cells]:
         names, species = history.tree.names, history.species
@@ -87,11 +102,19 @@ def paralogues() -> FamilyTable:
     return FamilyTable(columns, rows)
 
 
+def ancestors(species: SpeciesTree) -> list[str]:
+    """The root first."""
+    tree = species.tree
+    return [tree.names[node] for node in reversed(range(len(tree))) if tree.children[node]]
+
+
 def orthogroups(species: SpeciesTree, ancestor: str | None = None) -> FamilyTable:
     """At the root unless an ancestor is named, in the form of OrthoFinder's `N0.tsv`.
 
     Our gene trees' nodes have no names, so the third column holds OrthoFinder's dash for none.
     """
+    if ancestor is not None and ancestor not in (known := ancestors(species)):
+        raise InputError(f"the species tree has no ancestor {ancestor}; it has {some(known)}")
     tree, numbers = species.tree, count()
     level = Level(tree, tree.root if ancestor is None else tree.names.index(ancestor))
     leaves = sorted(tree.leaf_names())

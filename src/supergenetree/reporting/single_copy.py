@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
 import numpy as np
 
-from supergenetree.formats.output import row_writer, write_text, writing, writing_folder
+from supergenetree.formats.output import write_text
 from supergenetree.reporting.family_tables import Cells, FamilyTable
 from supergenetree.trees.history import History
 from supergenetree.trees.orthogroups import single_copy_sets
@@ -34,34 +33,29 @@ def single_copy(species: SpeciesTree, least_support: float, least_share: float) 
 
 
 def _fasta(sequences: Mapping[str, str]) -> str:
-    """Without the columns that only other genes filled. Programs cut a header at a space."""
+    """Without a row or column of gaps alone, or a space in a header: programs refuse those."""
     letters = "".join(sequences.values()).encode("ascii", "replace")
     rows = np.frombuffer(letters, np.uint8).reshape(len(sequences), -1)
-    rows = rows[:, ~np.isin(rows, _GAPS).all(axis=0)]
-    headers = ("_".join(name.split()) for name in sequences)
+    filled = ~np.isin(rows, _GAPS)
     return "".join(
-        f">{header}\n{row.tobytes().decode()}\n" for header, row in zip(headers, rows, strict=True)
+        f">{'_'.join(name.split())}\n{row.tobytes().decode()}\n"
+        for name, row, own in zip(sequences, rows[:, filled.any(axis=0)], filled, strict=True)
+        if own.any()
     )
 
 
-@contextmanager
-def single_copy_writer(
-    table: FamilyTable, path: Path, folder: Path
-) -> Iterator[Callable[[str, History, Mapping[str, str]], None]]:
-    """Gives a function that adds a family, with its aligned sequences by gene.
+def alignment_writer(
+    folder: Path, table: FamilyTable
+) -> Callable[[str, History, Mapping[str, str]], None]:
+    """A function that takes a family with its sequences by gene, and writes a file for each set.
 
-    `table` is from `single_copy`. In `folder`, each set's sequences are named for their species.
+    `table` is from `single_copy`. The sequences are named for their species.
     """
-    species = table.columns[len(_FACTS) :]
-    with writing(path) as file, writing_folder(folder, "SC[0-9]*.fa") as staging:
-        write_row = row_writer(file)
-        write_row(table.columns)
 
-        def write(family: str, history: History, sequences: Mapping[str, str]) -> None:
-            for row in table.rows(family, history):
-                write_row(row)
-                genes = zip(species, row[len(_FACTS) :], strict=True)
-                own = {name: sequences[str(gene)] for name, gene in genes if gene}
-                write_text(staging / f"{row[0]}.fa", _fasta(own))
+    def write(family: str, history: History, sequences: Mapping[str, str]) -> None:
+        for row in table.rows(family, history):
+            genes = list(zip(table.columns, row, strict=True))[len(_FACTS) :]
+            own = {species: sequences[str(gene)] for species, gene in genes if gene}
+            write_text(folder / f"{row[0]}.fa", _fasta(own))
 
-        yield write
+    return write

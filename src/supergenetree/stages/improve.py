@@ -20,6 +20,7 @@ from supergenetree.pipeline.forest import Forest
 from supergenetree.pipeline.improve import improve, improve_all
 from supergenetree.pipeline.learn import Learned, learn
 from supergenetree.pipeline.options import from_config
+from supergenetree.pipeline.outputs import ORTHOXML
 from supergenetree.pipeline.plan import Entry, Plan, plan
 from supergenetree.pipeline.settings import Inputs
 from supergenetree.pipeline.workers import Failed
@@ -129,8 +130,9 @@ def improve_batch(
 
 
 def collect_improved(folder: Path, config: _Config, batches: Sequence[Path], title: str) -> None:
-    remove_results(folder)
     run = Run(_forest(folder), read_record(Learned, folder / LEARNED), from_config(config), title)
+    remove_results(folder)
     failed = dict(pair for batch in batches for pair in read_records(tuple[int, Failed], batch))
     families = improve_all(run.forest, run.learned, run.settings.improving, failed)
     write(families, run, in_folder(folder, run.settings))
+    (folder / ORTHOXML).touch()  # Snakemake needs every output, even where there is no group

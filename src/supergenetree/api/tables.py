@@ -1,0 +1,47 @@
+"""An improved forest's tables as data frames."""
+
+from typing import TYPE_CHECKING
+
+from supergenetree.errors import InputError
+from supergenetree.joint.result import ImprovedForest
+from supergenetree.pipeline.settings import Exporting
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def table(
+    forest: ImprovedForest,
+    name: str,
+    *,
+    exporting: Exporting | None = None,
+    ancestor: str | None = None,
+) -> "DataFrame":
+    """The table that `improve --out` writes under that name.
+
+    `name` is branches, changes, copies, events, orthologues, paralogues, orthogroups or
+    single_copy. Orthogroups are at the root, unless an `ancestor` is named.
+    """
+    from pandas import DataFrame  # these are slow to import
+
+    from supergenetree.pipeline.tables import FAMILY_TABLES
+    from supergenetree.reporting import branches, family_tables
+
+    if forest.species is None:
+        raise InputError("the forest has no species tree: it must come from `improve`")
+    if name != "branches" and name not in FAMILY_TABLES:
+        raise InputError(f"there is no table {name}: choose branches, {', '.join(FAMILY_TABLES)}")
+    if ancestor is not None and name != "orthogroups":
+        raise InputError("an ancestor goes only with the table orthogroups")
+    if name == "branches":
+        totals = branches.BranchTotals(forest.species)
+        for family in forest.families:
+            totals.add(family.after.history)
+        rows = branches.branch_rows(totals.branches(), forest.findings)
+        return DataFrame(rows, columns=list(branches.COLUMNS))
+    if ancestor is None:
+        chosen = FAMILY_TABLES[name](forest.species, exporting or Exporting())
+    else:
+        chosen = family_tables.orthogroups(forest.species, ancestor)
+    cells = (row for one in forest.families for row in chosen.rows(one.family, one.after.history))
+    return DataFrame(cells, columns=list(chosen.columns))
