@@ -10,12 +10,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
-from known_sets import KnownSet
-from measuring import cpu_seconds
+from known_sets import KnownSet, print_rows, species_of
+from measuring import usage_of
 
 from supergenetree.evolution.findings import Findings
 from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.reporting.branches import COLUMNS, BranchTotals, branch_rows
+from supergenetree.simulation.accuracy import rerooted
 from supergenetree.trees.history import Event, History, history_from_tags
 
 _KINDS = ("duplications", "losses", "transfers_in", "ancestral genes")
@@ -26,17 +27,24 @@ def improve(known: KnownSet, out: Path) -> None:
     trees = [folder / "trees"] if (folder / "trees").exists() else []
     inputs = [*trees, "--alignments", folder / "fasta", "--species", folder / "species.nw"]
     out.mkdir(parents=True, exist_ok=True)
-    cpu_seconds([sys.executable, "-m", "supergenetree", "improve", *inputs, "--out", "."], out)
+    usage_of([sys.executable, "-m", "supergenetree", "improve", *inputs, "--out", "."], out)
 
 
 def has_true_species(known: KnownSet) -> bool:
     return known.species_file.read_text() == (known.folder / "true-species.nw").read_text()
 
 
+def reconciled_inputs(known: KnownSet) -> list[History]:
+    """Rooted at the least cost in duplications and losses."""
+    species = read_species_tree(known.species_file)
+    trees = (rerooted(t, species_of(t.leaf_names()), species) for t in known.trees("trees"))
+    return list(map(history_from_tags, trees))
+
+
 def by_family(known: KnownSet, out: Path, inputs: Sequence[History]) -> pd.DataFrame:
     truth = pd.read_table(known.folder / "events.tsv", index_col="family").duplications
     found = pd.read_table(out / "changes.tsv.gz").groupby("family").duplications.sum()
-    before = pd.Series([h.events.count(Event.DUPLICATION) for h in inputs], known.families)
+    before = pd.Series([h.events.count(Event.DUPLICATION) for h in inputs], list(known.genes))
     return pd.DataFrame({"true": truth, "found": found, "input": before})
 
 
@@ -87,7 +95,7 @@ def main() -> None:
         lines += [f"burst in {name}: {line}" for line in bursts(out)]
         if not (known.folder / "events.tsv").exists():
             continue
-        inputs = list(map(history_from_tags, known.rerooted))
+        inputs = reconciled_inputs(known)
         (counts := by_family(known, out, inputs)).to_csv(out / "by_family.tsv", sep="\t")
         rows.append({"set": name, "count": "duplications by family", **summary(counts)})
         if (known.folder / "branches.tsv").exists() and has_true_species(known):
@@ -96,7 +104,8 @@ def main() -> None:
                 rows.append(
                     {"set": name, "count": f"{kind} by branch", **summary(counts.loc[kind])}
                 )
-    print(pd.DataFrame(rows).to_csv(sep="\t", index=False), *lines, sep="\n")
+    print_rows("Totals, and the summed differences from the truth", rows)
+    print(*lines, sep="\n")
 
 
 if __name__ == "__main__":

@@ -97,3 +97,10 @@ def test_a_history_that_defies_the_species_tree_is_refused(top):
     history = history_from_tags(parse(TRANSFER.replace("S=rat:D=Y", top)))
     with pytest.raises(InputError, match="species tree"):
         Lineages(SpeciesTree(parse(SPECIES))).count(history)
+
+
+def test_a_history_on_the_resolution_of_a_polytomy_keeps_its_places():
+    species = SpeciesTree(parse("((a,b,c)P,e)R;"))
+    assert to_newick(species.tree) == "(((a,b)P.1,c)P,e)R;"
+    history = history_from("(((a1[a],a2[a])[P:D=Y],c[c])[P:ILS=Y],b[b])[P:ILS=Y];")
+    assert Lineages(species).count(history).duplications == {"P": 1}

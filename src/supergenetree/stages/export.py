@@ -13,6 +13,7 @@ from supergenetree.likelihood.choice import ORIGINAL
 from supergenetree.stages.records import Vetted
 from supergenetree.stages.work import all_in_order
 from supergenetree.trees.history import tagged_tree
+from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.orthology import changed_pairs
 
 _log = logging.getLogger(__name__)
@@ -47,7 +48,8 @@ def export(
     xml: Path,
     pairs: Path,
 ) -> None:
-    document = RecPhyloXml(read_species_tree(species_file, encoding))
+    species = read_species_tree(species_file, encoding)
+    document, lineages = RecPhyloXml(species), Lineages(species)
     with writing(xml) as xml_file, writing(pairs) as pairs_file:
         write_pair = table_writer(pairs_file, PairRow._fields)
         xml_file.write(document.header())
@@ -55,7 +57,7 @@ def export(
             if not record.family:
                 continue
             kept = record.kept if isinstance(record, Vetted) else record.family.original
-            xml_file.write(document.family(record.family.name, kept))
+            xml_file.write(document.family(record.family.name, lineages.relaid(kept)))
             if isinstance(record, Vetted) and record.choice.method != ORIGINAL:
                 for row in pair_rows(record):
                     write_pair(row._asdict())

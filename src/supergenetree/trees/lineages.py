@@ -68,20 +68,23 @@ class Lineages:
             self._ancestry[branch] |= self._ancestry[self._parents[branch]]
 
     def laid(self, history: History) -> History:
+        """As it is if it fits this tree, and otherwise `relaid`."""
+        if self._polytomies.isdisjoint(history.species) or self._misfit(history) is None:
+            return history
+        return self.relaid(history)
+
+    def relaid(self, history: History) -> History:
         """A history that resolved the species polytomies in its own way, on this tree's resolution.
 
-        A speciation that needs another resolution becomes a duplication.
+        The paper's methods give such. A speciation that needs another one becomes a duplication.
         """
-        if self._polytomies.isdisjoint(history.species):
-            return history
         species, events = list(history.species), list(history.events)
         for node in range(len(history.tree)):
             if species[node] in self._polytomies:
                 staying = [species[child] for child in history.heirs(node)]
                 here = reduce(self._lca, map(self._branch.__getitem__, staying))
                 species[node] = self.species.names[here]
-                unexplained = species[node] in staying and node not in history.sorted_nodes
-                if events[node] is Event.SPECIATION and unexplained:
+                if events[node] is Event.SPECIATION and species[node] in staying:
                     events[node] = Event.DUPLICATION
         return replace(history, species=tuple(species), events=tuple(events))
 
@@ -103,10 +106,13 @@ class Lineages:
         return events
 
     def _places(self, history: History) -> list[int]:
-        """Each node's branch, once the events are known to fit the species tree."""
         if unknown := set(history.species).difference(self._branch):
             raise InputError(f"{min(unknown)} is not in the species tree")
-        places = [self._branch[name] for name in history.species]
+        return [self._branch[name] for name in history.species]
+
+    def _misfit(self, history: History) -> int | None:
+        """The first node whose event the species tree does not allow."""
+        places = self._places(history)
         inheriting: list[int] = []  # the species of each node's heirs
         for node, here in enumerate(places):
             heirs = history.heirs(node)
@@ -117,9 +123,8 @@ class Lineages:
                 fits = self._lca(*below) == here and not sides[0] & sides[1]
                 fits = fits and (here in below) == (node in history.sorted_nodes)
             if not fits:
-                described = history.tree.describe(node)
-                raise InputError(f"the event at {described} defies the species tree")
-        return places
+                return node
+        return None
 
     def _loci(self, history: History, places: list[int]) -> tuple[list[int], dict[int, int]]:
         """The branches above each node's genes of its own locus, and where each locus is born."""
@@ -144,6 +149,9 @@ class Lineages:
 
     def _followed(self, history: History) -> tuple[list[Loss], Counter[str]]:
         """The losses, and the copies on each branch."""
+        if (misfit := self._misfit(history)) is not None:
+            described = history.tree.describe(misfit)
+            raise InputError(f"the event at {described} defies the species tree")
         places, names, parents = self._places(history), self.species.names, history.tree.parents()
         covers, births = self._loci(history, places)
         losses, genes = [], Counter(names[branch] for branch in births.values())
