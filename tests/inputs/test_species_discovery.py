@@ -131,6 +131,12 @@ def test_a_table_of_codes_and_one_with_a_column_for_each_species(write):
     assert found(write, prefixed, species_map=table) == prefixed
 
 
+def test_a_table_of_the_ids_within_the_names(write):
+    families = forest("{s}_E{id}", CODES)
+    rows = (f"{name}\t{gene[6:]}\n" for genes in families for gene, name in genes.items())
+    assert found(write, families, species_map=write("map", "".join(rows))) == families
+
+
 def test_headers(write):
     families = forest("XP_{id}.1", LATIN)
     for number, genes in enumerate(families):

@@ -56,7 +56,8 @@ def model_in(file: Path | None) -> str:
     if file is None:
         return ""
     try:
-        return _MODEL_FILES.get(run_and_role(file.name)[1], raxml_model)(read_lines(file))
+        lines = read_lines(file, "latin-1")  # which never fails, and the model is in ASCII
+        return _MODEL_FILES.get(run_and_role(file.name)[1], raxml_model)(lines)
     except InputError as error:
         _log.warning("%s: its model is not used: %s", file, error)
         return ""

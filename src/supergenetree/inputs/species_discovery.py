@@ -103,7 +103,8 @@ def _species_column(rows: list[list[str]], keys: _Keys) -> set[str]:
     weights: Counter[int] = Counter()
     for row in rows:
         weights.update({column: keys.weight(cell) for column, cell in enumerate(row)})
-    key = max(weights, key=weights.__getitem__)
+    variety = Counter(column for column, _ in {cell for row in rows for cell in enumerate(row)})
+    key = max(weights, key=lambda column: (weights[column], variety[column]))
     rows = [row for row in rows if len(row) > key and keys.weight(row[key])]
     width = min(map(len, rows))
     others = {c: [(row[key], row[c]) for row in rows] for c in range(width) if c != key}
