@@ -90,7 +90,7 @@ def main() -> None:
     arguments = parser.parse_args()
     rows, lines = [], []
     for known in map(KnownSet, arguments.sets):
-        name = f"{known.folder.resolve().parent.name}/{known.name}"
+        name = known.name
         improve(known, out := arguments.work / name)
         lines += [f"burst in {name}: {line}" for line in bursts(out)]
         if not (known.folder / "events.tsv").exists():
