@@ -72,13 +72,22 @@ def summary(counts: pd.DataFrame) -> dict[str, int]:
     return {**counts.sum(), **off.add_suffix("_off")}
 
 
-def bursts(out: Path) -> list[str]:
+def most_duplicating(name: str, out: Path) -> list[dict[str, object]]:
+    """The three branches on which most families duplicated, but for the root, and any burst."""
     species = read_species_tree(out / "species_tree.nw").tree
+    table = pd.read_table(out / "branches.tsv").dropna(subset="parent")
+    table = table.sort_values(["burst", "families_duplicating"], ascending=False)
     return [
-        f"{row.branch}, in {row.families_duplicating} of {row.families} families: "
-        + " ".join(sorted(species.leaf_names_below(species.names.index(row.branch))))
-        for row in pd.read_table(out / "branches.tsv").query("burst").itertuples()
-    ] or ["none"]
+        {
+            "set": name,
+            "branch": row.branch,
+            "families": f"{row.families_duplicating} of {row.families}",
+            "length": f"{row.length:.3f}",
+            "burst": "yes" if row.burst else "no",
+            "clade": species.describe(species.names.index(str(row.branch))),
+        }
+        for row in table.head(max(3, table.burst.sum())).itertuples()
+    ]
 
 
 def main() -> None:
@@ -88,11 +97,11 @@ def main() -> None:
     parser.add_argument("sets", nargs="+", type=Path)
     parser.add_argument("--work", type=Path, required=True, help="keeps each set's run and rows")
     arguments = parser.parse_args()
-    rows, lines = [], []
+    rows, branches = [], []
     for known in map(KnownSet, arguments.sets):
         name = known.name
         improve(known, out := arguments.work / name)
-        lines += [f"burst in {name}: {line}" for line in bursts(out)]
+        branches += most_duplicating(name, out)
         if not (known.folder / "events.tsv").exists():
             continue
         inputs = reconciled_inputs(known)
@@ -105,7 +114,7 @@ def main() -> None:
                     {"set": name, "count": f"{kind} by branch", **summary(counts.loc[kind])}
                 )
     print_rows("Totals, and the summed differences from the truth", rows)
-    print(*lines, sep="\n")
+    print_rows("Where most families duplicated", branches)
 
 
 if __name__ == "__main__":

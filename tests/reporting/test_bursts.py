@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import pytest
 from oracles.histories import history_from
@@ -32,6 +33,13 @@ def test_chance_and_long_branches_make_no_burst(families):
 def test_every_doubling_is_found(doubled):
     for seed in range(10):
         assert set(bursts(branches(seed, 200, doubled))) == {f"b{number}" for number in doubled}
+
+
+@pytest.mark.parametrize(("again", "found"), [(3, {"b3"}), (40, {"b3", "b5"})])
+def test_a_burst_that_spills_onto_the_next_branch_is_one(again, found):
+    drawn = branches(0, 200, {3, 5})
+    drawn["b5"] = replace(drawn["b5"], parent="b3", again=again)
+    assert set(bursts(drawn)) == found
 
 
 def family(copies):

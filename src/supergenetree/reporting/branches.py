@@ -62,6 +62,7 @@ class BranchTotals:
         self._expanded: Counter[str] = Counter()
         self._contracted: Counter[str] = Counter()
         self._duplicating: Counter[str] = Counter()
+        self._again: Counter[str] = Counter()  # the families that duplicated on its parent too
         self._measured: Counter[str] = Counter()
         self._log_lengths: dict[str, float] = defaultdict(float)  # logarithms tame the outliers
 
@@ -70,7 +71,8 @@ class BranchTotals:
         events = self._lineages.count(history)
         self.events.add(events)
         self._families.update(events.genes.keys())
-        self._duplicating.update(events.duplications.keys())
+        self._duplicating.update(doubled := events.duplications.keys())
+        self._again.update(branch for branch in doubled if self._parents[branch] in doubled)
         for branch in events.genes.keys() | events.losses.keys():
             if before := events.genes[self._parents[branch] or ""]:
                 self._expanded[branch] += events.genes[branch] > before
@@ -104,7 +106,8 @@ class BranchTotals:
         found = bursts(
             {
                 b: Exposure(
-                    self._families[b], self._duplicating[b], lengths.get(b), b not in ancestors
+                    *(self._families[b], self._duplicating[b], lengths.get(b)),
+                    *(b not in ancestors, parent, self._again[b]),
                 )
                 for b, parent in self._parents.items()
                 if parent

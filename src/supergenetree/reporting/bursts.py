@@ -28,12 +28,17 @@ _OFFSET, _TIP_FACTOR, _SPREAD = np.array([*product(_OFFSETS, _TIP_FACTORS, _SPRE
 
 @dataclass(frozen=True, slots=True)
 class Exposure:
-    """Of the `families` that a branch has, those `duplicating` on it. A tip ends in a species."""
+    """Of the `families` that a branch has, those `duplicating` on it. A tip ends in a species.
+
+    again: those of them that duplicated on the branch `parent` too.
+    """
 
     families: int
     duplicating: int
     length: float | None
     tip: bool
+    parent: str = ""
+    again: int = 0
 
     @property
     def hazard(self) -> float:
@@ -69,6 +74,14 @@ def _predicted(
     return weights @ means / families, weights @ tails
 
 
+def _is_spill(branch: Exposure, parent: Exposure) -> bool:
+    """Losses move some of a burst's duplications a branch down, and then they are not on both.
+
+    With two bursts in a row, at least as many families have both as chance would give.
+    """
+    return branch.again < 0.5 * branch.duplicating * parent.duplicating / parent.families
+
+
 def bursts(branches: Mapping[str, Exposure]) -> dict[str, Burst]:
     """Bursts would hide each other, so suspects are set aside in turn, as in Rosner's test.
 
@@ -91,4 +104,9 @@ def bursts(branches: Mapping[str, Exposure]) -> dict[str, Burst]:
         suspects[names[worst]] = Burst(expected)
         if p * len(names) < _ALPHA:
             found = dict(suspects)
-    return found
+    return {
+        name: burst
+        for name, burst in found.items()
+        if (above := branches[name].parent) not in found
+        or not _is_spill(branches[name], branches[above])
+    }
