@@ -1,4 +1,4 @@
-"""What is public, in the form of released/surface.json, which these functions made at 1.0.0."""
+"""What is public, in the form of released/*/surface.json, which these functions made."""
 
 import argparse
 import gzip
@@ -11,12 +11,14 @@ import yaml
 
 import supergenetree
 from supergenetree.cli.main import _parser
+from supergenetree.pipeline import options
 
 RELEASED = Path(__file__).parent / "released"
+RELEASES = ("1.0.0", "1.1.0")  # commits 8d42350 and 673d562
 
 
-def released(part):
-    return json.loads((RELEASED / "surface.json").read_text())[part]
+def released(part, release="1.0.0"):
+    return json.loads((RELEASED / release / "surface.json").read_text())[part]
 
 
 def _parameters(function):
@@ -61,8 +63,8 @@ def config_keys(checkout):
     """Each key's default, and its choices if it has a list of them."""
     defaults = yaml.safe_load((checkout / "config/config.yaml").read_text())
     schema = yaml.safe_load((checkout / "workflow/schemas/config.schema.yaml").read_text())
-    found = {}
-    for key, rule in schema["properties"].items():
+    defaults, found = options.config_defaults() | defaults, {}
+    for key, rule in (options.config_schema() | schema["properties"]).items():
         for inner in rule.get("properties", ()):
             found[f"{key}.{inner}"] = {"default": defaults[key][inner], "choices": []}
         if "properties" not in rule:

@@ -1,17 +1,29 @@
-"""What was public in release 1.0.0 stays. tests/workflow checks its output files and columns."""
+"""What was public in a release stays, and what it stored opens. tests/workflow reruns those."""
 
+import gzip
+import json
+import shutil
+from pathlib import Path
+
+import pytest
 import surface
-from support import CHECKOUT
-from surface import released
+from support import CHECKOUT, rows, settings_from
+from surface import RELEASED, RELEASES, columns, released
+
+import supergenetree as sg
+from supergenetree.trees.compare import robinson_foulds
+
+each_release = pytest.mark.parametrize("release", RELEASES)
 
 # Each only takes input that the old default refused.
 WIDENED = {"*root=False": "*root=True"}
 WIDENED_KEYS = {"root": True, "model": "auto"}
 
 
-def test_calls_to_the_api_mean_the_same():
+@each_release
+def test_calls_to_the_api_mean_the_same(release):
     now = surface.api()
-    for name, before in released("api").items():
+    for name, before in released("api", release).items():
         assert name in now
         if before is None:
             assert now[name] is None, name
@@ -26,8 +38,9 @@ def test_calls_to_the_api_mean_the_same():
         assert all("=" in added for added in set(new) - set(old)), name
 
 
-def test_flags_stay_and_none_becomes_required():
-    now, before = surface.flags(), released("flags")
+@each_release
+def test_flags_stay_and_none_becomes_required(release):
+    now, before = surface.flags(), released("flags", release)
     for flag, old in before.items():
         assert now[flag]["takes_a_value"] == old["takes_a_value"], flag
         assert now[flag]["required"] <= old["required"], flag
@@ -37,12 +50,60 @@ def test_flags_stay_and_none_becomes_required():
     assert not [flag for flag in added if now[flag]["required"]]
 
 
-def test_config_keys_keep_their_defaults_and_choices():
+@each_release
+def test_config_keys_keep_their_defaults_and_choices(release):
     now = surface.config_keys(CHECKOUT)
-    for key, old in released("config").items():
+    for key, old in released("config", release).items():
         assert now[key]["default"] == WIDENED_KEYS.get(key, old["default"]), key
         assert set(old["choices"]) <= set(now[key]["choices"]), key
 
 
-def test_rules_keep_their_names():
-    assert set(released("rules")) <= set(surface.rules(CHECKOUT))
+@each_release
+def test_rules_keep_their_names(release):
+    assert set(released("rules", release)) <= set(surface.rules(CHECKOUT))
+
+
+@pytest.fixture
+def stored(tmp_path, monkeypatch):
+    """The inputs and results of the target `improve` at 1.1.0."""
+    shutil.copytree(RELEASED / "1.1.0", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return Path("old")
+
+
+def test_a_stored_config_is_taken(stored):
+    config = json.loads((stored / "improved.run.json").read_text())["config"]
+    assert settings_from(**config).batches == 2
+
+
+@pytest.mark.parametrize("name", ["improved.nhx", "improved.recphylo.xml"])
+def test_a_stored_forest_opens(stored, name):
+    forest = sg.improve(stored / name, "species.nw", "genes.fa")
+    assert [(one.branches_changed, one.before.cost) for one in forest.families] == [(0, 0)] * 2
+
+
+def test_a_stored_forest_is_drawn(stored, command):
+    words = "--improved", stored / "improved.nhx", "--species", "species.nw", "-o", "tree.svg"
+    assert command("draw", *words, "--family", 2)[0] == 0
+    assert "ya__human" in Path("tree.svg").read_text()
+
+
+def test_out_redoes_a_stored_folder_under_the_same_names(stored, command):
+    def results():
+        with gzip.open(stored / "orthologues.tsv.gz", "rt") as file:
+            pairs = {frozenset(line.split()[:4]) for line in file}
+        fates = [
+            (row["family"], row["outcome"], row["line"]) for row in rows(stored / "improved.tsv")
+        ]
+        return pairs, fates, [tree for _, tree in sg.read_trees(stored / "improved.nhx")]
+
+    *before, old_trees = results()
+    command("improve", "genes.nw", "--alignments=genes.fa", "--species=species.nw", "--out=old")
+    *after, trees = results()
+    assert (after, list(map(robinson_foulds, trees, old_trees))) == (before, [0, 0])
+    for name, expected in released("files", "1.1.0").items():
+        assert (stored / name).exists(), name
+        assert set(expected) <= set(columns(stored / name)), name
+    record = json.loads((stored / "improved.run.json").read_text())
+    assert set(released("run.json", "1.1.0")) <= set(record)
+    assert "methods" not in record["config"]  # so it is not the old one

@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 from families import write_families
@@ -172,6 +173,20 @@ def test_results_never_replace_an_input(command):
     command(*IMPROVE)
     status, _, said = command("improve", OUT / "improved.nhx", *IMPROVE[2:])
     assert (status, "improved.nhx is an input" in said) == (2, True)
+
+
+def test_a_folder_of_the_users_own_is_not_taken_for_a_result(command, write, monkeypatch):
+    monkeypatch.setattr("supergenetree.pipeline.run.result_files", lambda out: [out / "groups"])
+    notes = write("out/groups/notes.txt", "mine")
+    assert "out/groups would be replaced" in command(*IMPROVE)[2]
+    assert notes.exists()
+
+
+def test_numbers_of_numpy_are_numbers():
+    tree = next(sg.read_trees(FILES[0]))[1]
+    tree.lengths = list(np.full(len(tree), 0.1))
+    improving = sg.Improving(loss_weight=np.float64(2), seed=np.int64(3))
+    assert sg.improve(tree, *FILES[1:], improving=improving).families[0].branches_changed
 
 
 def _described(task, own, shared):

@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 from families import write_families
 from support import needs, rows, run_workflow, untimed, with_programs, workflow_command
@@ -109,6 +110,24 @@ def test_a_run_killed_at_each_stage_ends_with_the_same_results(tmp_path):
         assert untimed(killed / table) == untimed(calm / table)
     for file in ("corrected.nhx", "improved.nhx", "orthologues.tsv.gz", "improved.orthoxml"):
         assert (killed / file).read_bytes() == (calm / file).read_bytes()
+
+
+@needs("phyml")
+@pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGTERM])
+def test_jobs_end_with_snakemake(tmp_path, sent):
+    config = write_families(tmp_path) | {"batches": 1, "engine": "phyml"}
+    env = wrap_phyml(tmp_path, "exec sleep 600")
+    command = workflow_command(tmp_path, config, "results/own/work/likelihoods/001.jsonl.gz")
+    with psutil.Popen(command, cwd=tmp_path, env=env, stderr=subprocess.DEVNULL) as run:
+        while not (tmp_path / "calls").exists():
+            assert run.poll() is None
+            time.sleep(0.05)
+        jobs = run.children(recursive=True)
+        run.send_signal(sent)
+        alive = psutil.wait_procs([run, *jobs], 30)[1]
+        for process in alive:
+            process.kill()
+    assert (bool(jobs), alive) == (True, [])
 
 
 def test_a_second_run_under_one_name_is_refused(tmp_path):

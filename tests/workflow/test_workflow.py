@@ -200,9 +200,9 @@ def test_as_a_module_and_without_alignments(tmp_path):
 def test_a_released_results_folder_is_redone_and_nothing_stale_is_left(tmp_path):
     """Every file asked for is there and looks new, and Snakemake has no record of the old run."""
     for name in ("genes.nw", "species.nw"):
-        shutil.copy(RELEASED / "run" / name, tmp_path)
+        shutil.copy(RELEASED / "1.0.0" / name, tmp_path)
     results = tmp_path / "results/old"
-    shutil.copytree(RELEASED / "run/old", results)
+    shutil.copytree(RELEASED / "1.0.0/old", results)
     later = (time.time(),) * 2
     for file in results.rglob("*"):
         os.utime(file, later)
@@ -212,6 +212,18 @@ def test_a_released_results_folder_is_redone_and_nothing_stale_is_left(tmp_path)
     assert untimed(results / "families.tsv") == [row | {"change": "topology"} for row in before]
     assert [file.name for file in (results / "trees").iterdir()] == ["trs.nw"]
     assert not list(results.rglob("002.*"))
+
+
+def test_the_work_of_the_second_release_is_redone_and_not_misread(tmp_path):
+    shutil.copytree(RELEASED / "1.1.0", tmp_path, dirs_exist_ok=True)
+    results = shutil.copytree(tmp_path / "old", tmp_path / "results/old", copy_function=shutil.copy)
+    config = json.loads((results / "improved.run.json").read_text())["config"]
+    said = run_workflow(tmp_path, config | {"batches": 1}, "improve")
+    assert "of 3 families in: 1 changed, 1 unchanged, 1 failed" in said
+    for name, expected in released("files", "1.1.0").items():
+        assert (results / name).exists(), name
+        assert set(expected) <= set(columns(results / name)), name
+    assert not [*results.rglob("002.*"), *results.glob("work/not_improved*")]
 
 
 def test_a_run_that_selects_nothing_still_reports(tmp_path):

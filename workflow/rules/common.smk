@@ -1,5 +1,6 @@
 import atexit
 import re
+import signal
 import sys
 from contextlib import ExitStack
 from dataclasses import replace
@@ -9,7 +10,7 @@ from supergenetree.errors import InputError, RunError
 from supergenetree.pipeline import folder, options, outputs
 from supergenetree.stages import config as settings
 from supergenetree.stages.console import Console, say
-from supergenetree.stages.job import make_python_safe_for_shell
+from supergenetree.stages.job import end_jobs_with_this_process, make_python_safe_for_shell
 from supergenetree.stages import needs
 from supergenetree.stages.work import outdate_other_code
 
@@ -42,11 +43,12 @@ except InputError as error:
     stop(error)
 
 make_python_safe_for_shell()
+end_jobs_with_this_process()
 
 NAME = CONFIG.name
 SIMULATION = f"{NAME}-simulation"
 CODE = folder.code_digest()
-CODE_STAMP = "results/{run}/work/code.txt"
+CODE_STAMP = "results/{run}/" + folder.CODE
 UNSELECTED = "results/{run}/work/unselected.jsonl.gz"
 RESULTS = "results/{run}/"
 RELEASE_SPECIES_TREE = "results/{run}/ensembl_species_tree.nw"
@@ -102,6 +104,8 @@ onstart:
         atexit.register(held.close)
     except (RunError, OSError) as error:
         stop(error)
+    if not workflow.non_local_exec:  # Snakemake would wait for its jobs, which may take hours
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
     CONSOLE.start(NAME)
 
 

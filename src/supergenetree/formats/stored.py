@@ -18,13 +18,24 @@ R = TypeVar("R")
 Place = tuple[int, int]  # in a file: the first byte, and the number of bytes
 
 
+def _plain(value: object) -> object:
+    """A caller's numbers and text may be NumPy's."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    for kind in (float, int, str):
+        if isinstance(value, kind):
+            return kind(value)
+    raise NotImplementedError(f"a {type(value).__name__} cannot be stored")
+
+
 def to_line(record: object) -> bytes:
-    return msgspec.json.encode(record) + b"\n"
+    return msgspec.json.encode(record, enc_hook=_plain) + b"\n"
 
 
 def digest_of(record: object) -> str:
     """The same for equal records, whatever the order within their sets and mappings."""
-    return hashlib.sha256(msgspec.json.encode(record, order="deterministic")).hexdigest()
+    plain = msgspec.to_builtins(record, enc_hook=_plain, str_keys=True, order="deterministic")
+    return hashlib.sha256(to_line(plain)).hexdigest()
 
 
 def to_gzip_member(record: object) -> bytes:

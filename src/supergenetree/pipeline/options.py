@@ -88,15 +88,21 @@ def from_config(config: Mapping[str, Any]) -> Settings:
     return settings_of({name: config[key] for name, key in keys.items() if key in config})
 
 
+def _plain(value: Any) -> Any:
+    if isinstance(value, PathLike):
+        return fspath(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    return value.item() if hasattr(value, "item") else value  # one of NumPy's numbers
+
+
 def as_config(settings: Settings, *parts: str) -> dict[str, Any]:
     """The config keys of some parts of the settings, or of all."""
     config = {}
     for part, field in _fields():
         if part in parts or not parts:
             value = getattr(getattr(settings, part), field.name)
-            plain = dict(value) if isinstance(value, Mapping) else value
-            key = _KEYS.get(field.name, field.name)
-            config[key] = fspath(value) if isinstance(value, PathLike) else plain
+            config[_KEYS.get(field.name, field.name)] = _plain(value)
     return config
 
 

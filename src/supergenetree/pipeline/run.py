@@ -11,7 +11,7 @@ from supergenetree.formats.output import check_writable, write_text
 from supergenetree.formats.stored import digest_of
 from supergenetree.inputs.sources import files_behind
 from supergenetree.joint.result import Improved
-from supergenetree.pipeline.folder import WRITTEN, code_digest, locked
+from supergenetree.pipeline.folder import TASKS, WRITTEN, code_digest, locked
 from supergenetree.pipeline.forest import Forest, Progress, unwatched
 from supergenetree.pipeline.improve import Finished, improve_all
 from supergenetree.pipeline.learn import Learned, learn
@@ -51,6 +51,9 @@ def _check(to: Destinations, read: Sequence[Path], encoding: str | None) -> None
             for file in map(Path.resolve, files_behind(source, encoding)):
                 if path := next(filter(None, map(standing.get, (file, *file.parents))), None):
                     raise InputError(f"{path} is an input, and would be overwritten")
+    if to.folder and not (to.folder / TASKS).exists():
+        for path in filter(Path.is_dir, result_files(to.folder)):
+            raise InputError(f"{path} would be replaced: give a new folder for the results")
     for path, output in to.files.items():
         if path.is_dir() and not output.name.endswith("/"):
             raise InputError(f"{path} is a folder, not a file to write")

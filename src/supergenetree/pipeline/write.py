@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from supergenetree.formats.output import remove, staged
-from supergenetree.pipeline.folder import WRITTEN
+from supergenetree.pipeline.folder import CODE, WRITTEN
 from supergenetree.pipeline.forest import Forest
 from supergenetree.pipeline.improve import Finished
 from supergenetree.pipeline.learn import Learned
@@ -51,6 +51,8 @@ def remove_results(folder: Path) -> None:
     """Done before any new one is written, so that old and new never stand side by side."""
     for path in (folder / WRITTEN, *result_files(folder)):
         remove(path)
+    if (folder / CODE).exists():  # the workflow's report on both forests shows this one too
+        remove(folder / "report.html")
 
 
 def write(

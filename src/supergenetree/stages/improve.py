@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from supergenetree.errors import InputError, RunError, some
+from supergenetree.formats.output import remove
 from supergenetree.formats.stored import read_record, read_records, write_records
 from supergenetree.inputs.tasks import LeftOut
 from supergenetree.likelihood.choice import Outcome
@@ -93,6 +94,8 @@ def plan_improvement(
     folder: Path, config: _Config, inputs: Inputs, unselected: Path | None = None
 ) -> None:
     """With `unselected`, those families are left out, and so are all that have no tree."""
+    for name in ("tasks", "not_improved.jsonl.gz"):  # the work of version 1.1
+        remove(folder / "work" / name)
     settings = from_config(config)
     if unselected:
         settings = replace(settings, reading=replace(settings.reading, treeless="skip"))

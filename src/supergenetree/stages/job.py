@@ -3,11 +3,14 @@
 import logging
 import os
 import shlex
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from resource import RUSAGE_CHILDREN, RUSAGE_SELF, getrusage
+
+import psutil
 
 from supergenetree.errors import (
     InputError,
@@ -17,6 +20,9 @@ from supergenetree.errors import (
     reason_for,
 )
 
+_SNAKEMAKE = "SUPERGENETREE_SNAKEMAKE"  # a variable, with the id of its process
+_SECONDS_BETWEEN_CHECKS = 2
+
 
 def _peak_megabytes() -> float:
     """Of this process, or of the largest program that it ran."""
@@ -25,6 +31,29 @@ def _peak_megabytes() -> float:
     with suppress(OSError, IndexError):  # on Linux, ru_maxrss can be Snakemake's own
         own = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     return max(own, programs) / unit
+
+
+def end_jobs_with_this_process() -> None:
+    os.environ[_SNAKEMAKE] = str(os.getpid())
+
+
+@contextmanager
+def _ending_with_snakemake() -> Iterator[None]:
+    """Once Snakemake is killed, a job would go on beside the next run, and outside its lock."""
+
+    def check(_signal: int, _frame: object) -> None:
+        with suppress(psutil.Error):
+            ancestors = (str(process.pid) for process in psutil.Process().parents())
+            if _SNAKEMAKE in os.environ and os.environ[_SNAKEMAKE] not in ancestors:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+                sys.exit(128 + signal.SIGTERM)
+
+    signal.signal(signal.SIGALRM, check)
+    signal.setitimer(signal.ITIMER_REAL, _SECONDS_BETWEEN_CHECKS, _SECONDS_BETWEEN_CHECKS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 @contextmanager
@@ -45,7 +74,7 @@ def logged(path: str) -> Iterator[None]:
     console.setFormatter(logging.Formatter("supergenetree: %(message)s"))
     log.addHandler(console)
     try:
-        with leaving_on_termination():
+        with leaving_on_termination(), _ending_with_snakemake():
             yield
     except (InputError, RunError, OSError) as error:
         log.error("error: %s", message_of(error))
