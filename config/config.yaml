@@ -5,6 +5,7 @@ seed: 1
 trees: null
 alignments: null
 species_tree: null
+forest_model: null
 species_map: null
 species_from: auto
 unknown_species: error
@@ -38,9 +39,15 @@ tie_tolerance: 0.01
 
 improve: all
 transfers: auto
-duplication_weight: 3
-loss_weight: 2
-transfer_weight: 4.5
+sorting: auto
+duplication_weight: null
+loss_weight: null
+transfer_weight: null
+sequence_weight: null
+masking: auto
+outgroup: null
+mend_species: false
+samples: 0
 clock_weight: 2.5
 improve_moves: all
 improve_trust: nothing

@@ -10,7 +10,6 @@ from support import evolve, rows, untimed
 
 import supergenetree as sg
 from supergenetree.formats.newick import parse
-from supergenetree.joint import transfers
 from supergenetree.pipeline.learn import learn
 from supergenetree.pipeline.run import planned
 from supergenetree.pipeline.settings import Inputs, Settings
@@ -186,13 +185,6 @@ def test_the_forest_decides_on_transfers(simulated, rate, allowed):
     result = sg.improve(forest.starts, forest.species.tree, forest.alignment)
     assert result.transfers.allowed == allowed
     assert any("H=Y@" in sg.to_newick(one.tree, tags=True) for one in result.families) == allowed
-
-
-def test_the_sample_does_not_depend_on_order_and_is_bounded():
-    families = [(number, f"f{number}", 3 + number % 300) for number in range(3000)]
-    chosen = transfers.sample(families)
-    assert chosen == transfers.sample(families[::-1])
-    assert 1000 <= sum(families[number][2] for number in chosen) <= 1150
 
 
 def test_a_ladder_needs_no_recursion():

@@ -10,7 +10,7 @@ from support import SPECIES, document_from, evolve, fasta, rows, settings_from, 
 from supergenetree import InputError, read_trees
 from supergenetree.formats.stored import read_record, read_records
 from supergenetree.pipeline.folder import CHECKPOINTS, LEARNED, OVERVIEW
-from supergenetree.pipeline.learn import Learned
+from supergenetree.pipeline.learned import Learned
 from supergenetree.pipeline.outputs import OUTPUTS
 from supergenetree.pipeline.settings import Inputs
 from supergenetree.reporting.overview import Overview

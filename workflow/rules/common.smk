@@ -59,7 +59,7 @@ NEEDS = RESULTS + needs.NEEDS
 OVERVIEW = RESULTS + folder.OVERVIEW
 ARCHIVE = RESULTS + folder.ARCHIVE
 VALIDATION = "results/{run}/work/validation.json.gz"
-ROLES = ("trees", "alignments", "species_tree", "species_map")
+ROLES = ("trees", "alignments", "species_tree", "species_map", "forest_model")
 IMPROVE_SETTINGS = options.from_config(DOCUMENT)
 ENGINE_ENVIRONMENT = f"../../envs/{'python' if CONFIG.engine == 'builtin' else CONFIG.engine}.yaml"
 FIGURES = [
@@ -154,7 +154,12 @@ SIMULATED_FILES = {
 
 
 def given(role):
-    return lambda wildcards: input_files(wildcards.run).get(role, [])
+    def of_run(wildcards):
+        if role == "species_tree" and role not in input_files(wildcards.run):
+            stop("config: trees needs a species_tree, unless the target is improve")
+        return input_files(wildcards.run).get(role, [])
+
+    return of_run
 
 
 def fingerprints(*roles):

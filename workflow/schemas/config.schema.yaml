@@ -14,6 +14,7 @@ properties:
   trees: {type: [string, "null"], description: A file or folder of gene trees}
   alignments: {type: [string, "null"], description: "A file or folder of alignments, or none"}
   species_tree: {type: [string, "null"], description: A file with one rooted tree}
+  forest_model: {type: [string, "null"], description: The forest-model.json of an earlier run}
   species_map: {type: [string, "null"], description: "A table of genes, codes or taxon ids to species"}
   species_from:
     type: string

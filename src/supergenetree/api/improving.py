@@ -5,7 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from supergenetree.api.inputs import TreeLike, alignments_for, as_records, is_file, species_for
+from supergenetree.api.inputs import TreeLike, alignments_for, as_records, as_species_tree, is_file
 from supergenetree.errors import InputError
 from supergenetree.inputs.families import Reading
 from supergenetree.inputs.sources import resolve_source
@@ -28,11 +28,13 @@ def improve(
     cores: int = 1,
     out: str | PathLike[str] | None = None,
     exporting: Exporting | None = None,
+    forest_model: str | PathLike[str] | None = None,
 ) -> ImprovedForest:
-    """Search each family for the best likelihood less a penalty for events and for the clock.
+    """Learn how the forest evolved, and search each family for its best tree under that model.
 
     `trees` is one tree, a list of them, a file or folder, or None to start from the alignments.
     `alignments` is a file or folder, or one alignment as a mapping from gene to sequence.
+    With no `species_tree`, one is inferred. `forest_model` is the file of an earlier run's model.
     A bad family goes into `not_improved`, with the cause. If all are bad, `InputError` is raised.
     The folder `out` gets all the files of `improve --out`, and a later call resumes from it.
     """
@@ -52,7 +54,10 @@ def improve(
     inputs = Inputs(
         None if trees is None else _path(trees) or as_records(trees, reading.encoding),
         alignments,
-        _path(species_tree) or species_for(trees, species_tree, reading.encoding),
+        None
+        if species_tree is None
+        else _path(species_tree) or as_species_tree(species_tree, reading.encoding, True),
+        None if forest_model is None else Path(forest_model),
     )
     answers: list[Improved | NotImproved] = []
     learned = improve_forest(

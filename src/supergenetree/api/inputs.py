@@ -52,12 +52,14 @@ def as_tree(source: TreeLike, encoding: str | None) -> Tree:
     return trees[0]
 
 
-def as_species_tree(source: TreeLike, encoding: str | None) -> SpeciesTree:
+def as_species_tree(
+    source: TreeLike, encoding: str | None, allow_unrooted: bool = False
+) -> SpeciesTree:
     if isinstance(source, str | PathLike) and is_file(source):
-        return read_species_tree(Path(source), encoding)
+        return read_species_tree(Path(source), encoding, allow_unrooted)
     if isinstance(source, str) and (record := species_beside_genes(source.splitlines(True))):
         return SpeciesTree(record.parse())
-    return SpeciesTree(as_tree(source, encoding))
+    return SpeciesTree(as_tree(source, encoding), allow_unrooted)
 
 
 def _source_of(trees: object, encoding: str | None) -> Source:

@@ -8,8 +8,7 @@ from pathlib import Path
 from supergenetree.cli import common
 from supergenetree.errors import InputError
 from supergenetree.inputs.families import FamilyReader
-from supergenetree.inputs.species_discovery import species_in
-from supergenetree.inputs.tree_files import read_species_tree
+from supergenetree.inputs.species_discovery import species_for_improving
 
 SUMMARY = "read the inputs and say what was understood, without correcting anything"
 EXAMPLES = """Give the options that you mean to run with. Any problem makes the status 2.
@@ -38,10 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
     common.log.setLevel(logging.WARNING)  # the summary says the rest
     options = common.options_from(arguments)
     reading, source = common.reading_from(arguments), common.source_from(arguments)
-    if source.species_tree:
-        species = read_species_tree(source.species_tree, reading.encoding, allow_unrooted=True)
-    else:
-        species = species_in(source, reading)
+    species = species_for_improving(source, reading)
     reader = FamilyReader(species, reading, marks=options.trust == "marked")
     checker = Checker(reader, options, arguments.model, math.inf if arguments.all else _GENES)
     found = checker.check(source)

@@ -50,6 +50,7 @@ def add_options(parser: argparse.ArgumentParser, title: str) -> argparse._Argume
 def add_search(parser: argparse.ArgumentParser) -> None:
     add = add_options(parser, SEARCH).add_argument
     add("--no-clock", dest="clock_weight", action="store_const", const=0, help="a weight of 0")
+    add("--forest-model", type=Path, metavar="FILE", help="use an earlier run's forest-model.json")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -73,10 +74,10 @@ def run_of(arguments: argparse.Namespace, *groups: str) -> tuple[Inputs, Setting
     if "min_support" in given and given.setdefault("trust", "support") != "support":
         raise InputError("--min-support goes only with --trust support")
     settings = replace(settings_of(given), reading=common.reading_from(arguments))
-    species_tree = common.source_from(arguments).required_species_tree()
     if arguments.alignments is None:
         raise InputError("--alignments is needed (see supergenetree improve --help)")
-    return Inputs(arguments.trees, arguments.alignments, species_tree), settings
+    paths = arguments.trees, arguments.alignments, arguments.species, arguments.forest_model
+    return Inputs(*paths), settings
 
 
 def _files(arguments: argparse.Namespace) -> dict[Path, Output]:
@@ -126,6 +127,10 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.cores < 1:
         raise InputError(f"--cores must be 1 or more, not {arguments.cores}")
     inputs, settings = run_of(arguments, SEARCH, LIMITS, OUTPUT)
+    if arguments.samples and not (arguments.out or arguments.sampled_trees):
+        raise InputError("--samples needs --out or --sampled-trees, to write the trees to")
+    if arguments.sampled_trees and not arguments.samples:
+        raise InputError("--sampled-trees needs --samples, to say how many")
     tally: Counter[str] = Counter()
     total = 0
 

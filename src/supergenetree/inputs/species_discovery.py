@@ -10,7 +10,7 @@ from pathlib import Path
 
 from supergenetree.errors import InputError, located, some
 from supergenetree.formats.fasta import species_in_header
-from supergenetree.formats.record import star_of
+from supergenetree.formats.record import Record, star_of
 from supergenetree.formats.species_table import DELIMITERS, rows_of
 from supergenetree.inputs.alignments import gene_of, read_blocks
 from supergenetree.inputs.families import FamilyReader, Reading
@@ -26,7 +26,7 @@ from supergenetree.inputs.species_table import (
     proteome_pairs,
     table_lines,
 )
-from supergenetree.inputs.tree_files import read_records
+from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.trees.edit import restrict
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
@@ -51,17 +51,19 @@ def _star(tree: Tree) -> Tree:
     return star
 
 
-def _read(source: Source, encoding: str | None) -> tuple[list[_Genes], set[str]]:
+def _read(
+    source: Source, encoding: str | None, trees: Sequence[Record]
+) -> tuple[list[_Genes], set[str]]:
     """The families, and the species in headers. One that cannot be read is reported by the run."""
     families, in_headers = [], set[str]()
-    for record in read_records(source.trees, encoding) if source.trees else ():
+    for record in read_records(source.trees, encoding) if source.trees else trees:
         with suppress(InputError):
             families.append(_Genes(record.name, record.named, _star(record.tree_or_star())))
     for block in read_blocks(source.alignments, encoding) if source.alignments else ():
         with suppress(InputError):
             headers = [header for header, _ in block.parse()]
             in_headers.update(map(species_in_header, headers))
-            if not source.trees:
+            if not (source.trees or trees):
                 families.append(_Genes(block.name, True, star_of(map(gene_of, headers))))
     return families, in_headers - {""}
 
@@ -206,9 +208,12 @@ def _placed(
     return used, left, ways
 
 
-def species_in(source: Source, reading: Reading) -> SpeciesTree:
-    """A star of the species that the genes are of, as a reader `within` the source finds them."""
-    families, in_headers = _read(source, reading.encoding)
+def species_in(source: Source, reading: Reading, trees: Sequence[Record] = ()) -> SpeciesTree:
+    """A star of the species that the genes are of, as a reader `within` the source finds them.
+
+    `trees` are those that are in memory, and so not in the source.
+    """
+    families, in_headers = _read(source, reading.encoding, trees)
     species: set[str] = set()
     left, ways = families, Counter[str]()
     for names in _proposals(families, in_headers, source, reading):
@@ -225,3 +230,10 @@ def species_in(source: Source, reading: Reading) -> SpeciesTree:
     how = ways.most_common(1)[0][0]
     _log.info("%d species are found in %s: %s", len(species), how, some(sorted(species), 30))
     return SpeciesTree.star(species)
+
+
+def species_for_improving(source: Source, reading: Reading) -> SpeciesTree:
+    """The source's species tree, rooted or not; or else just its species."""
+    if source.species_tree:
+        return read_species_tree(source.species_tree, reading.encoding, allow_unrooted=True)
+    return species_in(source, reading)

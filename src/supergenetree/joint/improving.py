@@ -5,53 +5,76 @@ from dataclasses import replace
 
 import numpy as np
 
+from supergenetree.evolution.histories import Reconciler, tree_of, with_supports
+from supergenetree.evolution.model import ForestModel
+from supergenetree.formats.newick import to_newick
 from supergenetree.formats.sitelh import Floats
 from supergenetree.inputs.tasks import Task
-from supergenetree.joint.resolving import by_the_sequences
+from supergenetree.joint.descent import Descent, descend
 from supergenetree.joint.result import Assessed, Improved
-from supergenetree.joint.search import Search
+from supergenetree.joint.scoring import processes_for
 from supergenetree.joint.settings import Improving
-from supergenetree.joint.start import Start, set_up
-from supergenetree.joint.supports import sureness
+from supergenetree.joint.start import Fitted, Sequences, Start, set_up
+from supergenetree.likelihood.fitter import Fitter
 from supergenetree.likelihood.verdicts import Judge
 from supergenetree.trees.annotations import with_annotations_of
 from supergenetree.trees.compare import unrooted_robinson_foulds
-from supergenetree.trees.history import History, history_of
+from supergenetree.trees.cut import support_notes
+from supergenetree.trees.history import History
+from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.species import SpeciesTree
 from supergenetree.trees.tree import Tree
 
 INPUT_SUPPORT_TAG = "INPUT_B"
 _REPLICATES = (1000, 10_000)  # the first will do for an AU value that is far from rejection
 _FAR_FROM_REJECTION = 0.12
+_TOLERANCE = 0.1
 
 
-def _assessed(search: Search, start: Start) -> tuple[Assessed, list[int]]:
-    """The search's tree as it stands, and the core's number for each of its nodes."""
-    tree, placed = search.placed_tree()
-    tree.lengths = [length and round(length, 8) for length in tree.lengths]
-    history = History(
-        with_annotations_of(tree, start.family.tree),
-        tuple(start.family.index.tree.names[here.species] for here in placed),
-        tuple(here.event for here in placed),
-        frozenset(node for node, here in enumerate(placed) if here.transferred),
-    )
-    losses = sum(here.losses for here in placed)
-    lnl, score = round(search.moves.lnl, 4), round(search.moves.score, 4)
-    return Assessed(history, losses, lnl, score), [here.node for here in placed]
+def _annotated(tree: Tree, given: Tree) -> Tree:
+    lengths = [length and round(length, 8) for length in tree.lengths]
+    return with_annotations_of(replace(tree, lengths=lengths), given)
 
 
-def _with_supports(history: History, search: Search, nodes: list[int]) -> History:
-    search.note_rivals()
-    sure = sureness(search.moves, search.fitter.core.forks, nodes)
-    tree: Tree = history.tree.copy()
-    confidences: list[float | None] = []
-    for place, (node, children) in enumerate(zip(nodes, tree.children, strict=True)):
-        confidences.append(round(100 * sure.events[node]) if children else None)
-        if tree.supports[place]:
-            tree.tag(place, **{INPUT_SUPPORT_TAG: tree.supports[place]})
-        inner = children and place != tree.root
-        tree.supports[place] = str(round(100 * sure.branches[node])) if inner else ""
-    return replace(history, tree=tree, confidences=tuple(confidences))
+def _assessed(history: History, lineages: Lineages, sites: Floats, score: float) -> Assessed:
+    lnl = round(float(sites.sum()), 4)
+    return Assessed(history, len(lineages.losses(history)), lnl, round(score, 4))
+
+
+def _on_whole_alignment(start: Start, descent: Descent) -> Fitter:
+    """Lengths and likelihoods are reported for all sites, masked or not."""
+    if not descent.stretches:
+        return descent.search.fitter
+    fitter = start.sequences.fitter(Fitted.of(descent.search.fitter))
+    fitter.fit(_TOLERANCE)
+    return fitter
+
+
+def _supported(
+    tree: Tree, descent: Descent, reconciler: Reconciler, settings: Improving
+) -> History:
+    for node, support in enumerate(tree.supports):
+        if support:
+            tree.tag(node, **{INPUT_SUPPORT_TAG: support})
+    search, seed = descent.search, settings.seed
+    reported = reconciler.reconcile(tree)
+    history = with_supports(reported, search.amalgamation(), search.fitter.patterns.genes, seed)
+    if not settings.ignores_species:
+        return history
+    events = with_supports(reported, reconciler.amalgamation(tree), tree.leaf_names(), seed)
+    return replace(events, tree=history.tree)
+
+
+def _samples(descent: Descent, name: str, settings: Improving) -> tuple[str, ...]:
+    if not settings.samples:
+        return ()
+    search = descent.search
+    (_, lengths), genes = search.explored(), search.fitter.patterns.genes
+    draws = search.amalgamation().draw(settings.samples, settings.seed)
+    trees = [tree_of(draw, genes, lengths.round(8)) for draw in draws]
+    for tree in trees:
+        tree.tag(tree.root, FAMILY=name)
+    return tuple(to_newick(tree, tags=True) for tree in trees)
 
 
 def _au(before: Floats, after: Floats, seed: int) -> float | None:
@@ -65,43 +88,52 @@ def _au(before: Floats, after: Floats, seed: int) -> float | None:
     return au
 
 
-def improve_family(
-    task: Task, species: SpeciesTree, settings: Improving, transfers: bool
-) -> Improved:
-    """The result depends on nothing but these arguments. `settings.transfers` is not read."""
-    started = time.perf_counter()
-    start = set_up(task, species, settings)
-    family, notes = start.family, "; ".join(start.notes)
-    if start.fitter is None:
-        alone = Assessed(history_of(family.tree, family.events, family.index))
-        return Improved(
-            family=family.name, before=alone, after=alone, model=str(start.model), notes=notes
-        )
-    search = Search(start, start.fitter, settings, transfers)
-    before, _ = _assessed(search, start)
-    sites_before = start.fitter.sites()
-    before = replace(before, score=round(search.begin(), 4))
-    stopped = search.run()
-    if family.index.resolved:
-        score = search.pause()
-        if other := by_the_sequences(start, search, species, settings):
-            second = Search(other, start.fitter, settings, transfers)
-            second.begin()
-            stopped |= second.run()
-            if second.pause() > score:
-                start, search = other, second
-        search.resume()
-    after, nodes = _assessed(search, start)
-    changed = unrooted_robinson_foulds(before.history.tree, after.history.tree) // 2
-    au = _au(sites_before, search.fitter.sites(), settings.seed) if changed else None
+def _one_gene(task: Task, reconciler: Reconciler, settings: Improving) -> Improved:
+    family, sequences = task.family, Sequences.of(task, settings)
+    alone = Assessed(reconciler.reconcile(family.tree).history)
+    tree = alone.history.tree.copy()
+    tree.tag(tree.root, FAMILY=family.name)
     return Improved(
         family=family.name,
-        before=before,
-        after=replace(after, history=_with_supports(after.history, search, nodes)),
-        model=str(start.model),
+        before=alone,
+        after=alone,
+        model=str(sequences.model),
+        notes="; ".join(family.notes + task.notes + sequences.notes),
+        samples=(to_newick(tree, tags=True),) * settings.samples,
+    )
+
+
+def improve_family(
+    task: Task, species: SpeciesTree, model: ForestModel, settings: Improving
+) -> Improved:
+    """Trees are scored under `model`, and their events are reported on `species`."""
+    started, family = time.perf_counter(), task.family
+    scoring, reporting = processes_for(family.species_of.values(), species, model, settings)
+    reconciler, lineages = Reconciler(reporting, family.species_of), Lineages(species)
+    if len(family.species_of) == 1:
+        return _one_gene(task, reconciler, settings)
+    start = set_up(task, scoring, settings)
+    sites_before = start.sequences.fitter(start.fitted).sites()
+    descent = descend(start, family.species_of, scoring, settings)
+    stopped = descent.search.finish()
+    fitter = _on_whole_alignment(start, descent)
+    first = _annotated(start.fitted.tree if start.rooted else descent.first, start.given)
+    last = _annotated(fitter.tree_and_nodes()[0], start.given)
+    before = reconciler.reconcile(first).history
+    after, sites_after = _supported(last, descent, reconciler, settings), fitter.sites()
+    changed = unrooted_robinson_foulds(first, last) // 2
+    notes = start.notes + tuple(map(str, descent.stretches))
+    if settings.trust == "support":
+        notes += support_notes(start.given, settings.min_support)
+    return Improved(
+        family=family.name,
+        before=_assessed(before, lineages, sites_before, descent.first_score),
+        after=_assessed(after, lineages, sites_after, descent.search.best.score),
+        model=str(start.sequences.model),
         branches_changed=changed,
-        au=au,
+        au=_au(sites_before, sites_after, settings.seed) if changed else None,
+        samples=_samples(descent, family.name, settings),
         seconds=round(time.perf_counter() - started, 4),
         stopped_by="work" if stopped else "",
-        notes=notes,
+        notes="; ".join(notes),
     )

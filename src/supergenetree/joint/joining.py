@@ -7,10 +7,10 @@ and Foster 2006), which joins at once all pairs that are each other's best partn
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from supergenetree.errors import InputError
 from supergenetree.likelihood.patterns import Patterns
+from supergenetree.trees.joining import Matrix, join_all, join_pair
 from supergenetree.trees.tree import Tree
 
 _FEWEST_SHARED = 10  # sites, below which a pair's distance is mostly that of a typical pair
@@ -21,15 +21,13 @@ _TIE = 1e-6
 _FREE_ROUNDS = 20  # several times what a family takes, unless its tree is like a ladder
 _PAIRS_A_CELL = 20  # that are compared in the time that a fit spends on a cell of the alignment
 
-_Matrix = NDArray[np.floating]
-
 
 def joining_bytes(genes: int, patterns: int) -> int:
     """At most: the matrix, the work on a block of it, and copies of the alignment."""
     return 4 * genes**2 + 32 * min(genes, _MOST_EXACT) ** 2 + genes * (64 * _BLOCK + 16 * patterns)
 
 
-def _distances(patterns: Patterns) -> _Matrix:
+def _distances(patterns: Patterns) -> Matrix:
     """Jukes and Cantor's, for any number of states. The counts are whole, so they are exact."""
     residues, weights, genes = patterns.residues, patterns.weights, len(patterns.genes)
     states = [1 << state for state in range(len(patterns.states))]
@@ -53,12 +51,12 @@ def _distances(patterns: Patterns) -> _Matrix:
     return distances
 
 
-def _partners(live: _Matrix, slack: float) -> list[tuple[int, int]]:
+def _partners(live: Matrix, slack: float) -> list[tuple[int, int]]:
     """Pairs with no clade in common, each within `slack` of the best for both of its clades."""
     far = live.sum(axis=1, dtype=np.float64) / (len(live) - 2)
 
-    def criterion(clade: int) -> _Matrix:
-        row: _Matrix = live[clade] - far - far[clade]
+    def criterion(clade: int) -> Matrix:
+        row: Matrix = live[clade] - far - far[clade]
         row[clade] = np.inf
         return row
 
@@ -73,17 +71,6 @@ def _partners(live: _Matrix, slack: float) -> list[tuple[int, int]]:
                 pairs.append((clade, other))
                 taken[[clade, other]] = np.inf
     return pairs
-
-
-def _join(live: _Matrix, tree: Tree, tops: list[int], first: int, second: int) -> None:
-    """The new clade takes the place of the first, and the last one that of the second."""
-    live = live[: len(tops), : len(tops)]
-    live[first] = live[:, first] = (live[first] + live[second] - live[first, second]) / 2
-    tops[first] = tree.add((tops[first], tops[second]))
-    live[second] = live[-1]
-    live[:, second] = live[:, -1]
-    tops[second] = tops[-1]
-    tops.pop()
 
 
 def neighbour_joining(
@@ -110,14 +97,6 @@ def neighbour_joining(
         pairs = _partners(distances[:count, :count], _TIE if allowance > 0 else math.inf)
         # From the last row up, so that no clade moves while it has yet to be joined.
         for second, first in sorted(((max(pair), min(pair)) for pair in pairs), reverse=True):
-            _join(distances, tree, tops, first, second)
-    distances = distances[: len(tops), : len(tops)].astype(np.float64, copy=False)
-    for count in range(len(tops), 2, -1):
-        live = distances[:count, :count]
-        far = live.sum(axis=1) / (count - 2)
-        criterion = live - far - far[:, None]
-        np.fill_diagonal(criterion, np.inf)
-        _join(live, tree, tops, *sorted(divmod(int(criterion.argmin()), count)))
-    if len(tops) == 2:
-        tree.add(tuple(tops))
+            join_pair(distances, tree, tops, first, second)
+    join_all(distances[: len(tops), : len(tops)].astype(np.float64, copy=False), tree, tops)
     return tree

@@ -3,6 +3,7 @@
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 
+from supergenetree.evolution.model import EventWeights
 from supergenetree.joint.kernel.moves import Moves
 from supergenetree.likelihood.fitter import Fitter
 from supergenetree.solvers.limits import Allowance, Limits
@@ -51,6 +52,11 @@ def _rewiring(problem: Problem, root: int, nodes: list[int]) -> _Rewiring:
     return _Rewiring(forks, [nodes[place[clade]] for clade in new])
 
 
+def _cost(weight: float | None, typical: float) -> float:
+    """The solvers only propose trees, so a typical weight will do for a learned one."""
+    return typical if weight is None else max(round(weight, 3), 0.001)
+
+
 class Rebuilder:
     """Remembers the clades that it has tried. `whole` has the nodes whose children must stay."""
 
@@ -58,15 +64,11 @@ class Rebuilder:
         self,
         species_of: Mapping[str, str],
         index: SpeciesIndex,
-        weights: Weights,
+        weights: EventWeights,
         whole: Container[int],
     ) -> None:
-        self._species_of, self._index, self._weights, self._whole = (
-            species_of,
-            index,
-            weights,
-            whole,
-        )
+        self._species_of, self._index, self._whole = species_of, index, whole
+        self._weights = Weights(_cost(weights.duplication, 3), _cost(weights.loss, 2))
         self._tried: set[int] = set()
 
     def _cheaper(self, clade: Tree, events: Reconciliation) -> Iterator[tuple[Problem, int]]:

@@ -20,7 +20,7 @@ _ALPHA = 0.05
 class Assessed:
     """A rooted tree with fitted lengths and its events. One gene alone has no likelihood.
 
-    score: the log-likelihood less the penalty, at the cheapest root.
+    score: the log-likelihood and the forest's model together, at the best root.
     """
 
     history: History
@@ -49,6 +49,7 @@ class Improved:
     branches_changed: the inner branches of the start, unrooted, that the result lacks.
     au: the result's AU value against the start, if its likelihood is lower.
     stopped_by: "work" if the search was cut short.
+    samples: trees drawn in proportion to their scores, as NHX.
     """
 
     family: str
@@ -60,6 +61,7 @@ class Improved:
     seconds: float = 0.0
     stopped_by: str = ""
     notes: str = ""
+    samples: tuple[str, ...] = ()
 
     @property
     def tree(self) -> Tree:
@@ -85,7 +87,7 @@ class Improved:
             *(before.score, after.score, self.branches_changed, self.au, self.flagged),
             *(self.model, self.seconds, self.stopped_by, self.notes),
         )
-        return dict(zip(COLUMNS, values, strict=True))
+        return dict(zip(COLUMNS, values, strict=True)) | {"sorted": len(after.history.sorted_nodes)}
 
 
 @dataclass(frozen=True, slots=True)

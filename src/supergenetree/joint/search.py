@@ -1,174 +1,215 @@
 """The search of one family: rounds of moves and refits, keeping the best tree seen."""
 
 import math
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
+from supergenetree.evolution.graphs import CladeGraph
+from supergenetree.evolution.kernel.probability import Amalgamation
+from supergenetree.evolution.process import Process, log_prior
+from supergenetree.formats.sitelh import Floats
 from supergenetree.joint.kernel.moves import Moves
 from supergenetree.joint.rebuilding import Rebuilder
 from supergenetree.joint.settings import Improving
-from supergenetree.joint.start import Start
 from supergenetree.likelihood.fitter import Fitter
 from supergenetree.likelihood.model import Rates
-from supergenetree.trees.history import Event
+from supergenetree.trees.species import SpeciesIndex
 from supergenetree.trees.tree import Tree
-from supergenetree.trees.weights import Weights
 
-CLOCK_SPREAD = 0.4
-_EVENTS = (Event.SPECIATION, Event.DUPLICATION, Event.TRANSFER, Event.LEAF)  # as in events.hpp
 _STEPS_PER_BRANCH = 4  # what fitting a branch takes of the core's steps
 _ROUGHLY, _CLOSELY = 1.0, 0.1  # tolerances of a fit, in log units
+_NO_LIMIT = 2**62
+_FEW_ROOTS = 12
+_MOST_VISITS = 30  # drawn trees whose neighbours are scored...
+_EXPLORING_ROUNDS, _EXPLORING_STEPS = 10, 2000  # ...within the sum of these two amounts of work
 
 
 @dataclass(frozen=True, slots=True)
-class Reach:
+class Neighbourhood:
     """How widely a pass of regrafts looks; search.hpp explains each number."""
 
     radius: int
-    fall: float
+    cutoff: float
     margin: float
     refits: int
-    closely: float
+    refine: float
 
 
-_NARROW = Reach(radius=8, fall=12, margin=4, refits=3, closely=2)
-_WIDE = Reach(radius=8, fall=17, margin=8, refits=6, closely=5)
-
-
-@dataclass(frozen=True, slots=True)
-class Placed:
-    """A node in the cheapest history. `losses` and `transferred` are of the branch above it."""
-
-    node: int  # in the core
-    species: int
-    event: Event
-    losses: int
-    transferred: bool
+_NARROW = Neighbourhood(radius=8, cutoff=10, margin=4, refits=3, refine=2)
+_WIDE = Neighbourhood(radius=8, cutoff=15, margin=8, refits=6, refine=5)
+_AROUND_A_DRAW = Neighbourhood(radius=4, cutoff=6, margin=5, refits=4, refine=4)
 
 
 @dataclass(frozen=True, slots=True)
 class _State:
     score: float
+    lnl: float
     forks: list[tuple[int, int, int]]
     root: int
     lengths: list[float]
     rates: Rates
+    factors: Floats
 
 
 class Search:
     """Searches from the fitter's tree, and leaves the best tree in it."""
 
-    def __init__(self, start: Start, fitter: Fitter, settings: Improving, transfers: bool) -> None:
-        species_of, index, inside = start.family.species_of, start.family.index, start.inside
-        self.fitter, self._settings = fitter, settings
-        genes, core = fitter.patterns.genes, fitter.core
-        nodes = 2 * len(genes) - 1
-        events = settings.duplication_weight, settings.loss_weight
+    def __init__(
+        self, fitter: Fitter, species_of: Mapping[str, str], process: Process, settings: Improving
+    ) -> None:
+        self.fitter, self._species_of, self._settings = fitter, species_of, settings
+        self._process, model = process, process.model
+        self._species = tuple(species_of[gene] for gene in fitter.patterns.genes)
         self.moves = Moves(
-            core,
-            index.parents,
-            [index.leaf[species_of[gene]] for gene in genes],
+            fitter.core,
+            [process.branch_of[name] for name in self._species],
             fitter.patterns.residue_counts(),
-            (*events, settings.transfer_weight if transfers else None),
-            (settings.clock_weight, CLOCK_SPREAD),
-            [node in inside for node in range(nodes)],
+            (
+                settings.clock_weight,
+                model.clock_spread,
+                not settings.ignores_species,
+            ),
+            model.sequence_weight,
+            settings.seed,
         )
-        costs = Weights(*(max(round(weight, 3), 0.001) for weight in events))
-        whole = {node for node, left, _ in core.forks if left in inside}
-        self._rebuilder = Rebuilder(species_of, index, costs, whole)
+        self._nodes = 2 * len(self._species) - 1
+        self._trusted: Container[int] = ()
         rounds = math.inf if settings.work_limit is None else settings.work_limit
-        self._last_step = int(min(core.steps + rounds * _STEPS_PER_BRANCH * nodes, 2**62))
-        self.moves.catch_up()
-        self._sees_all = not inside and settings.moves != "solvers"
-        self._surrounded: list[tuple[int, int, int]] = []  # the tree whose rivals are all known
-        self._first = self._best = self._state()
+        self._last_step = int(min(self._after_rounds(rounds), _NO_LIMIT))
+        self._set_factors(np.ones(3))
+        self._start = self.best = self._state()
 
-    def begin(self) -> float:
-        """Go to the cheapest root, and return the score that the search starts from."""
-        self.moves.reroot()
-        self._best = self._state()
-        return self._best.score
+    def _after_rounds(self, rounds: float) -> float:
+        return self.fitter.core.steps + rounds * _STEPS_PER_BRANCH * self._nodes
 
-    def placed_tree(self) -> tuple[Tree, list[Placed]]:
-        """The tree as it stands, and each of its nodes in the cheapest history."""
-        tree, nodes = self.fitter.tree_and_nodes()
-        history = self.moves.history()
-        return tree, [
-            Placed(node, species, _EVENTS[event], losses, transferred)
-            for node in nodes
-            for species, event, losses, transferred, _ in [history[node]]
-        ]
+    def tree(self) -> Tree:
+        return self.fitter.tree_and_nodes()[0]
+
+    def trust(self, inside: Container[int]) -> None:
+        """Move nothing into, out of or among these nodes of the fitter."""
+        self._trusted = inside
+        self.moves.fix([node in inside for node in range(self._nodes)])
 
     def _state(self) -> _State:
-        core = self.fitter.core
-        return _State(self.moves.score, core.forks, core.root, core.lengths, self.fitter.rates)
+        core, score = self.fitter.core, self.moves.score + log_prior(self._factors)
+        tree = core.forks, core.root, core.lengths
+        return _State(score, self.moves.lnl, *tree, self.fitter.rates, self._factors)
+
+    def _set_factors(self, factors: Floats) -> None:
+        self._factors = factors
+        self.moves.set_process(self._process.compiled(factors))
+        self.moves.refresh()
+
+    def _fit_factors(self) -> None:
+        graph = CladeGraph.of_tree(self.tree(), self._species_of)
+        self._set_factors(self._process.fit_factors(graph))
 
     def _restore(self, state: _State) -> None:
         self.fitter.core.rewire(state.forks, state.root)
         self.fitter.core.set_lengths(state.lengths)
-        self.fitter.set_rates(state.rates)
-        self.moves.catch_up()
+        if state.rates is not self.fitter.rates:
+            self.fitter.set_rates(state.rates)
+        self._set_factors(state.factors)
 
-    def go_back(self) -> None:
-        """Leave the fitter as it was found."""
-        self._restore(self._first)
-
-    def pause(self) -> float:
-        """Note the tree as it stands, for `resume`, and return its score."""
-        self._best = self._state()
-        return self._best.score
-
-    def resume(self) -> None:
-        self._restore(self._best)
+    def _note_best(self) -> None:
+        if self.moves.score + log_prior(self._factors) > self.best.score:
+            self.best = self._state()
 
     def _settle(self) -> None:
         self.fitter.fit_lengths(_ROUGHLY)
-        self.moves.catch_up()
+        self.moves.refresh()
         self.moves.reroot()
-        if self.moves.score > self._best.score:
-            self._best = self._state()
+        self._note_best()
 
-    def _regraft(self, reach: Reach) -> int:
+    def _refit(self, tolerance: float) -> None:
+        self.fitter.fit(tolerance)
+        self._fit_factors()
+        self.moves.reroot()
+        self._note_best()
+
+    def begin(self) -> None:
+        """Go to the best root, from which the search then starts."""
+        self.moves.reroot()
+        self._fit_factors()
+        self._start = self.best = self._state()
+
+    def _regraft(self, near: Neighbourhood) -> int:
         if self._settings.moves == "solvers":
             return 0
-        return self.moves.regraft(reach, True, self._last_step)
-
-    def _rebuild(self) -> int:
-        if self._settings.moves == "regrafts":
-            return 0
-        return self._rebuilder.rebuild(self.fitter, self.moves, self._last_step)
+        return self.moves.regraft(near, True, self._last_step)
 
     def descend(self) -> None:
         """The quick part of the search, which makes most of its moves."""
+        self._set_factors(np.ones(3))  # those of a poor tree would excuse its errors
         while self._regraft(_NARROW):
             self._settle()
+        if self.fitter.core.forks != self._start.forks:
+            self._refit(_ROUGHLY)
+        self._restore(self.best)
 
-    def run(self) -> bool:
+    def climb(self) -> None:
+        """The thorough part, which notes each tree that it scores."""
+        rebuilder = None
+        if self._settings.moves != "regrafts":
+            whole = {node for node, left, _ in self.best.forks if left in self._trusted}
+            index = SpeciesIndex(self._process.model.species)
+            rebuilder = Rebuilder(self._species_of, index, self._settings.event_weights, whole)
+        self.moves.start_noting()
+        self.moves.schedule_all()
+        while self._regraft(_WIDE) or (
+            rebuilder and rebuilder.rebuild(self.fitter, self.moves, self._last_step)
+        ):
+            self._settle()
+        self._restore(self.best)
+
+    def explore(self) -> None:
+        """Score the trees that come near the best, and move to one if it proves better."""
+        free = not self._trusted and self._settings.moves != "solvers" and not self.stopped
+        if not free:
+            self.moves.fix([False] * self._nodes)
+            self.moves.schedule_all()
+            self.moves.regraft(_WIDE, False, _NO_LIMIT)
+        steps = int(self._after_rounds(_EXPLORING_ROUNDS)) + _EXPLORING_STEPS
+        self.moves.explore(_AROUND_A_DRAW, _MOST_VISITS, steps)
+        self._restore(self.best)
+        if free and self.moves.go_to_likeliest():
+            self._note_best()
+            while self._regraft(_NARROW):
+                self._settle()
+            self._restore(self.best)
+
+    @property
+    def stopped(self) -> bool:
+        return self.fitter.core.steps >= self._last_step
+
+    def survey(self) -> None:
+        """Climb, and note the other roots, but look no further."""
+        self.climb()
+        self.moves.note_roots(_WIDE.margin, _FEW_ROOTS)
+
+    def rootings(self) -> CladeGraph:
+        """The tree under every root. Nothing else may have been noted."""
+        self.moves.start_noting()
+        self.moves.note_roots(math.inf, self._nodes)
+        return self.explored()[0]
+
+    def finish(self) -> bool:
         """Search to the end, and return False; or to the work limit, and return True."""
-        start = self._best
-        self.descend()
-        if self._best is not start:
-            self.fitter.fit(_ROUGHLY)
-            self._settle()
-        self.moves.stir_all()
-        rounds = 0
-        while self._rebuild() + self._regraft(_WIDE):
-            self._settle()
-            rounds += 1
-        stopped = self.fitter.core.steps >= self._last_step
-        if self._sees_all and not rounds and not stopped:
-            self._surrounded = self.fitter.core.forks
-        self._restore(self._best)
-        if self._best is not start:
-            self.fitter.fit(_CLOSELY)
-            self.moves.catch_up()
-            self.moves.reroot()
-            if self.moves.score < start.score:  # lengths that fit better can suit the clock worse
-                self._restore(self._best)
+        self.climb()
+        stopped = self.stopped
+        self.explore()
+        if self.best is not self._start:
+            self._refit(_CLOSELY)
+            self._restore(self.best)  # lengths that fit better can suit the clock worse
         return stopped
 
-    def note_rivals(self) -> None:
-        """Score the trees one move away, for the supports, whatever the limit or the trust."""
-        if self.fitter.core.forks != self._surrounded:
-            self.moves.free_all()
-            self.moves.stir_all()
-            self.moves.regraft(_WIDE, False, 2**62)
+    def amalgamation(self) -> Amalgamation:
+        """All the trees that were scored or that combine them, with all their histories."""
+        return self._process.amalgamation(self.explored()[0], self._factors)
+
+    def explored(self, with_clock: bool = True) -> tuple[CladeGraph, Floats]:
+        """All that was scored, and the lengths of the two branches below each division."""
+        divisions, lengths = self.moves.explored(with_clock)
+        return CladeGraph(self._species, divisions.tobytes()), lengths

@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 
 from supergenetree.errors import InputError
+from supergenetree.evolution.model import EventWeights
 
 CHOICES = {
     "transfers": ("auto", "yes", "no"),
+    "sorting": ("auto", "no"),
+    "masking": ("auto", "no"),
     "moves": ("all", "regrafts", "solvers"),
     "trust": ("nothing", "support", "marked"),
 }
@@ -19,6 +22,8 @@ class Improving:
 
     model: the substitution model, or "auto".
     transfers: "yes", "no", or "auto" to let the forest decide.
+    sorting: "no" leaves lineage sorting out of the model.
+    duplication_weight, loss_weight, transfer_weight: None has them learned from the forest.
     clock_weight: 0 switches the clock off.
     moves: "all", just "regrafts", or just the paper's "solvers".
     trust: the clades to keep whole: "nothing", those with no "support" below `min_support`, or the
@@ -26,14 +31,20 @@ class Improving:
     root: false refuses a tree that is unrooted.
     work_limit: repeatable, in rounds of fitting every branch of the family; None lifts it.
     memory_mb: a family that would need more is refused.
-    seed: for the AU test of the improved tree against the input.
+    seed: for drawing trees, and for the AU test of the improved tree against the input.
+    samples: how many drawn trees to keep for each family.
+    sequence_weight: what the likelihood counts for against the model; None has it learned.
+    masking: "no" keeps the stretches of an alignment that contradict the rest of it.
+    outgroup: the species, with commas between them, that the species tree is to be rooted on.
+    mend_species: report events on the species tree that the genes support, not on the given one.
     """
 
     model: str = "auto"
     transfers: str = "auto"
-    duplication_weight: float = 3
-    loss_weight: float = 2
-    transfer_weight: float = 4.5
+    sorting: str = "auto"
+    duplication_weight: float | None = None
+    loss_weight: float | None = None
+    transfer_weight: float | None = None
     clock_weight: float = 2.5
     moves: str = "all"
     trust: str = "nothing"
@@ -42,14 +53,34 @@ class Improving:
     work_limit: float | None = 5000
     memory_mb: float = 4000
     seed: int = 1
+    samples: int = 0
+    sequence_weight: float | None = None
+    masking: str = "auto"
+    outgroup: str | None = None
+    mend_species: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
         for name in WEIGHTS:
-            if not 0 <= (value := getattr(self, name)) <= _HEAVIEST:
+            if (value := getattr(self, name)) is not None and not 0 <= value <= _HEAVIEST:
                 raise InputError(f"{name} must be from 0 to {_HEAVIEST}, not {value}")
-        for name in ("min_support", "work_limit", "memory_mb", "seed"):
+        for name in ("min_support", "work_limit", "memory_mb", "seed", "samples"):
             if (value := getattr(self, name)) is not None and not value >= 0:
                 raise InputError(f"{name} must be 0 or more, not {value}")
+        if (weight := self.sequence_weight) is not None and not 0 < weight <= _HEAVIEST:
+            raise InputError(f"sequence_weight must be above 0 and at most 100, not {weight}")
+
+    @property
+    def ignores_species(self) -> bool:
+        """If duplications and losses are free, any tree fits the species tree."""
+        return self.duplication_weight == 0 and self.loss_weight == 0
+
+    @property
+    def masks(self) -> bool:
+        return self.masking == "auto" and not self.ignores_species
+
+    @property
+    def event_weights(self) -> EventWeights:
+        return EventWeights(self.duplication_weight, self.loss_weight, self.transfer_weight)

@@ -1,78 +1,142 @@
-"""From a family and its sequences to a search that is ready to run."""
+"""From a family and its sequences to a fitted tree from which a search can start."""
 
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from supergenetree.errors import InputError, located, some
+from supergenetree.evolution.process import Process
 from supergenetree.inputs.tasks import Task
 from supergenetree.joint.joining import neighbour_joining
 from supergenetree.joint.settings import Improving
-from supergenetree.likelihood.fitter import Fitter
+from supergenetree.joint.stretches import Stretch, masked
+from supergenetree.likelihood.fitter import Fitter, memory_needed
 from supergenetree.likelihood.local_optima import leave_local_optima
-from supergenetree.likelihood.model import Model
+from supergenetree.likelihood.model import Model, Rates
 from supergenetree.likelihood.patterns import Patterns
 from supergenetree.likelihood.sequences import choose_model, clean
-from supergenetree.solvers.options import Options
-from supergenetree.solvers.prepare import Prepared, prepare
-from supergenetree.trees.edit import reroot
-from supergenetree.trees.species import SpeciesTree
+from supergenetree.solvers.binary import resolve_polytomies
+from supergenetree.trees.edit import canonical, reroot
+from supergenetree.trees.species import SpeciesIndex
+from supergenetree.trees.tree import Tree
+from supergenetree.trees.weights import Weights
 
-_TOLERANCE, _ROUGH_TOLERANCE = 0.1, 10.0  # of the first fit, in log units
+_TOLERANCE = 0.1  # of the first fit, in log units
+_BYTES_A_PAIR = 4  # times the genes squared, for the supports of orthologues
+_BYTES_A_STATE = 150  # for each gene, in the insides and outsides of its clades
+
+
+@dataclass(frozen=True, slots=True)
+class Fitted:
+    """A rooted binary tree with its lengths, and the rates that go with them."""
+
+    tree: Tree
+    rates: Rates
+
+    @classmethod
+    def of(cls, fitter: Fitter) -> "Fitted":
+        return cls(fitter.tree_and_nodes()[0], fitter.rates)
+
+
+@dataclass(frozen=True, slots=True)
+class Sequences:
+    """A family's cleaned alignment, and the substitution model for it."""
+
+    patterns: Patterns
+    model: Model
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, task: Task, settings: Improving) -> "Sequences":
+        """A gene with only gaps keeps its row, so that it stays in the tree.
+
+        Genes are ordered by species and sequence, so that no result depends on their names.
+        """
+        sequences = {gene: task.sequences[gene] for gene in task.family.species_of}
+        with located(task.place):
+            model, note = choose_model(settings.model, sequences, task.family.model)
+            if not (alignment := clean(sequences, model)):
+                raise InputError("the alignment holds only gaps")
+        empty = sorted(sequences.keys() - alignment.keys())
+        alignment |= dict.fromkeys(empty, "-" * len(next(iter(alignment.values()))))
+        gaps = empty and f"only gaps, so placed by the species tree alone: {some(empty)}"
+        order = sorted(
+            alignment, key=lambda gene: (task.family.species_of[gene], alignment[gene], gene)
+        )
+        return cls(Patterns.of(alignment, model, order), model, tuple(n for n in (gaps, note) if n))
+
+    def fitter(self, fitted: Fitted, without: Iterable[Stretch] = ()) -> Fitter:
+        """One that holds this tree as it is, on the alignment less some stretches."""
+        patterns = masked(self.patterns, without, self.model) if without else self.patterns
+        fitter = Fitter(patterns, self.model, math.inf)
+        fitter.set_tree(fitted.tree, with_lengths=True)
+        fitter.set_rates(fitted.rates)
+        return fitter
 
 
 @dataclass(frozen=True, slots=True)
 class Start:
-    """A search's first tree, rooted and binary. `fitter` holds it, unless it is one gene."""
+    """`given` is the first tree as it came. Unless it is `rooted`, the fitted root is any."""
 
-    family: Prepared
-    model: Model
-    fitter: Fitter | None
-    inside: frozenset[int]  # the fitter's nodes that lie within a clade to be kept whole
+    sequences: Sequences
+    given: Tree
+    rooted: bool
+    fitted: Fitted
     notes: tuple[str, ...]
 
 
-def _patterns(task: Task, settings: Improving) -> tuple[Patterns, Model, tuple[str, ...]]:
-    """A gene with only gaps keeps its row, so that it stays in the tree."""
-    sequences = {gene: task.sequences[gene] for gene in task.family.species_of}
-    with located(task.place):
-        model, note = choose_model(settings.model, sequences, task.family.model)
-        if not (alignment := clean(sequences, model)):
-            raise InputError("the alignment holds only gaps")
-    empty = sorted(sequences.keys() - alignment.keys())
-    alignment |= dict.fromkeys(empty, "-" * len(next(iter(alignment.values()))))
-    notes = (f"only gaps, so placed by the species tree alone: {some(empty)}",) if empty else ()
-    return Patterns.of(alignment, model), model, (*notes, note) if note else notes
+def _check_memory(sequences: Sequences, process: Process, limit: float) -> None:
+    genes, patterns = sequences.patterns.residues.shape
+    needed = memory_needed(genes, patterns, sequences.model) + _BYTES_A_PAIR * genes**2
+    needed += _BYTES_A_STATE * genes * len(process.table.states)
+    if needed > limit * 2**20:
+        raise InputError(
+            f"the search of {genes} genes and {patterns} site patterns needs "
+            f"{math.ceil(needed / 2**20)} MB, and the memory limit is {limit:g}"
+        )
 
 
-def set_up(task: Task, species: SpeciesTree, settings: Improving, roughly: bool = False) -> Start:
-    """If `roughly`, the start is only to be searched from, and not to be reported."""
-    patterns, model, notes = _patterns(task, settings)
-    if roughly:  # one rate for all sites is four times faster
-        model = replace(model, rate_categories=1, invariant_sites=False)
-    family, keeps = task.family, settings.trust != "nothing"
+def _polytomies(tree: Tree, rooted: bool) -> int:
+    most = [2] * tree.root + [2 if rooted else 3]
+    return sum(len(children) > limit for children, limit in zip(tree.children, most, strict=True))
+
+
+def _binary(given: Tree, rooted: bool, task: Task, genes: Sequence[str], process: Process) -> Tree:
+    """The same whatever the genes' names, their order, and where an unrooted tree hung."""
+    number = {gene: f"{place:09}" for place, gene in enumerate(genes)}
+    names = [
+        "" if below else number[n] for n, below in zip(given.names, given.children, strict=True)
+    ]
+    tree = replace(given, names=names)
+    tree = canonical(tree if rooted else reroot(tree, names.index(number[genes[0]])))
+    species_of = {number[gene]: task.family.species_of[gene] for gene in genes}
+    index = SpeciesIndex(process.model.species)
+    tree = canonical(resolve_polytomies(tree, species_of, index, Weights()))
+    return replace(tree, names=[name and genes[int(name)] for name in tree.names])
+
+
+def set_up(task: Task, process: Process, settings: Improving) -> Start:
+    """For a family of two genes or more."""
+    family, sequences = task.family, Sequences.of(task, settings)
+    _check_memory(sequences, process, settings.memory_mb)
+    given, rooted, notes = family.tree, family.rooted, task.notes + sequences.notes
     if not task.has_tree:
-        if keeps:
+        if settings.trust != "nothing":
             raise InputError("clades were to be kept whole, but no tree was given")
-        joined = neighbour_joining(patterns, settings.memory_mb, settings.work_limit)
-        family = replace(family, tree=joined, rooted=len(patterns.genes) == 1)
+        given = neighbour_joining(sequences.patterns, settings.memory_mb, settings.work_limit)
+        rooted = False
         notes += ("started from neighbour joining",)
-    fitter = Fitter(patterns, model, settings.memory_mb) if len(patterns.genes) > 1 else None
-    if roughly and not family.rooted and settings.root:  # the search finds a root of its own
-        first = min(family.tree.leaves(), key=family.tree.names.__getitem__)
-        family = replace(family, tree=reroot(family.tree, first), rooted=True)
-    trust = settings.trust if keeps else "speciations"
-    prepared = prepare(
-        family,
-        species,
-        Options(
-            root=settings.root or not task.has_tree, trust=trust, min_support=settings.min_support
-        ),
-    )
-    inside: frozenset[int] = frozenset()
-    if fitter:
-        nodes, tree = fitter.set_tree(prepared.tree), prepared.tree
-        fitter.fit(_ROUGH_TOLERANCE if roughly else _TOLERANCE)
-        if not roughly:
-            leave_local_optima(fitter, _TOLERANCE, thoroughly=False)
-        if keeps:
-            inside = frozenset(nodes[n] for top in prepared.roots for n in tree.postorder(top)[:-1])
-    return Start(prepared, model, fitter, inside, prepared.notes + task.notes + notes)
+    elif not rooted and not settings.root:
+        raise InputError(
+            "the tree is unrooted, and --no-root (root: false) forbids rooting it; "
+            "root it, or put [&R] before it if its root is a polytomy"
+        )
+    tree = _binary(given, rooted, task, sequences.patterns.genes, process)
+    if polytomies := _polytomies(given, rooted):
+        notes = (f"polytomies resolved at least cost: {polytomies}", *notes)
+    fitter = Fitter(sequences.patterns, sequences.model, settings.memory_mb)
+    fitter.set_tree(tree)
+    fitter.fit(_TOLERANCE)
+    leave_local_optima(fitter, _TOLERANCE, thoroughly=False)
+    notes = family.notes + ("rooted by the model",) * (not rooted) + notes
+    return Start(sequences, given, rooted, Fitted.of(fitter), notes)

@@ -16,6 +16,7 @@ from typing import TypeVar
 import numpy as np
 
 from supergenetree.errors import InputError, located
+from supergenetree.evolution.model import default_model
 from supergenetree.inputs.tasks import Task
 from supergenetree.joint.improving import improve_family
 from supergenetree.joint.result import NotImproved, TransferDecision
@@ -95,7 +96,10 @@ def without_penalty(settings: Improving) -> Improving:
 
 def builtin_tree(family: Halves, species: SpeciesTree, settings: Improving) -> Tree:
     """The built-in search's maximum-likelihood tree of the seen half."""
-    return improve_family(family.seen, species, without_penalty(settings), False).after.history.tree
+    found = improve_family(
+        family.seen, species, default_model(species.tree), without_penalty(settings)
+    )
+    return found.after.history.tree
 
 
 def iqtree_tree(family: Halves, seed: int, seconds: float) -> Tree:

@@ -1,6 +1,6 @@
 """An alignment as the built-in engine takes it: each distinct column once, as bits of states."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -41,9 +41,11 @@ class Patterns:
     letters: NDArray[np.uint8]  # the alignment itself
 
     @classmethod
-    def of(cls, alignment: Mapping[str, str], model: Model) -> "Patterns":
-        """The patterns of a cleaned alignment."""
-        genes = tuple(sorted(alignment))
+    def of(
+        cls, alignment: Mapping[str, str], model: Model, order: Sequence[str] = ()
+    ) -> "Patterns":
+        """The patterns of a cleaned alignment, with its genes in `order` or else by name."""
+        genes = tuple(order or sorted(alignment))
         text = "".join(alignment[gene] for gene in genes).encode()
         letters = np.frombuffer(text, np.uint8).reshape(len(genes), -1)
         # Sorted by their gaps, columns fill blocks that whole clades can skip.

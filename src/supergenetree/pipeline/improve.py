@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import starmap
 
+from supergenetree.evolution.model import ForestModel
 from supergenetree.inputs.tasks import LeftOut, Task
 from supergenetree.joint.improving import improve_family
 from supergenetree.joint.result import Improved, NotImproved
 from supergenetree.joint.settings import Improving
 from supergenetree.pipeline.forest import Forest
-from supergenetree.pipeline.learn import Learned
+from supergenetree.pipeline.learned import Learned
 from supergenetree.pipeline.plan import Entry
 from supergenetree.pipeline.workers import Failed
 from supergenetree.trees.species import SpeciesTree
@@ -27,11 +28,11 @@ class Finished:
 
 
 def _search(
-    task: Task, species: SpeciesTree, settings: Improving, transfers: bool, has_trees: bool
+    task: Task, species: SpeciesTree, model: ForestModel, settings: Improving, has_trees: bool
 ) -> Improved:
     if has_trees and not task.has_tree:  # among others that have one, it has no clade to keep
         settings = replace(settings, trust="nothing")
-    return improve_family(task, species, settings, transfers)
+    return improve_family(task, species, model, settings)
 
 
 def improve(
@@ -44,8 +45,8 @@ def improve(
         Improved,
         families,
         species=learned.species,
+        model=learned.knowledge.model,
         settings=settings,
-        transfers=learned.transfers.allowed,
         has_trees=forest.plan.has_trees,
     )
 

@@ -1,39 +1,143 @@
 """The second stage: what holds for the whole forest, from a sample of its families."""
 
 import logging
-from dataclasses import dataclass, field
+import zlib
+from collections.abc import Sequence
+from dataclasses import replace
 
-from supergenetree.evolution.findings import Findings
-from supergenetree.joint import transfers
-from supergenetree.joint.result import TransferDecision
+from supergenetree.evolution.evidence import Evidence
+from supergenetree.evolution.knowledge import Knowledge
+from supergenetree.evolution.learning import Estimate, estimate
+from supergenetree.evolution.model import TRANSFER, ForestModel, default_model
+from supergenetree.evolution.species_choice import needs_families, require_families, settle
+from supergenetree.evolution.species_test import Verdict, judge_species_tree
+from supergenetree.joint.misfit import sequence_weight
+from supergenetree.joint.scoring import as_asked
 from supergenetree.joint.settings import Improving
+from supergenetree.joint.survey import Surveyed, survey
 from supergenetree.pipeline.forest import Forest
-from supergenetree.trees.species import SpeciesTree
+from supergenetree.pipeline.learned import Learned
+from supergenetree.pipeline.plan import Entry, Plan
+from supergenetree.trees.compare import branch_keys
+from supergenetree.trees.edit import restrict
+from supergenetree.trees.species import Rooting
 
 _log = logging.getLogger(__name__)
 _STAGE = "learn"
+_SAMPLE_GENES, _FEWEST_FAMILIES = 5000, 60
+_FEWEST_GENES = 3
+_LARGE, _COPIES = 150, 3  # a family above both, in genes and in genes a species, takes too long
+_OPEN_SORTING = 0.02  # in the first search, so that trees which need it are seen
 
 
-@dataclass(frozen=True, slots=True)
-class Learned:
-    """`species` is the tree that events are reported on. Later stages use no other."""
+def sample_of(plan: Plan) -> list[Entry]:
+    """By names and sizes alone, in an order that the input's does not change.
 
-    species: SpeciesTree
-    transfers: TransferDecision
-    findings: Findings = field(default_factory=Findings)
+    It has every species that a family of a fair size has.
+    """
+    most = max(_LARGE, _COPIES * len(plan.species_names))
+
+    def rank(family: Entry) -> tuple[int, int, str, str]:
+        lot = zlib.crc32(family.name.encode(errors="replace"))
+        return max(family.genes, most), lot, family.name, family.digest
+
+    chosen: list[Entry] = []
+    genes = species = 0
+    for family in sorted((one for one in plan.families if one.genes >= _FEWEST_GENES), key=rank):
+        wanted = genes < _SAMPLE_GENES or (len(chosen) < _FEWEST_FAMILIES and family.genes <= most)
+        if wanted or (family.species_bits & ~species and family.genes <= most):
+            chosen.append(family)
+            genes, species = genes + family.genes, species | family.species_bits
+    return chosen
 
 
-def _transfer_trial(forest: Forest, settings: Improving) -> TransferDecision:
-    sample = transfers.sample((one, one.name, one.genes) for one in forest.plan.families)
-    given = {"species": forest.plan.species, "settings": settings}
-    seen = forest.map(_STAGE, transfers.survey, transfers.Sighting, sample, None, **given)
-    return transfers.decide(one for one in seen if isinstance(one, transfers.Sighting))
+class _Sample:
+    """Each search of a family goes on from its last. One that fails is left to the next stage."""
+
+    def __init__(self, forest: Forest, settings: Improving) -> None:
+        self._forest, self._families = forest, sample_of(forest.plan)
+        # What bears on no survey is reset, so that changing it redoes none.
+        self._settings = replace(settings, samples=0, outgroup=None, mend_species=False)
+        self._surveys: Sequence[Surveyed | None] = [None] * len(self._families)
+
+    def search(self, model: ForestModel, blind: bool = False) -> list[Evidence]:
+        earlier = [one and one.progress for one in self._surveys]
+        given = {"model": as_asked(model, self._settings), "settings": self._settings}
+        answers = self._forest.map(
+            _STAGE, survey, Surveyed, self._families, earlier, blind=blind, **given
+        )
+        done = [
+            (f, a) for f, a in zip(self._families, answers, strict=True) if isinstance(a, Surveyed)
+        ]
+        self._families, self._surveys = [f for f, _ in done], [a for _, a in done]
+        return [answer.evidence for _, answer in done]
+
+    @property
+    def sequence_weight(self) -> float:
+        return sequence_weight([one.progress.misfit for one in self._surveys if one])
+
+
+def _estimate(
+    model: ForestModel, families: Sequence[Evidence], verdict: Verdict, settings: Improving
+) -> Estimate:
+    """A branch that the genes alone chose stays open to sorting, as far as it is in doubt."""
+    start = model if model.has_transfers else model.with_all(transfer=TRANSFER)
+    found = estimate(
+        as_asked(start, settings),
+        families,
+        settings.event_weights,
+        has_sorting=settings.sorting == "auto",
+        test_transfers=settings.transfers == "auto",
+    )
+    doubts = (verdict.doubts.get(key, 0) for key in branch_keys(model.species))
+    sorting = [
+        max(branch.sorting, min(doubt / max(2 - 2 * doubt, 1e-9), 1))
+        for branch, doubt in zip(found.model.branches, doubts, strict=True)
+    ]
+    learned = found.model.with_sorting(sorting).rounded()
+    return replace(found, model=replace(learned, sequence_weight=model.sequence_weight))
+
+
+def _learn(forest: Forest, settings: Improving) -> Knowledge:
+    given, sample = forest.plan.species, _Sample(forest, settings)
+    present = set(forest.plan.species_names or given.tree.leaf_names())
+    transfers = settings.transfers != "no"
+    require_families(given, [family.species_bits.bit_count() for family in forest.plan.families])
+
+    families: list[Evidence] = []
+    if is_blind := needs_families(given, present, settings.outgroup):
+        families = sample.search(default_model(restrict(given.tree, present)), blind=True)
+    settled = settle(given, present, families, settings.outgroup, transfers)
+    unbiased = families
+
+    model = default_model(restrict(settled.species.tree, present))
+    model = model.with_all(transfer=TRANSFER, sorting=_OPEN_SORTING)
+    families = sample.search(model)
+    tests_root = given.rooting in (Rooting.GIVEN, Rooting.DOUBTFUL) and not settings.outgroup
+    heard = unbiased if is_blind else families
+    verdict = judge_species_tree(given, settled, present, heard, transfers, tests_root)
+
+    tree = restrict(verdict.supported.species.tree, present)
+    model = replace(model.on(tree), sequence_weight=sample.sequence_weight)
+    found = _estimate(model, families, verdict, settings)
+    found = _estimate(found.model, families := sample.search(found.model), verdict, settings)
+    return Knowledge(
+        model=found.model,
+        families=len(families),
+        given=None if given.rooting is Rooting.ABSENT else given.given,
+        settled=verdict.settled,
+        supported=verdict.supported,
+        with_supports=verdict.with_supports,
+        sorting=tuple(tree.names[node] for node in sorted(found.sorting)),
+        transfers=found.transfers,
+        species_lines=verdict.lines,
+    )
 
 
 def learn(forest: Forest, settings: Improving) -> Learned:
-    decision = transfers.as_asked(settings) or _transfer_trial(forest, settings)
+    plan = forest.plan
+    learned = Learned.of(plan.knowledge or _learn(forest, settings), plan.species, settings)
     forest.drop_unused(_STAGE)
-    learned = Learned(forest.plan.species, decision)
-    for line in (learned.transfers, *learned.findings.lines):
+    for line in learned.findings.lines:
         _log.info("%s", line)
     return learned

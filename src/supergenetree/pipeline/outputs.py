@@ -107,7 +107,7 @@ def _table(path: Path, _run: Run) -> Iterator[Write]:
         write_row(row)
 
     with writing(path) as file:
-        write_row = table_writer(file, (*COLUMNS, "number", "outcome", "line"))
+        write_row = table_writer(file, (*COLUMNS, "number", "outcome", "line", "sorted"))
         yield write
 
 
@@ -148,6 +148,34 @@ def _species(path: Path, run: Run) -> Iterator[Write]:
     yield lambda _: None
     tree = run.species.tree
     write_text(path, to_newick(replace(tree, supports=[""] * len(tree))) + "\n")
+
+
+@output("supported_species_tree.nw", "species-out")
+def _supported_species(path: Path, run: Run) -> Iterator[Write]:
+    """the species tree that the genes support, with supports"""
+    yield lambda _: None
+    write_text(path, "[&R] " + to_newick(run.learned.knowledge.with_supports) + "\n")
+
+
+@output("forest-model.json", "forest-model-out")
+def _forest_model(path: Path, run: Run) -> Iterator[Write]:
+    """what was learned, for --forest-model"""
+    from supergenetree.evolution.knowledge import to_json
+
+    yield lambda _: None
+    write_text(path, to_json(run.learned.knowledge).decode())
+
+
+@output("samples.nhx.gz", "sampled-trees", wanted=lambda given: given.improving.samples)
+def _samples(path: Path, _run: Run) -> Iterator[Write]:
+    """the trees of --samples"""
+
+    def write(family: Finished) -> None:
+        if isinstance(family.answer, Improved):
+            file.writelines(line + "\n" for line in family.answer.samples)
+
+    with writing(path) as file:
+        yield write
 
 
 @output("branches.tsv", "branches")

@@ -5,11 +5,16 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from supergenetree.errors import InputError, located
+from supergenetree.evolution.knowledge import Knowledge, read_knowledge
+from supergenetree.evolution.species_edits import outgroup_in
 from supergenetree.formats.output import writing_bytes
 from supergenetree.formats.stored import Place, to_gzip_member, to_line
 from supergenetree.inputs.families import FamilyReader
+from supergenetree.inputs.sources import Source
+from supergenetree.inputs.species_discovery import species_in
 from supergenetree.inputs.tasks import LeftOut, Task, read_tasks
-from supergenetree.inputs.tree_files import read_species_tree
+from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.joint.joining import joining_bytes
 from supergenetree.likelihood.fitter import memory_needed
 from supergenetree.likelihood.sequences import check_model, choose_model
@@ -48,6 +53,7 @@ class Plan:
     families: tuple[Entry, ...]
     left_out: dict[int, LeftOut]
     species_names: tuple[str, ...]  # of those that have a gene
+    knowledge: Knowledge | None = None  # if the user gave a model, so that none is to be learned
 
     def __len__(self) -> int:
         return len(self.families) + len(self.left_out)
@@ -98,8 +104,9 @@ def plan_tasks(
                 left_out[number] = task
                 continue
             own = sorted(set(task.family.species_of.values()))
-            bits = sum(1 << bit_of.setdefault(name, len(bit_of)) for name in own)
             try:
+                species.require_placed(own)
+                bits = sum(1 << bit_of.setdefault(name, len(bit_of)) for name in own)
                 member = to_gzip_member(task)
                 families.append(_entry(number, task, bits, (file.tell(), len(member)), settings))
             except Exception as error:
@@ -110,14 +117,45 @@ def plan_tasks(
     return Plan(species, has_trees, tuple(families), left_out, tuple(bit_of))
 
 
+def _readable_twice(inputs: Inputs, settings: Settings) -> Inputs:
+    trees = inputs.trees
+    if isinstance(trees, Path) and not (trees.is_file() or trees.is_dir()):
+        trees = read_records(trees, settings.reading.encoding)
+    return replace(inputs, trees=trees if trees is None or isinstance(trees, Path) else list(trees))
+
+
+def _species(inputs: Inputs, knowledge: Knowledge | None, settings: Settings) -> SpeciesTree:
+    """The user's tree, or the model's; with neither, a star of the genes' species."""
+    species = inputs.species_tree
+    if isinstance(species, Path):
+        species = read_species_tree(species, settings.reading.encoding, allow_unrooted=True)
+    if knowledge and settings.improving.outgroup:
+        raise InputError("--outgroup cannot move the root of a model that has been learned")
+    if knowledge and species:
+        with located(str(inputs.forest_model)):
+            knowledge.require_tree(species)
+    if species:
+        return species
+    if knowledge:
+        return knowledge.settled.species
+    source = Source(inputs.paths.get("trees"), alignments=inputs.paths.get("alignments"))
+    return species_in(
+        source, settings.reading, inputs.trees if isinstance(inputs.trees, list) else ()
+    )
+
+
 def plan(
     inputs: Inputs, settings: Settings, folder: Path, unwanted: Mapping[int, LeftOut] | None = None
 ) -> Plan:
     """`unwanted` are trees to leave out, by their number."""
     check_model(settings.improving.model)
-    species = inputs.species_tree
-    if isinstance(species, Path):
-        species = read_species_tree(species, settings.reading.encoding)
+    knowledge = read_knowledge(inputs.forest_model) if inputs.forest_model else None
+    if not (inputs.species_tree or knowledge):
+        inputs = _readable_twice(inputs, settings)
+    species = _species(inputs, knowledge, settings)
+    if settings.improving.outgroup:
+        outgroup_in(species, settings.improving.outgroup)
     reader = FamilyReader(species, settings.reading, marks=settings.improving.trust == "marked")
     tasks = read_tasks(inputs.trees, inputs.alignments, reader, unwanted, (folder / TASKS).parent)
-    return plan_tasks(tasks, species, settings, folder, inputs.trees is not None)
+    made = plan_tasks(tasks, species, settings, folder, inputs.trees is not None)
+    return replace(made, knowledge=knowledge)

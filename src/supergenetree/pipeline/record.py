@@ -13,7 +13,7 @@ from typing import Any
 from supergenetree import __version__
 from supergenetree.formats.output import write_text
 from supergenetree.inputs.sources import files_behind
-from supergenetree.pipeline.learn import Learned
+from supergenetree.pipeline.learned import Learned
 
 _PACKAGES = ("snakemake", "numpy", "biopython", "pandas", "matplotlib", "asymmetree")
 

@@ -14,7 +14,8 @@ from supergenetree.joint.result import Improved
 from supergenetree.pipeline.folder import TASKS, WRITTEN, code_digest, locked
 from supergenetree.pipeline.forest import Forest, Progress, unwatched
 from supergenetree.pipeline.improve import Finished, improve_all
-from supergenetree.pipeline.learn import Learned, learn
+from supergenetree.pipeline.learn import learn
+from supergenetree.pipeline.learned import Learned
 from supergenetree.pipeline.options import as_config
 from supergenetree.pipeline.outputs import PAGE, RECORD, Output, Write
 from supergenetree.pipeline.plan import plan

@@ -1,7 +1,7 @@
 """What a run is given. The command, the API and the workflow all fill in these records."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 
 from supergenetree.errors import InputError
@@ -17,12 +17,13 @@ class Inputs:
 
     trees: Path | Iterable[Record] | None
     alignments: Path | Mapping[str, str]
-    species_tree: Path | SpeciesTree
+    species_tree: Path | SpeciesTree | None
+    forest_model: Path | None = None
 
     @property
     def paths(self) -> dict[str, Path]:
         """By their keys in the workflow's config."""
-        given = {role: getattr(self, role) for role in ("trees", "alignments", "species_tree")}
+        given = {role.name: getattr(self, role.name) for role in fields(self)}
         return {role: path for role, path in given.items() if isinstance(path, Path)}
 
 

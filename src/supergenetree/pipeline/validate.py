@@ -15,7 +15,8 @@ from supergenetree.joint.validation import Halves, Trial, Validated
 from supergenetree.likelihood.engine import Engine
 from supergenetree.pipeline.forest import Forest
 from supergenetree.pipeline.improve import improve_all
-from supergenetree.pipeline.learn import Learned, learn
+from supergenetree.pipeline.learn import learn
+from supergenetree.pipeline.learned import Learned
 from supergenetree.pipeline.plan import plan_tasks
 from supergenetree.pipeline.settings import Settings
 from supergenetree.trees.species import SpeciesTree

@@ -9,7 +9,7 @@ from supergenetree.formats.output import remove, staged
 from supergenetree.pipeline.folder import CODE, WRITTEN
 from supergenetree.pipeline.forest import Forest
 from supergenetree.pipeline.improve import Finished
-from supergenetree.pipeline.learn import Learned
+from supergenetree.pipeline.learned import Learned
 from supergenetree.pipeline.outputs import OUTPUTS, PAGE, RECORD, Output, Write
 from supergenetree.pipeline.settings import Settings
 from supergenetree.reporting.orthogroup_files import ancestor_tables

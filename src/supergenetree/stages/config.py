@@ -157,6 +157,7 @@ class Config(SplitSettings, CorrectSettings, LikelihoodSettings, VetSettings, Va
     trees: str | None
     alignments: str | None  # "none" turns likelihoods off
     species_tree: str | None
+    forest_model: str | None
     batches: int | str
     show_jobs: bool
     ensembl: EnsemblSettings | None
@@ -274,14 +275,13 @@ def checked(document: _Document) -> Config:
         config = msgspec.convert({**document, "ensembl": ensembl}, Config, strict=False)
     except msgspec.ValidationError as error:
         raise InputError(f"config: {error}") from error
-    if config.source == Source.LOCAL and not config.species_tree:
-        given = "trees" if config.trees else "alignments"
-        raise InputError(f"config: {given} needs a species_tree")
+    if config.trees and not config.species_tree and config.alignments in (None, "none"):
+        raise InputError("config: trees needs a species_tree")
     if config.source == Source.DEMO and config.species_tree:
         raise InputError("config: species_tree needs trees or alignments")
     if config.has_alignments_alone and config.improve != "all":
         raise InputError(f"config: improve: {config.improve} needs trees")
-    for key in ("trees", "alignments", "species_tree", "species_map"):
+    for key in ("trees", "alignments", "species_tree", "species_map", "forest_model"):
         if (path := getattr(config, key)) not in (None, "none") and not Path(path).exists():
             raise InputError(f"config.{key}: {path} does not exist")
     config.cutting()

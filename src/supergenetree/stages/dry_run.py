@@ -7,7 +7,7 @@ from pathlib import Path
 from supergenetree.errors import InputError
 from supergenetree.inputs.families import FamilyReader
 from supergenetree.inputs.sources import Source
-from supergenetree.inputs.tree_files import read_species_tree
+from supergenetree.inputs.species_discovery import species_for_improving
 from supergenetree.stages.check import Checker, summary
 from supergenetree.stages.config import Config
 
@@ -18,8 +18,8 @@ def check_sample(config: Config) -> Iterator[str]:
     """Lines on the first families; then an InputError if none of them can be used."""
     paths = config.trees, config.species_tree, config.alignments
     source = Source(*(Path(path) if path and path != "none" else None for path in paths))
-    species = read_species_tree(source.required_species_tree(), config.encoding)
     reading = replace(config.reading(), missing_sequences=config.missing_sequences)
+    species = species_for_improving(source, reading)
     reader = FamilyReader(species, reading, marks=config.trust == "marked")
     found = Checker(reader, config.cutting(), config.model, _GENES).check(source)
     yield from summary(found, source, reader)

@@ -19,7 +19,8 @@ from supergenetree.likelihood.choice import Outcome
 from supergenetree.pipeline.folder import LEARNED, PLAN
 from supergenetree.pipeline.forest import Forest
 from supergenetree.pipeline.improve import improve, improve_all
-from supergenetree.pipeline.learn import Learned, learn
+from supergenetree.pipeline.learn import learn
+from supergenetree.pipeline.learned import Learned
 from supergenetree.pipeline.options import from_config
 from supergenetree.pipeline.outputs import ORTHOXML
 from supergenetree.pipeline.plan import Entry, Plan, plan
@@ -40,8 +41,11 @@ _QUIET_SECONDS = 60
 
 
 def inputs_of(files: Mapping[str, str]) -> Inputs:
-    trees = Path(files["trees"]) if files.get("trees") else None
-    return Inputs(trees, Path(files["alignments"]), Path(files["species_tree"]))
+    trees, species, model = (
+        Path(files[role]) if files.get(role) else None
+        for role in ("trees", "species_tree", "forest_model")
+    )
+    return Inputs(trees, Path(files["alignments"]), species, model)
 
 
 def _now_and_then(items: Iterable[Item], count: int, stage: str) -> Iterator[Item]:

@@ -7,10 +7,10 @@ from typing import Any
 
 from supergenetree.ensembl.taxonomy import notes_on
 from supergenetree.formats.stored import read_record
-from supergenetree.pipeline.learn import Learned
+from supergenetree.pipeline.learned import Learned
 from supergenetree.pipeline.record import run_record
 
-ROLES = ("trees", "alignments", "species_tree", "species_map")
+ROLES = ("trees", "alignments", "species_tree", "species_map", "forest_model")
 
 
 def record_of(config: Mapping[str, Any], files: Mapping[str, str]) -> dict[str, Any]:

@@ -129,14 +129,17 @@ class SpeciesTree:
         near = difflib.get_close_matches(_folded(name)[:200], self._by_folded, n=3)
         return f" (nearest: {some(self._by_folded[key] for key in near)})" if near else ""
 
-    def pruned(self, species: Iterable[str] | None = None) -> Tree:
-        """The user's tree on `species`, or all of it."""
-        kept = None if species is None else set(species)
-        if misplaced := (self._misplaced if kept is None else self._misplaced & kept):
+    def require_placed(self, species: Iterable[str]) -> None:
+        if misplaced := self._misplaced.intersection(species):
             raise InputError(
                 f"species {some(sorted(misplaced))} is in the species tree twice, "
                 "in different clades; keep one"
             )
+
+    def pruned(self, species: Iterable[str] | None = None) -> Tree:
+        """The user's tree on `species`, or all of it."""
+        kept = None if species is None else set(species)
+        self.require_placed(self._misplaced if kept is None else kept)
         return self.given if kept is None else restrict(self.given, kept)
 
     def index(self, species: Iterable[str] | None = None) -> SpeciesIndex:

@@ -13,6 +13,7 @@ namespace sgt {
 // How far a node is from its tips, and the most residues that one of them has.
 struct Height {
     double value, variance, sites;
+    bool inner;
 
     bool near(const Height& other) const {
         return std::abs(value - other.value) < 1e-9 &&
@@ -21,11 +22,37 @@ struct Height {
 };
 
 struct Clock {
-    double weight;  // 2.5 gives the density itself
-    double spread;  // the relative deviation of a branch's rate
+    double weight;    // 2.5 gives the density itself
+    double spread;    // the relative deviation of a branch's rate
+    bool integrates;  // over the lengths of inner branches, roughly
 
     // Find the height of the node that joins two branches, and return its penalty.
     double join(const Height& a, double to_a, const Height& b, double to_b, Height& joint) const {
+        return contrast(a, to_a, b, to_b, joint) - width(a, to_a) - width(b, to_b);
+    }
+
+    // The same at the root, whose two branches are one.
+    double root(const Height& a, const Height& b, double length, Height& joint) const {
+        const double to_a = slide(a, b, length),
+                     penalty = contrast(a, to_a, b, length - to_a, joint);
+        return a.inner && b.inner ? penalty - width(a.sites < b.sites ? a : b, length) : penalty;
+    }
+
+    // The least that joining the two can cost, whatever the lengths.
+    double least(const Height& a, const Height& b) const {
+        const double top = std::max(a.value, b.value);
+        Height joint;
+        const double penalty = contrast(a, top - a.value, b, top - b.value, joint);
+        return penalty - width(joint, INFINITY);
+    }
+
+    // The share of the root's branch that goes to `a`, when the root slides to where it fits best.
+    static double slide(const Height& a, const Height& b, double length) {
+        return std::clamp((b.value - a.value + length) / 2, 0.0, length);
+    }
+
+    double contrast(const Height& a, double to_a, const Height& b, double to_b,
+                    Height& joint) const {
         const double x = a.value + to_a, y = b.value + to_b;
         // A branch's variance follows the length that it should have, not the one that it has.
         const double guess = (x * a.sites + y * b.sites) / (a.sites + b.sites);
@@ -35,27 +62,18 @@ struct Clock {
                    (rise + 1 / below.sites) / below.sites;
         };
         const double u = variance(a), v = variance(b), fewest = std::min(a.sites, b.sites);
-        joint = {(x * v + y * u) / (u + v), u * v / (u + v), std::max(a.sites, b.sites)};
+        joint = {(x * v + y * u) / (u + v), u * v / (u + v), std::max(a.sites, b.sites), true};
         if (!weight) return 0;
         return weight * (std::log1p((x - y) * (x - y) / (4 * (u + v))) +
                          std::log((u + v) * fewest * fewest) / 5);
     }
 
-    // The least that joining the two can cost, whatever the lengths.
-    double least(const Height& a, const Height& b) const {
-        const double top = std::max(a.value, b.value);
-        Height joint;
-        return join(a, top - a.value, b, top - b.value, joint);
-    }
-
-    // The share of the root's branch that goes to `a`, when the root slides to where it fits best.
-    static double slide(const Height& a, const Height& b, double length) {
-        return std::clamp((b.value - a.value + length) / 2, 0.0, length);
-    }
-
-    double root(const Height& a, const Height& b, double length, Height& joint) const {
-        double to_a = slide(a, b, length);
-        return join(a, to_a, b, length - to_a, joint);
+    // The best length flatters a branch with no changes, whose likelihood has a narrow peak. This
+    // is the log width of the peak by Laplace's method, up to a few changes.
+    double width(const Height& below, double length) const {
+        if (!integrates || !below.inner) return 0;
+        const double changes = length * below.sites;
+        return changes >= 4 ? std::log1p(2 * M_PI * 4) / 2 : std::log1p(2 * M_PI * changes) / 2;
     }
 };
 

@@ -1,7 +1,8 @@
-// Edits that keep the likelihood and the penalty in step, and that can be taken back.
+// Edits that keep the likelihood, the prior and the clock in step, and that can be taken back.
 #pragma once
 
-#include "penalty.hpp"
+#include "clades.hpp"
+#include "prior.hpp"
 #include "pruning.hpp"
 
 namespace sgt {
@@ -13,8 +14,8 @@ public:
         size_t rewirings, lengths;
     };
 
-    Editor(Pruning& pruning, Penalty& penalty)
-        : pruning_(pruning), penalty_(penalty), tree_(pruning.tree) {}
+    Editor(Pruning& pruning, Prior& prior, Clades& clades)
+        : pruning_(pruning), prior_(prior), clades_(clades), tree_(pruning.tree) {}
 
     Mark mark() const { return {rewirings_.size(), lengths_.size()}; }
     void keep() { rewirings_.clear(), lengths_.clear(); }
@@ -34,17 +35,12 @@ public:
         return lengths;
     }
 
-    // The nodes that were rewired since a mark, each once, as they are now.
-    std::vector<Fork> forks_since(Mark mark) const {
-        std::vector<Fork> forks;
-        for (size_t edit = mark.rewirings; edit < rewirings_.size(); edit++) {
-            for (const Fork& old : rewirings_[edit].first) {
-                if (std::none_of(forks.begin(), forks.end(),
-                                 [&](auto& fork) { return fork.node == old.node; }))
-                    forks.push_back({old.node, tree_[old.node].left, tree_[old.node].right});
-            }
-        }
-        return forks;
+    // The nodes that were rewired since a mark.
+    std::vector<int> rewired_since(Mark mark) const {
+        std::vector<int> nodes;
+        for (size_t edit = mark.rewirings; edit < rewirings_.size(); edit++)
+            for (const Fork& fork : rewirings_[edit].first) nodes.push_back(fork.node);
+        return nodes;
     }
 
     void set_length(int node, double length) {
@@ -56,7 +52,7 @@ public:
         if (node < 0 || node == tree_.root) return 0;
         lengths_.emplace_back(node, tree_[node].length);
         double gain = pruning_.fit_branch(node, tolerance);
-        penalty_.refresh_clock(tree_[node].parent);
+        clades_.refresh_clock(tree_[node].parent);
         return gain;
     }
 
@@ -96,6 +92,11 @@ public:
         }
     }
 
+    // Exchange two clades, of which neither holds the other. Each keeps its branch's length.
+    void exchange(int one, int other) {
+        rewire({with_child(one, other), with_child(other, one)}, tree_.root);
+    }
+
     // Move the root to the branch above `node`, and to where the clock would have it there.
     void reroot(int node) {
         const int root = tree_.root;
@@ -117,13 +118,14 @@ public:
         }
         const int left = tree_[root].left, right = tree_[root].right;
         const double length = tree_[left].length + tree_[right].length;
-        set_length(left, Clock::slide(penalty_[left].height, penalty_[right].height, length));
+        set_length(left, Clock::slide(clades_[left].height, clades_[right].height, length));
         set_length(right, length - tree_[left].length);
     }
 
 private:
     Pruning& pruning_;
-    Penalty& penalty_;
+    Prior& prior_;
+    Clades& clades_;
     const Topology& tree_;
     std::vector<std::pair<std::vector<Fork>, int>> rewirings_;
     std::vector<std::pair<int, double>> lengths_;
@@ -137,14 +139,15 @@ private:
 
     void put_length(int node, double length) {
         pruning_.set_length(node, length);
-        penalty_.refresh_clock(tree_[node].parent);
+        clades_.refresh_clock(tree_[node].parent);
     }
 
     void put_forks(const std::vector<Fork>& forks, int root) {
         const int old_root = tree_.root;
+        prior_.before_rewiring(forks, root);
         pruning_.rewire(forks, root);
-        for (const Fork& fork : forks) penalty_.refresh(fork.node);
-        if (root != old_root) penalty_.refresh_clock(old_root), penalty_.refresh_clock(root);
+        for (const Fork& fork : forks) clades_.refresh(fork.node);
+        if (root != old_root) clades_.refresh_clock(old_root), clades_.refresh_clock(root);
     }
 };
 

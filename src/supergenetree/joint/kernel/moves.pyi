@@ -1,47 +1,51 @@
 from collections.abc import Iterable, Sequence
 
-from supergenetree.joint.search import Reach
+import numpy as np
+from numpy.typing import NDArray
+
+from supergenetree.evolution.kernel.probability import Process
+from supergenetree.joint.search import Neighbourhood
 from supergenetree.likelihood.kernel.core import Core
 
 class Moves:
-    """Edits the tree in a core, whose numbers it uses for the nodes."""
+    """Edits the core's tree. It needs a process, and `refresh` after any change from outside.
+
+    `species` and `sites` are each gene's branch of the species tree, and its residues. `clock` is
+    the weight, the spread, and whether to allow for the width of each length's peak.
+    """
 
     def __init__(
         self,
         core: Core,
-        species_parents: Sequence[int],
-        tip_species: Sequence[int],
-        tip_sites: Sequence[float],
-        weights: tuple[float, float, float | None],
-        clock: tuple[float, float],
-        fixed: Sequence[bool],
-    ) -> None:
-        """The weights of a duplication, a loss and any transfer; the clock's, and its spread."""
+        species: Sequence[int],
+        sites: Sequence[float],
+        clock: tuple[float, float, bool],
+        sequence_weight: float,
+        seed: int,
+    ) -> None: ...
     @property
     def lnl(self) -> float: ...
     @property
     def score(self) -> float: ...
-    @property
-    def event_penalty(self) -> float: ...
-    @property
-    def clock_penalty(self) -> float: ...
-    def catch_up(self) -> None:
-        """Call this first, and after any change that was made through the core."""
-    def reroot(self) -> bool:
-        """Go to the root of least penalty, and say if it is on another branch."""
-    def stir_all(self) -> None:
+    def set_process(self, process: Process) -> None: ...
+    def clock_penalty(self, spread: float) -> float:
+        """That of the tree as it stands, under another spread."""
+    def fix(self, fixed: Sequence[bool]) -> None:
+        """Nothing is cut from or put on the branch above a fixed node."""
+    def schedule_all(self) -> None:
         """Have the next pass try every clade, and not just those near a change."""
-    def free_all(self) -> None:
-        """Let moves go inside the trusted clades too."""
-    def regraft(self, reach: Reach, take: bool, steps: int) -> int:
-        """A pass over the clades, until the core's steps reach these. Counts the moves."""
+    def start_noting(self) -> None:
+        """From now on, put every tree that is scored into the clade graph."""
+    def note_roots(self, margin: float, most: int) -> None: ...
+    def refresh(self) -> None: ...
+    def reroot(self) -> bool:
+        """Go to the best root, and return whether that is on another branch."""
+    def regraft(self, near: Neighbourhood, take: bool, steps: int) -> int:
+        """A pass, until the core's `steps` are reached. Returns how many moves it made."""
     def rebuild(self, forks: Iterable[tuple[int, int, int]], new_nodes: Sequence[int]) -> bool:
-        """Rewire and refit, and keep that if the score rises."""
-    def rivals(self) -> list[tuple[float, int]]:
-        """The trees that the last pass refitted: what each gains, and a digest of it."""
-    def rootings(self) -> list[float]:
-        """The rise in penalty with the root above each node."""
-    def history(self) -> list[tuple[int, int, int, bool, float]]:
-        """Each node's `Placed` of reconciling.hpp."""
-    def difference(self, rival: int) -> tuple[list[tuple[int, int, int]], bytes]:
-        """The rival's nodes that divide the genes anew, from the bottom up; and all its events."""
+        """Try these forks, given from the bottom up, and return whether they were kept."""
+    def explore(self, near: Neighbourhood, most_visits: int, steps: int) -> int:
+        """Widen the graph around trees drawn from it. It ends at any tree, and counts them."""
+    def go_to_likeliest(self) -> bool: ...
+    def explored(self, with_clock: bool) -> tuple[NDArray[np.void], NDArray[np.float64]]:
+        """The graph's divisions, and the lengths of the two branches below each."""

@@ -1,92 +1,87 @@
-"""Python's handle on search.hpp. moves.pyi says what each method does."""
+"""Python's handle on search.hpp and exploring.hpp. moves.pyi says what each method does."""
 
+from cython.operator cimport dereference
 from libc.stdint cimport int64_t, uint64_t
 from libcpp cimport bool as flag
 from libcpp.memory cimport unique_ptr
+from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
+from supergenetree.evolution.kernel.probability cimport CladeGraph, CProcess, Division, Process
 from supergenetree.likelihood.kernel.core cimport Core, Fork, Pruning
 
+import numpy as np
 
-cdef extern from "search.hpp" namespace "sgt" nogil:
-    const double kWeightUnit
-    const int kNever
+from supergenetree.evolution.kernel.probability import DIVISION
 
-    cdef enum Event:
-        kLeaf
-    cdef struct Weights:
-        int duplication, loss, transfer
+
+cdef extern from "exploring.hpp" namespace "sgt" nogil:
     cdef struct Clock:
         double weight, spread
-    cdef struct Reach:
+        flag integrates
+    cdef struct Neighbourhood:
         int radius
-        double fall, margin
+        double cutoff, margin
         int refits
-        double closely
-    cdef cppclass Rival:
-        double gain
-        uint64_t topology
-    cdef struct Difference:
-        vector[Fork] forks
-        vector[Event] events
-    cdef struct Placed:
-        int species
-        Event event
-        int losses
-        flag transferred
-        double chance
-    cdef cppclass Penalty:
-        double for_events()
-        double for_clock()
-        vector[double] rootings() except +
-        vector[Placed] history() except +
+        double refine
+    cdef cppclass Prior:
+        void set_process(CProcess*)
+        const vector[int]& species()
+    cdef cppclass Clades:
+        double penalty_under(double) except +
+    cdef cppclass Fit:
+        double sequences
+    cdef cppclass Entry "sgt::Explored::Entry":
+        Fit weight
+        double left_length, right_length
+    cdef cppclass Explored:
+        Entry& operator[](int)
+        pair[CladeGraph, vector[int]] graph(const vector[int]&) except +
     cdef cppclass Search:
-        Penalty penalty
-        vector[Rival] rivals
-        Search(Pruning&, vector[int]&, vector[int]&, vector[double]&, Weights, Clock, vector[flag]&) except +
+        Prior prior
+        Clades clades
+        Explored explored
+        Search(Pruning&, vector[int]&, vector[double]&, Clock, double) except +
         double lnl()
         double score()
-        void catch_up() except +
-        void stir_all()
-        void free_all()
+        void fix(vector[flag]&) except +
+        void schedule_all(flag)
+        void start_noting() except +
+        void note_roots(double, int) except +
+        void refresh() except +
         flag reroot() except +
-        int regraft(Reach, flag, int64_t) except +
+        int regraft(Neighbourhood, flag, int64_t) except +
         flag rebuild(vector[Fork]&, vector[int]&) except +
-        Difference difference(Rival&) except +
+    cdef cppclass Explorer:
+        Explorer(Search&, uint64_t)
+        int explore(Neighbourhood, int, int64_t) except +
+        flag go_to_likeliest() except +
 
 
-cdef int _units(weight):
-    """At least one, so that of otherwise equal histories the shortest is taken."""
-    return kNever if weight is None else max(1, round(weight / kWeightUnit))
+cdef Neighbourhood _neighbourhood(near):
+    return Neighbourhood(near.radius, near.cutoff, near.margin, near.refits, near.refine)
 
 
 cdef class Moves:
-    cdef Core core  # the search works on it, so it must live as long
+    # The search works on these two, so they must live as long.
+    cdef Core core
+    cdef Process process
     cdef unique_ptr[Search] search
+    cdef unique_ptr[Explorer] explorer
 
     def __cinit__(
         self,
         Core core,
-        vector[int] species_parents,
-        vector[int] tip_species,
-        vector[double] tip_sites,
-        weights,
+        vector[int] species,
+        vector[double] sites,
         clock,
-        vector[flag] fixed,
+        double sequence_weight,
+        uint64_t seed,
     ):
-        duplication, loss, transfer = weights
+        cdef Clock own = Clock(clock[0], clock[1], clock[2])
         self.core = core
-        self.search.reset(
-            new Search(
-                core.pruning.get()[0],
-                species_parents,
-                tip_species,
-                tip_sites,
-                Weights(_units(duplication), _units(loss), _units(transfer)),
-                Clock(clock[0], clock[1]),
-                fixed,
-            )
-        )
+        self.search.reset(new Search(dereference(core.pruning), species, sites, own, sequence_weight))
+        self.explorer.reset(new Explorer(dereference(self.search), seed))
 
     @property
     def lnl(self):
@@ -96,57 +91,69 @@ cdef class Moves:
     def score(self):
         return self.search.get().score()
 
-    @property
-    def event_penalty(self):
-        return self.search.get().penalty.for_events()
+    def set_process(self, Process process not None):
+        self.process = process
+        self.search.get().prior.set_process(process.process.get())
 
-    @property
-    def clock_penalty(self):
-        return self.search.get().penalty.for_clock()
+    def clock_penalty(self, double spread):
+        return self.search.get().clades.penalty_under(spread)
 
-    def catch_up(self):
-        with nogil:
-            self.search.get().catch_up()
+    def fix(self, vector[flag] fixed):
+        self.search.get().fix(fixed)
+
+    def schedule_all(self):
+        self.search.get().schedule_all(True)
+
+    def start_noting(self):
+        self.search.get().start_noting()
+
+    def note_roots(self, double margin, int most):
+        self.search.get().note_roots(margin, most)
+
+    def refresh(self):
+        self.search.get().refresh()
 
     def reroot(self):
         return self.search.get().reroot()
 
-    def stir_all(self):
-        self.search.get().stir_all()
-
-    def free_all(self):
-        self.search.get().free_all()
-
-    def regraft(self, reach, flag take, int64_t steps):
-        cdef Reach how = Reach(reach.radius, reach.fall, reach.margin, reach.refits, reach.closely)
+    def regraft(self, near, flag take, int64_t steps):
+        cdef Neighbourhood own = _neighbourhood(near)
         cdef int moved
         with nogil:
-            moved = self.search.get().regraft(how, take, steps)
+            moved = self.search.get().regraft(own, take, steps)
         return moved
 
     def rebuild(self, forks, vector[int] new_nodes):
         cdef vector[Fork] wiring
-        cdef flag kept
         for node, left, right in forks:
             wiring.push_back(Fork(node, left, right))
+        return self.search.get().rebuild(wiring, new_nodes)
+
+    def explore(self, near, int most_visits, int64_t steps):
+        cdef Neighbourhood own = _neighbourhood(near)
+        cdef int visits
         with nogil:
-            kept = self.search.get().rebuild(wiring, new_nodes)
-        return kept
+            visits = self.explorer.get().explore(own, most_visits, steps)
+        return visits
 
-    def rivals(self):
-        cdef vector[Rival]* rivals = &self.search.get().rivals
-        return [(rivals.at(i).gain, rivals.at(i).topology) for i in range(rivals.size())]
+    def go_to_likeliest(self):
+        return self.explorer.get().go_to_likeliest()
 
-    def rootings(self):
-        return self.search.get().penalty.rootings()
-
-    def history(self):
-        cdef vector[Placed] placed = self.search.get().penalty.history()
-        return [(p.species, <int>p.event, p.losses, p.transferred, p.chance) for p in placed]
-
-    def difference(self, size_t rival):
-        cdef Difference found = self.search.get().difference(self.search.get().rivals.at(rival))
-        cdef vector[char] events
-        for event in found.events:
-            events.push_back(event)
-        return [(f.node, f.left, f.right) for f in found.forks], events.data()[: events.size()]
+    def explored(self, flag with_clock):
+        cdef Search* search = self.search.get()
+        cdef pair[CladeGraph, vector[int]] found = search.explored.graph(search.prior.species())
+        divisions = np.zeros(found.second.size(), DIVISION)
+        lengths = np.empty((found.second.size(), 2))
+        cdef Division[::1] rows = divisions
+        cdef double[:, ::1] pairs = lengths
+        cdef size_t at
+        for at in range(found.second.size()):
+            rows[at].clade = found.first.divisions[at].clade
+            rows[at].left = found.first.divisions[at].left
+            rows[at].right = found.first.divisions[at].right
+            rows[at].weight = found.first.divisions[at].weight
+            if not with_clock:
+                rows[at].weight = search.explored[found.second[at]].weight.sequences
+            pairs[at, 0] = search.explored[found.second[at]].left_length
+            pairs[at, 1] = search.explored[found.second[at]].right_length
+        return divisions, lengths

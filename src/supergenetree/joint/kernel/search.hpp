@@ -1,182 +1,252 @@
-// The moves of the search: regrafts, a new root, and a clade that a solver has rebuilt.
+// The moves of the search: regrafts, exchanges, a new root, and a clade that a solver has rebuilt.
 #pragma once
 
-#include <unordered_set>
-
 #include "editing.hpp"
+#include "explored.hpp"
 
 namespace sgt {
 
 // How widely a pass looks. All but `radius` and `refits` are in log units.
-struct Reach {
-    int radius;      // the most branches between a clade's place and a graft
-    double fall;     // a walk stops where no lower penalty could bring it within this
-    double margin;   // grafts that seem worse by less than this are refitted...
-    int refits;      // ...but only the best so many
-    double closely;  // and refitted more widely if they are then worse by less than this
-};
-
-// A tree one move away that was refitted: how to get there, and what that gains.
-struct Rival {
-    std::vector<Fork> forks;
-    int root;
-    double gain;
-    uint64_t topology;
-};
-
-// How a rival differs: each node that divides the genes anew, from the bottom up; and all events.
-struct Difference {
-    std::vector<Fork> forks;
-    std::vector<Event> events;
+struct Neighbourhood {
+    int radius;     // the most branches between a clade's place and a graft that fits worse
+    double cutoff;  // a walk stops where the sequences are this much worse
+    double margin;  // grafts that seem worse by less than this are refitted...
+    int refits;     // ...but only the best so many
+    double refine;  // and refitted more widely if they are then worse by less than this
 };
 
 class Search {
 public:
-    Penalty penalty;
-    std::vector<Rival> rivals;  // of the last pass
+    Prior prior;
+    Clades clades;
+    Explored explored;  // it notes every tree that is scored, once it has been started
 
-    // A `fixed` node lies inside a trusted clade: nothing is cut from or put on its branch.
-    Search(Pruning& pruning, const std::vector<int>& species_parents,
-           const std::vector<int>& tip_species, const std::vector<double>& tip_sites,
-           Weights weights, Clock clock, const std::vector<bool>& fixed)
-        : penalty(pruning.tree, species_parents, tip_species, tip_sites, weights, clock),
+    Search(Pruning& pruning, const std::vector<int>& species, const Numbers& sites, Clock clock,
+           double sequence_weight)
+        : prior(pruning.tree, species),
+          clades(pruning.tree, species, sites, clock),
+          explored(pruning.tree, clades),
           pruning_(pruning),
           tree_(pruning.tree),
-          editor_(pruning, penalty),
-          fixed_(fixed),
-          restless_(tree_.size(), true) {}
+          editor_(pruning, prior, clades),
+          sequence_weight_(sequence_weight),
+          fixed_(tree_.size(), false),
+          pending_(tree_.size(), true) {}
 
-    double lnl() const { return lnl_; }
-    double score() const { return lnl_ - penalty.total(); }
+    double lnl() const { return now_.lnl; }
+    double score() const { return now_.total(); }
+    int64_t steps() const { return pruning_.steps; }
+    const Topology& tree() const { return tree_; }
+
+    // A fixed node lies inside a trusted clade: nothing is cut from or put on its branch.
+    void fix(const std::vector<bool>& fixed) { fixed_ = fixed; }
+    void schedule(int node) { pending_[node] = true; }
+    void schedule_all(bool pending) { pending_.assign(tree_.size(), pending); }
+    void start_noting() { explored.anchor(now_.fit); }
 
     // To be called whenever something else has changed the tree, its lengths or its rates.
-    void catch_up() {
-        penalty.refresh_all();
-        lnl_ = pruning_.total_at(tree_.root);
-        visited_.insert(penalty.topology());
+    void refresh() {
+        clades.refresh_all();
+        prior.forget_all();
+        now_ = score_at(tree_[tree_.root].left);
+        if (explored.started()) explored.anchor(now_.fit);
+        visit();
     }
 
-    // Move the root to where the penalty is least. Returns whether it went to another branch.
+    // Move the root to where the score is highest. Returns whether it went to another branch.
     bool reroot() {
-        const std::vector<double> rises = penalty.rootings();
+        const Numbers gains = rootings();
         int best = tree_[tree_.root].left;
         for (int node = 0; node < tree_.size(); node++)
-            if (!fixed_[node] && rises[node] < rises[best] - 1e-6) best = node;
+            if (!fixed_[node] && gains[node] > gains[best] + 1e-6) best = node;
         const bool moves = tree_[best].parent != tree_.root;
-        for (int node = best; moves && node != tree_.root; node = tree_[node].parent) stir(node);
+        for (int node = best; moves && node != tree_.root; node = tree_[node].parent)
+            schedule_around(node);
+        const Editor::Mark start = editor_.mark();
         editor_.reroot(best);
-        editor_.keep();
+        accept(start, rerooted_score());
         return moves;
     }
 
-    void stir_all() { restless_.assign(tree_.size(), true); }
-    void free_all() { fixed_.assign(tree_.size(), false); }
+    // Note the other roots that are worse by less than `margin`, but at `most` so many.
+    void note_roots(double margin, int most) {
+        const Numbers gains = rootings();
+        std::vector<int> nodes;
+        for (int node = 0; node < tree_.size(); node++)
+            if (node != tree_.root && tree_[node].parent != tree_.root && gains[node] > -margin)
+                nodes.push_back(node);
+        std::stable_sort(nodes.begin(), nodes.end(),
+                         [&](int a, int b) { return gains[a] > gains[b]; });
+        nodes.resize(std::min<size_t>(nodes.size(), most));
+        for (int node : nodes) {
+            const Editor::Mark start = editor_.mark();
+            editor_.reroot(node);
+            explored.add(changed_since(start), fit_of(now_.lnl) - now_.fit);
+            editor_.undo(start);
+        }
+    }
 
-    // Try moves at each node that was stirred, as by a change near it, until the work reaches
-    // `steps`. Returns how many moved. If `take` is false none does, and only the rivals are noted.
-    int regraft(Reach reach, bool take, int64_t steps) {
+    // Try moves at each pending node, until the work reaches `steps`, and return how many were
+    // made. Unless `take`, none is, and their trees are only noted.
+    int regraft(Neighbourhood near, bool take, int64_t steps) {
         int moved = 0;
-        rivals.clear();
         for (int clade : tree_.postorder(tree_.root)) {
             if (pruning_.steps >= steps) break;
-            if (!restless_[clade]) continue;
-            restless_[clade] = false;
-            moved += swap_cousins(clade, reach, take);
-            if (clade != tree_.root && !fixed_[clade]) moved += regraft_clade(clade, reach, take);
+            if (!pending_[clade]) continue;
+            pending_[clade] = false;
+            moved += swap_cousins(clade, near, take);
+            if (clade != tree_.root && !fixed_[clade]) moved += regraft_clade(clade, near, take);
         }
         return moved;
     }
 
     // Give inner nodes new children, from the bottom up; refit them; keep that if the score rises.
     bool rebuild(const std::vector<Fork>& forks, const std::vector<int>& new_nodes) {
-        return try_forks(forks, new_nodes, kNever, 1, true);
+        const Editor::Mark start = editor_.mark();
+        editor_.rewire(forks, tree_.root);
+        for (int node : new_nodes) editor_.set_length(node, kNewLength);
+        return judge(start, INFINITY, 1, true);
     }
 
-    Difference difference(const Rival& rival) {
-        std::vector<uint64_t> divisions(tree_.size());
-        auto division = [&](int node) {
-            return scrambled(penalty[tree_[node].left].key) +
-                   scrambled(penalty[tree_[node].right].key);
-        };
-        for (int node = tree_.tips; node < tree_.size(); node++) divisions[node] = division(node);
+    // Go to another tree, whatever its score. The lengths are of each fork's two children.
+    void jump(const std::vector<Fork>& forks, const Numbers& lengths) {
         const Editor::Mark start = editor_.mark();
-        editor_.rewire(rival.forks, rival.root);
-        Difference difference{{}, penalty.events()};
-        for (int node : tree_.postorder(tree_.root))
-            if (!tree_.is_tip(node) && (division(node) != divisions[node] ||
-                                        std::any_of(rival.forks.begin(), rival.forks.end(),
-                                                    [&](auto& fork) { return fork.node == node; })))
-                difference.forks.push_back({node, tree_[node].left, tree_[node].right});
-        editor_.undo(start);
-        return difference;
+        editor_.rewire(forks, tree_.root);
+        for (size_t at = 0; at < forks.size(); at++) {
+            editor_.set_length(forks[at].left, lengths[2 * at]);
+            editor_.set_length(forks[at].right, lengths[2 * at + 1]);
+        }
+        const std::vector<int> nodes = editor_.rewired_since(start);
+        fit_forks(nodes);
+        const Score there = score_at(forks.back().left);
+        explored.revise(changed_since(start), there.fit - now_.fit);
+        accept(start, there);
     }
 
 private:
     static constexpr double kRoughly = 1, kTolerance = 0.05, kLeastGain = 0.02, kNewLength = 0.01;
+    // A gene that says little of its place fits far away as well as near, so such a walk goes on.
+    static constexpr double kFlat = 1;
+    static constexpr size_t kLongestWalk = 150;
+
+    struct Score {
+        double lnl;
+        Fit fit;
+        double prior;  // the log probability under the forest's model
+
+        double total() const { return fit.both + prior; }
+    };
 
     struct Graft {
         int target;
-        double length, promise;
+        double length, sequences, estimate;  // the gains before anything is refitted
     };
 
     Pruning& pruning_;
     const Topology& tree_;
     Editor editor_;
-    std::vector<bool> fixed_, restless_;
+    const double sequence_weight_;
+    std::vector<bool> fixed_, pending_;
     // Lengths follow the likelihood alone, so a refit can undo a move's gain under the clock. A
-    // tree that was left is never entered again, or the search could go round in circles.
-    std::unordered_set<uint64_t> visited_;
-    double lnl_ = 0;
+    // tree is entered again only at a higher score, or the search could go round in circles.
+    std::unordered_map<uint64_t, double> visited_;
+    Score now_{};
 
-    void accept(double lnl) {
-        lnl_ = lnl;
-        visited_.insert(penalty.topology());
+    Fit fit_of(double lnl) const {
+        return {sequence_weight_ * lnl - clades.clock_penalty(), sequence_weight_ * lnl};
+    }
+
+    Score score_at(int node) {
+        const double lnl = pruning_.total_at(node);
+        return {lnl, fit_of(lnl), prior.total_at(tree_[node].parent)};
+    }
+
+    Score rerooted_score() { return {now_.lnl, fit_of(now_.lnl), prior.total_at(tree_.root)}; }
+
+    Numbers rootings() {
+        Numbers gains = prior.rootings();
+        const Numbers rises = clades.rootings();
+        for (int node = 0; node < tree_.size(); node++) gains[node] -= now_.prior + rises[node];
+        gains[tree_.root] = -INFINITY;
+        return gains;
+    }
+
+    std::vector<int> changed_since(Editor::Mark start) {
+        return explored.changed(editor_.rewired_since(start));
+    }
+
+    void visit() {
+        double& best = visited_.try_emplace(clades.topology(), score()).first->second;
+        best = std::max(best, score());
+    }
+
+    bool is_better(const Score& other, double than) const {
+        const auto before = visited_.find(clades.topology());
+        return other.total() > than + kLeastGain &&
+               (before == visited_.end() || other.total() > before->second + kLeastGain);
+    }
+
+    void accept(Editor::Mark start, const Score& score) {
+        const std::vector<int> nodes = changed_since(start);
+        explored.add(nodes, score.fit - now_.fit);
+        explored.move(nodes, score.fit - now_.fit);
+        now_ = score;
+        visit();
         editor_.keep();
     }
 
     // Have the clades near a changed node regrafted again.
-    void stir(int node) {
+    void schedule_around(int node) {
         for (int step = 0; step < 3 && node >= 0; step++, node = tree_[node].parent) {
-            restless_[node] = true;
+            pending_[node] = true;
             for (int child : {tree_[node].left, tree_[node].right}) {
                 if (child < 0) continue;
-                restless_[child] = true;
+                pending_[child] = true;
                 if (!tree_.is_tip(child))
-                    restless_[tree_[child].left] = restless_[tree_[child].right] = true;
+                    pending_[tree_[child].left] = pending_[tree_[child].right] = true;
             }
         }
     }
 
-    // The forks are refitted only if their events weigh less than `extra` more than the old ones.
-    bool try_forks(const std::vector<Fork>& forks, const std::vector<int>& new_nodes, double extra,
-                   double closely, bool take) {
-        const double before = score(), events = penalty.for_events();
-        const Editor::Mark start = editor_.mark();
-        editor_.rewire(forks, tree_.root);
-        if (penalty.for_events() >= events + extra) return editor_.undo(start), false;
-        for (int node : new_nodes) editor_.set_length(node, kNewLength);
-        double lnl = 0;
-        for (int round = 0; round < 4; round++) {
-            double gain = 0;
-            for (const Fork& fork : forks) {
-                for (int child : {fork.left, fork.right})
-                    gain += editor_.fit_branch(child, kTolerance);
-            }
-            gain += editor_.fit_branch(forks.back().node, kTolerance);
-            lnl = pruning_.total_at(forks.back().left);
-            if (gain < 0.2 || lnl - penalty.total() + gain / 2 < before - closely) break;
+    // Several moves lead to one tree. It is fitted again only if it might be taken.
+    bool is_settled(const std::vector<int>& nodes, double prior_gain, bool take) const {
+        const std::optional<double> gain = explored.known_gain(nodes);
+        return gain && (!take || *gain + prior_gain < -0.5);
+    }
+
+    double fit_forks(const std::vector<int>& nodes) {
+        double gain = 0;
+        for (int node : nodes) {
+            for (int child : {tree_[node].left, tree_[node].right})
+                gain += editor_.fit_branch(child, kTolerance);
+            if (std::find(nodes.begin(), nodes.end(), tree_[node].parent) == nodes.end())
+                gain += editor_.fit_branch(node, kTolerance);
         }
-        const double gain = lnl - penalty.total() - before;
-        rivals.push_back({forks, tree_.root, gain, penalty.topology()});
-        if (!take || gain < kLeastGain || visited_.count(penalty.topology()))
+        return sequence_weight_ * gain;
+    }
+
+    // Refit what was rewired since `start`, unless the prior has fallen by `allowed` or more, and
+    // keep it if the score rises.
+    bool judge(Editor::Mark start, double allowed, double refine, bool take) {
+        const std::vector<int> rewired = editor_.rewired_since(start), nodes = changed_since(start);
+        const double prior_gain = prior.total_at(rewired.back()) - now_.prior;
+        if (prior_gain <= -allowed || is_settled(nodes, prior_gain, take))
             return editor_.undo(start), false;
-        for (const Fork& fork : forks) stir(fork.node);
-        return accept(lnl), true;
+        Score other;
+        for (int round = 0; round < 4; round++) {
+            const double gain = fit_forks(rewired);
+            other = score_at(tree_[rewired.back()].left);
+            if (gain < 0.2 || other.total() + gain / 2 < score() - refine) break;
+        }
+        explored.add(nodes, other.fit - now_.fit);
+        if (!take || !is_better(other, score())) return editor_.undo(start), false;
+        for (int node : rewired) schedule_around(node);
+        return accept(start, other), true;
     }
 
     // From ((a, b), (c, d)) to ((a, c), (b, d)) or ((a, d), (b, c)). This makes two duplications
     // one, or one two, where each of the two regrafts that it takes would lose.
-    bool swap_cousins(int node, const Reach& reach, bool take) {
+    bool swap_cousins(int node, const Neighbourhood& near, bool take) {
         const int left = tree_[node].left, right = tree_[node].right;
         if (left < tree_.tips || right < tree_.tips || fixed_[tree_[left].left] ||
             fixed_[tree_[right].left])
@@ -185,34 +255,39 @@ private:
                   d = tree_[right].right;
         // The more changes support the two pairs, the less is worth paying to part them.
         const double changes =
-            (tree_[left].length + tree_[right].length) * penalty[node].height.sites;
-        const double extra = reach.closely - changes / 5;
-        for (auto [one, other] : {std::pair{c, d}, std::pair{d, c}})
-            if (try_forks({{left, a, one}, {right, b, other}, {node, left, right}}, {left, right},
-                          std::max(extra, -0.5), reach.closely, take))
-                return true;
+            (tree_[left].length + tree_[right].length) * clades[node].height.sites;
+        const double allowed = std::max(near.refine - changes / 5, -0.5);
+        for (auto [one, other] : {std::pair{c, d}, std::pair{d, c}}) {
+            const Editor::Mark start = editor_.mark();
+            editor_.rewire({{left, a, one}, {right, b, other}, {node, left, right}}, tree_.root);
+            editor_.set_length(left, kNewLength), editor_.set_length(right, kNewLength);
+            if (judge(start, allowed, near.refine, take)) return true;
+        }
         return false;
     }
 
-    // Walk outwards from `origin`, where the clade was, and return the grafts that seem best.
-    // `saved` is how much lower the penalty is with the clade cut off: about the most to be gained.
-    std::vector<Graft> scout(int clade, int origin, double saved, const Reach& reach) {
+    // Walk outwards from `origin`, where the clade was, and return the grafts with the best first.
+    std::vector<Graft> try_grafts(int clade, int origin, const Neighbourhood& near) {
         struct Step {
             int node, from, distance;
         };
         std::vector<Graft> grafts;
+        double best_prior_gain = 0;
         for (std::vector<Step> steps{{origin, -1, 0}}; !steps.empty();) {
             const auto [node, from, distance] = steps.back();
             steps.pop_back();
             const int parent = tree_[node].parent;
             if (node != origin) {
                 const Peak peak = pruning_.try_graft(clade, node, kRoughly);
-                const double hope = peak.value - lnl_ + saved;
-                if (hope > -reach.margin) {
-                    double promise = hope - penalty.least_rise(clade, node);
-                    if (promise > -reach.margin) grafts.push_back({node, peak.length, promise});
-                }
-                if (hope < -reach.fall || distance >= reach.radius) continue;
+                const double sequences = sequence_weight_ * (peak.value - now_.lnl);
+                const double prior_gain = prior.with_graft(clade, node) - now_.prior;
+                const double clock = clades.clock.least(clades[clade].height, clades[node].height);
+                const double estimate = (fit_of(peak.value) - now_.fit).both - clock + prior_gain;
+                grafts.push_back({node, peak.length, sequences, estimate});
+                best_prior_gain = std::max(best_prior_gain, prior_gain);
+                if (sequences + best_prior_gain < -near.cutoff) continue;
+                if (distance >= near.radius && (sequences < -kFlat || grafts.size() > kLongestWalk))
+                    continue;
             }
             const bool from_below = from >= 0 && tree_[from].parent == node;
             if (!from_below && !tree_.is_tip(node) && !fixed_[tree_[node].left])
@@ -223,54 +298,80 @@ private:
                     steps.push_back({next, node, distance + 1});
         }
         std::stable_sort(grafts.begin(), grafts.end(),
-                         [](auto& a, auto& b) { return a.promise > b.promise; });
-        grafts.resize(std::min<size_t>(grafts.size(), reach.refits));
+                         [](auto& a, auto& b) { return a.estimate > b.estimate; });
         return grafts;
     }
 
-    // Refit around a new graft and the gap that it left. Returns the log-likelihood.
-    double refit(int clade, int target, int origin, double floor) {
+    // Refit around a new graft and the gap that it left.
+    Score refit(int clade, int target, int origin, double floor) {
         const int joint = tree_[clade].parent;
         double gain = 0;
         for (int node : {target, joint, origin, clade})
             gain += editor_.fit_branch(node, kTolerance);
-        double lnl = pruning_.total_at(clade);
-        if (lnl - penalty.total() + gain / 3 < floor) return lnl;
+        const Score rough = score_at(clade);
+        if (rough.total() + sequence_weight_ * gain / 3 < floor) return rough;
         const int uncle = joint == tree_.root ? -1 : tree_.sibling(joint);
         for (int node : {tree_[joint].parent, uncle, tree_[target].left, tree_[target].right,
                          target, joint, clade})
             editor_.fit_branch(node, kTolerance);
-        return pruning_.total_at(clade);
+        return score_at(clade);
     }
 
-    bool regraft_clade(int clade, const Reach& reach, bool take) {
+    bool regraft_clade(int clade, const Neighbourhood& near, bool take) {
         const int joint = tree_[clade].parent, origin = tree_.sibling(clade);
-        const double before = score(), penalty_before = penalty.total();
         const Editor::Mark whole = editor_.mark();
         editor_.prune(clade);
         const Editor::Mark pruned = editor_.mark();
+        const std::vector<Graft> grafts = try_grafts(clade, origin, near);
 
-        int best = -1;
-        double best_gain = kLeastGain, best_lnl = 0;
+        int best = -1, refits = 0;
+        Score best_score = now_;
         std::vector<std::pair<int, double>> best_lengths;
-        for (const Graft& graft : scout(clade, origin, penalty_before - penalty.total(), reach)) {
-            if (best >= 0 && graft.promise < best_gain - reach.margin) break;
+        for (const Graft& graft : grafts) {
+            if (score() + graft.estimate < best_score.total() - near.margin) break;
             editor_.graft(clade, joint, graft.target, graft.length);
-            const double lnl =
-                refit(clade, graft.target, origin, before + best_gain - reach.closely);
-            const double gain = lnl - penalty.total() - before;
-            rivals.push_back({editor_.forks_since(whole), tree_.root, gain, penalty.topology()});
-            if (take && gain > best_gain && !visited_.count(penalty.topology())) {
-                best = graft.target, best_gain = gain, best_lnl = lnl;
-                best_lengths = editor_.lengths_since(pruned);
+            const std::vector<int> nodes = changed_since(whole);
+            if (!is_settled(nodes, prior.total_at(joint) - now_.prior, take)) {
+                const Score other =
+                    refit(clade, graft.target, origin, best_score.total() - near.refine);
+                explored.add(nodes, other.fit - now_.fit);
+                if (take && is_better(other, best_score.total())) {
+                    best = graft.target, best_score = other;
+                    best_lengths = editor_.lengths_since(pruned);
+                }
+                refits++;
             }
             editor_.undo(pruned);
+            if (refits == near.refits) break;
         }
-        if (best < 0) return editor_.undo(whole), false;
+        if (best < 0) return editor_.undo(whole), exchange_clade(clade, grafts, near, take);
         editor_.graft(clade, joint, best, 0);
         for (auto [node, length] : best_lengths) editor_.set_length(node, length);
-        stir(origin), stir(joint);
-        return accept(best_lnl), true;
+        schedule_around(origin), schedule_around(joint);
+        return accept(whole, best_score), true;
+    }
+
+    bool holds(int above, int node) const {
+        while (node >= 0 && node != above) node = tree_[node].parent;
+        return node == above;
+    }
+
+    // Two copies of one species change places at no cost in events, where moving either one alone
+    // would cost a duplication and losses.
+    bool exchange_clade(int clade, const std::vector<Graft>& grafts, const Neighbourhood& near,
+                        bool take) {
+        int tried = 0;
+        for (const Graft& graft : grafts) {
+            const int other = graft.target;
+            if (clades[other].species != clades[clade].species || graft.sequences < -near.margin ||
+                graft.estimate > graft.sequences - 2 || holds(other, clade))
+                continue;
+            const Editor::Mark start = editor_.mark();
+            editor_.exchange(clade, other);
+            if (judge(start, near.refine, near.refine, take)) return true;
+            if (++tried == 2) break;
+        }
+        return false;
     }
 };
 

@@ -1,0 +1,119 @@
+"""The history that is reported for a gene tree, and how far drawn histories agree with it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from supergenetree.evolution.graphs import CladeGraph, clade_nodes
+from supergenetree.evolution.kernel.probability import Amalgamation
+from supergenetree.evolution.process import Process
+from supergenetree.formats.sitelh import Floats
+from supergenetree.trees.history import Event, History
+from supergenetree.trees.species import SpeciesIndex
+from supergenetree.trees.tree import Tree
+
+DRAWS = 500
+_FEW_DRAWS = 100  # enough to tell a doubtful branch from a fair one
+_BY_CHILDREN_THAT_STAY = (Event.SPECIATION, Event.TRANSFER, Event.DUPLICATION)
+
+
+class Placed(NamedTuple):
+    """A gene node, as traceback.hpp describes it."""
+
+    clade: int
+    division: int
+    parent: int
+    transferred: bool
+    branch: int
+    staying: int
+
+
+@dataclass(frozen=True, slots=True)
+class Reconciled:
+    """`placed` is the same history in the kernel's form, with the tree's nodes as its clades."""
+
+    history: History
+    placed: Sequence[Placed]
+
+
+@dataclass(frozen=True, slots=True)
+class Reconciler:
+    """For the rooted binary trees of one family."""
+
+    process: Process
+    species_of: Mapping[str, str]
+
+    def amalgamation(self, tree: Tree) -> Amalgamation:
+        """All the tree's histories, under the family's factors that suit it."""
+        graph = CladeGraph.of_tree(tree, self.species_of)
+        return self.process.amalgamation(graph, self.process.fit_factors(graph))
+
+    def reconcile(self, tree: Tree) -> Reconciled:
+        """The likeliest step each time, from the root down."""
+        nodes, species = clade_nodes(tree), self.process.species
+        placed = [Placed(nodes[one[0]], *one[1:]) for one in self.amalgamation(tree).likeliest()]
+        lca = SpeciesIndex(species).lca
+        branches, events, sorted_nodes = [0] * len(tree), [Event.LEAF] * len(tree), set()
+        for here in reversed(placed):
+            node, below = here.clade, [branches[child] for child in tree.children[here.clade]]
+            if not below:
+                branches[node] = self.process.branch_of[self.species_of[tree.names[node]]]
+                continue
+            events[node] = _BY_CHILDREN_THAT_STAY[here.staying]
+            branches[node] = here.branch if here.staying else lca(*below)
+            if not here.staying and branches[node] in below:
+                sorted_nodes.add(node)
+        history = History(
+            tree,
+            tuple(species.names[branch] for branch in branches),
+            tuple(events),
+            frozenset(here.clade for here in placed if here.transferred),
+            sorted_nodes=frozenset(sorted_nodes),
+        )
+        return Reconciled(history, placed)
+
+
+def with_supports(
+    reported: Reconciled, sums: Amalgamation, genes: Sequence[str], seed: int
+) -> History:
+    """From draws of `sums`, whose first clades are `genes`. The tree must be in postorder."""
+    tree, number = reported.history.tree.copy(), {gene: at for at, gene in enumerate(genes)}
+    placed = [
+        here if tree.children[here.clade] else here._replace(clade=number[tree.names[here.clade]])
+        for here in reported.placed
+    ]
+    branches, events, pairs = sums.supports(placed, DRAWS, seed)
+    confidences: list[float | None] = [None] * len(tree)
+    tree.supports = [""] * len(tree)
+    for here, branch, event in zip(reported.placed, branches, events, strict=True):
+        if tree.children[node := here.clade]:
+            confidences[node] = round(100 * event)
+            tree.supports[node] = "" if node == tree.root else str(round(100 * branch))
+    return replace(reported.history, tree=tree, confidences=tuple(confidences), pair_supports=pairs)
+
+
+def tree_of(
+    history: Sequence[tuple[int, int, int, bool, int, int]],
+    genes: Sequence[str],
+    lengths: Floats | None = None,
+) -> Tree:
+    """Its nodes are in the history's order, reversed. `lengths` are of each division's children."""
+    tree, last = Tree(), len(history) - 1
+    children: list[list[int]] = [[] for _ in history]
+    for place, (clade, division, parent, *_) in reversed(list(enumerate(history))):
+        length = None
+        if lengths is not None and place:
+            length = float(lengths[history[parent][1], int(place != parent + 1)])
+        tree.add(tuple(children[place]), genes[clade] if division < 0 else "", length)
+        if place:
+            children[parent].append(last - place)
+    return tree
+
+
+def likeliest_tree(sums: Amalgamation, genes: Sequence[str]) -> Tree:
+    """With rough supports."""
+    history = sums.likeliest()
+    tree = tree_of(history, genes)
+    branches, _, _ = sums.supports(history, _FEW_DRAWS, 1)
+    tree.supports = [str(round(100 * share)) for share in reversed(branches)]
+    return tree

@@ -1,0 +1,1 @@
+"""The compiled part of the model: inside and outside passes, and drawing histories."""

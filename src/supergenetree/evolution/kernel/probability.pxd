@@ -1,0 +1,55 @@
+from libc.stdint cimport uint8_t, uint64_t
+from libcpp cimport bool as flag
+from libcpp.memory cimport shared_ptr, unique_ptr
+from libcpp.vector cimport vector
+
+
+cdef extern from "supports.hpp" namespace "sgt" nogil:
+    cdef struct Split:
+        int state, one, other
+    cdef cppclass CStates "sgt::States":
+        vector[int] left, right, state_of
+        vector[vector[int]] clades
+        vector[uint64_t] bits
+        vector[Split] splits
+        void index() except +
+    cdef cppclass Parameters:
+        vector[double] duplication, loss, transfer, origination, shares
+    cdef cppclass CProcess "sgt::Process":
+        CProcess(shared_ptr[CStates], Parameters&) except +
+    cdef struct Division:
+        int clade, left, right
+        double weight
+    cdef cppclass CladeGraph:
+        vector[int] species
+        vector[Division] divisions
+    cdef cppclass Tally:
+        vector[double] observed, expected
+    cdef cppclass Counts:
+        Tally duplications, losses, transfers
+        vector[double] originations, splits
+    cdef cppclass CAmalgamation "sgt::Amalgamation":
+        CladeGraph graph
+        CAmalgamation(CProcess&, CladeGraph) except +
+        double log_total()
+        Counts count() except +
+    cdef struct Random:
+        uint64_t state
+    cdef struct Placed:
+        int clade, division, parent
+        flag transferred
+        int branch, staying
+    cdef cppclass Traceback:
+        Traceback(CAmalgamation&, Random*) except +
+        vector[Placed]& history() except +
+    cdef cppclass Supports:
+        vector[double] branches, events
+        vector[uint8_t] orthologues
+    cdef cppclass Draws:
+        Draws(int) except +
+        void add(vector[Placed]&) except +
+        Supports supports(vector[Placed]&) except +
+
+
+cdef class Process:
+    cdef unique_ptr[CProcess] process

@@ -1,0 +1,113 @@
+"""Python's handle on the headers beside it. probability.pyi says what each method does."""
+
+from cython.operator cimport dereference
+
+import numpy as np
+
+DIVISION = np.dtype(
+    [("clade", np.intc), ("left", np.intc), ("right", np.intc), ("weight", np.double)], align=True
+)
+
+
+cdef vector[double] _vector(const double[::1] values):
+    cdef vector[double] copy
+    copy.assign(&values[0], &values[0] + values.shape[0])
+    return copy
+
+
+cdef _array(vector[double]& values):
+    array = np.empty(values.size())
+    cdef double[::1] view = array
+    cdef size_t place
+    for place in range(values.size()):
+        view[place] = values[place]
+    return array
+
+
+cdef list _listed(vector[Placed]& history):
+    return [(p.clade, p.division, p.parent, p.transferred, p.branch, p.staying) for p in history]
+
+
+cdef class States:
+    cdef shared_ptr[CStates] states
+
+    def __cinit__(self, children, state_of, clades, bits, splits):
+        self.states.reset(new CStates())
+        cdef CStates* table = self.states.get()
+        table.left = [pair[0] if pair else -1 for pair in children]
+        table.right = [pair[1] if pair else -1 for pair in children]
+        table.state_of, table.clades, table.bits = state_of, clades, bits
+        for state, one, other in splits:
+            table.splits.push_back(Split(state, one, other))
+        table.index()
+
+
+cdef class Process:
+    def __cinit__(self, States states, const double[:, ::1] odds, origination, shares):
+        cdef Parameters parameters
+        parameters.duplication = _vector(odds[0])
+        parameters.loss = _vector(odds[1])
+        parameters.transfer = _vector(odds[2])
+        parameters.origination = _vector(origination)
+        if len(shares):
+            parameters.shares = _vector(shares)
+        self.process.reset(new CProcess(states.states, parameters))
+
+
+cdef class Amalgamation:
+    cdef Process process  # the sums refer to it, so it must live as long
+    cdef unique_ptr[CAmalgamation] sums
+
+    def __cinit__(self, Process process, vector[int] species, Division[::1] divisions):
+        cdef CladeGraph graph
+        graph.species = species
+        if divisions.shape[0]:
+            graph.divisions.assign(&divisions[0], &divisions[0] + divisions.shape[0])
+        self.process = process
+        self.sums.reset(new CAmalgamation(dereference(process.process), graph))
+
+    @property
+    def log_total(self):
+        return self.sums.get().log_total()
+
+    def count(self):
+        cdef Counts counts = self.sums.get().count()
+        observed = [
+            _array(counts.duplications.observed),
+            _array(counts.losses.observed),
+            _array(counts.transfers.observed),
+        ]
+        expected = [
+            _array(counts.duplications.expected),
+            _array(counts.losses.expected),
+            _array(counts.transfers.expected),
+        ]
+        return (
+            np.array(observed), np.array(expected), _array(counts.originations), _array(counts.splits)
+        )
+
+    def likeliest(self):
+        cdef unique_ptr[Traceback] traceback
+        traceback.reset(new Traceback(dereference(self.sums), NULL))
+        return _listed(traceback.get().history())
+
+    def draw(self, int count, uint64_t seed):
+        cdef Random random = Random(seed)
+        cdef unique_ptr[Traceback] traceback
+        traceback.reset(new Traceback(dereference(self.sums), &random))
+        return [_listed(traceback.get().history()) for _ in range(count)]
+
+    def supports(self, reported, int count, uint64_t seed):
+        cdef vector[Placed] history
+        for clade, division, parent, transferred, branch, staying in reported:
+            history.push_back(Placed(clade, division, parent, transferred, branch, staying))
+        cdef Random random = Random(seed)
+        cdef unique_ptr[Traceback] traceback
+        cdef unique_ptr[Draws] draws
+        traceback.reset(new Traceback(dereference(self.sums), &random))
+        draws.reset(new Draws(self.sums.get().graph.species.size()))
+        for _ in range(count):
+            draws.get().add(traceback.get().history())
+        cdef Supports found = draws.get().supports(history)
+        pairs = (<char*>found.orthologues.data())[: found.orthologues.size()]
+        return found.branches, found.events, pairs

@@ -1,0 +1,258 @@
+// The probability of a gene tree under duplication, loss, transfer and lineage sorting.
+//
+// A gene lineage's state is a set of species: those that it leaves genes in if none is lost. In a
+// clade of the species tree it may duplicate, or send a copy to a branch that is neither above nor
+// below. Otherwise it ends as a gene or splits in two, and one of the two sides may be lost.
+// docs/model.md has the formulas, and states.py makes the states.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace sgt {
+
+using Numbers = std::vector<double>;
+
+struct Split {
+    int state, one, other;
+};
+
+// The species tree in postorder, and the states with the smaller first.
+struct States {
+    std::vector<int> left, right;          // of each branch; -1 at a species
+    std::vector<int> state_of;             // of each branch
+    std::vector<std::vector<int>> clades;  // of each state: the branches that make it up
+    std::vector<uint64_t> bits;            // of each state: its species, folded into one word
+    std::vector<Split> splits;             // in the order of their states
+
+    std::vector<int> first_split, lowest;
+
+    // To be called once the members above are filled in.
+    void index() {
+        first_split.assign(size() + 1, 0);
+        for (const Split& split : splits) first_split[split.state + 1]++;
+        for (int state = 0; state < size(); state++) first_split[state + 1] += first_split[state];
+        for (int branch = 0; branch < branches(); branch++)
+            lowest.push_back(left[branch] < 0 ? branch : lowest[left[branch]]);
+    }
+
+    int size() const { return clades.size(); }
+    int branches() const { return left.size(); }
+    int branch_of(int state) const { return clades[state].size() == 1 ? clades[state][0] : -1; }
+    bool covers(int above, int below) const { return lowest[above] <= below && below <= above; }
+    bool apart(int a, int b) const { return !covers(a, b) && !covers(b, a); }
+};
+
+// By branch, the odds of each event and the chance that a family starts there; by split, its share
+// of its state's splits.
+struct Parameters {
+    Numbers duplication, loss, transfer, origination, shares;
+};
+
+// A gene clade's probability from each state; or, for an outside, that of the rest of the tree.
+struct Partial {
+    Numbers in;
+    Numbers away;  // by branch: the sum over the branches that it can send a copy to
+    double log_scale = 0;
+    uint64_t bits = 0;  // the clade's species
+};
+
+class Process {
+public:
+    // The chances that a split is taken and leaves genes on both of its sides, or on just one.
+    struct Outcome {
+        double both, only_one, only_other;
+    };
+
+    std::shared_ptr<const States> states;
+    std::vector<Outcome> outcomes;
+    Numbers duplicate, send, stay, start;  // by branch; `send` is to one given recipient
+    Numbers recipients;                    // by branch, how many it has
+    bool transfers;
+
+    Process(std::shared_ptr<const States> table, const Parameters& odds)
+        : states(table), start(odds.origination), recipients(table->branches()) {
+        const States& s = *states;
+        sum_apart([](int) { return 1.0; }, recipients);
+        for (int branch = 0; branch < s.branches(); branch++) {
+            const double transfer = recipients[branch] ? odds.transfer[branch] : 0;
+            stay.push_back(1 / (1 + odds.duplication[branch] + transfer));
+            duplicate.push_back(odds.duplication[branch] * stay[branch]);
+            send.push_back(transfer * stay[branch] / std::max(recipients[branch], 1.0));
+        }
+        transfers = *std::max_element(send.begin(), send.end()) > 0;
+        Numbers lost(s.size(), 1);
+        for (int state = 0; state < s.size(); state++)
+            for (int branch : s.clades[state]) lost[state] *= odds.loss[branch];
+        for (size_t k = 0; k < s.splits.size(); k++) {
+            const auto [state, one, other] = s.splits[k];
+            const int branch = s.branch_of(state);
+            const double both =
+                odds.shares[k] * (branch < 0 ? 1 : stay[branch]) / (1 + lost[one] + lost[other]);
+            outcomes.push_back({both, both * lost[other], both * lost[one]});
+        }
+    }
+
+    void clear(Partial& partial) const {
+        partial.in.assign(states->size(), 0);
+        partial.log_scale = 0, partial.bits = 0;
+    }
+
+    void gene(int species, Partial& inside) const {
+        const int state = states->state_of[species];
+        clear(inside);
+        inside.in[state] = stay[species], inside.bits = states->bits[state];
+        add_losses(inside);
+    }
+
+    // Add the chance that an event in each state gives these two clades.
+    void add_events(const Partial& a, const Partial& b, double factor, Partial& inside) const {
+        const States& s = *states;
+        inside.bits = a.bits | b.bits;
+        for (int state = 0; state < s.size(); state++) {
+            if (!may_hold(state, a.bits) || !may_hold(state, b.bits)) continue;
+            double sum = 0;
+            for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++)
+                sum += speciation(k, a, b) + speciation(k, b, a);
+            inside.in[state] += factor * sum;
+        }
+        for (int branch = 0; branch < s.branches(); branch++) {
+            double sum = duplication(branch, a, b);
+            if (transfers) sum += transfer(branch, a, b) + transfer(branch, b, a);
+            inside.in[s.state_of[branch]] += factor * sum;
+        }
+    }
+
+    double speciation(int k, const Partial& a, const Partial& b) const {
+        return outcomes[k].both * a.in[states->splits[k].one] * b.in[states->splits[k].other];
+    }
+    // Either copy may become either clade.
+    double duplication(int branch, const Partial& a, const Partial& b) const {
+        const int state = states->state_of[branch];
+        return 2 * duplicate[branch] * a.in[state] * b.in[state];
+    }
+    double transfer(int branch, const Partial& staying, const Partial& leaving) const {
+        return send[branch] * staying.in[states->state_of[branch]] * leaving.away[branch];
+    }
+
+    // Finish an inside: let losses come before its first event, and scale it.
+    void add_losses(Partial& inside) const {
+        const States& s = *states;
+        double* in = inside.in.data();
+        const double most = *std::max_element(in, in + s.size()), scale = 1 / most;
+        for (int state = 0; state < s.size(); state++) {
+            if (!may_hold(state, inside.bits)) continue;
+            double sum = in[state] * scale;
+            for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++)
+                sum += outcomes[k].only_one * in[s.splits[k].one] +
+                       outcomes[k].only_other * in[s.splits[k].other];
+            in[state] = sum > 0 ? std::max(sum, kLeast) : 0;
+        }
+        inside.log_scale += std::log(most);
+        if (transfers) sum_apart([&](int branch) { return in[s.state_of[branch]]; }, inside.away);
+    }
+
+    void join(const Partial& a, const Partial& b, Partial& inside) const {
+        clear(inside);
+        inside.log_scale = a.log_scale + b.log_scale;
+        add_events(a, b, 1, inside);
+        add_losses(inside);
+    }
+
+    // The chance of a whole tree, without its scale.
+    double from_the_start(const Partial& inside) const {
+        double sum = 0;
+        for (int branch = 0; branch < states->branches(); branch++)
+            sum += start[branch] * inside.in[states->state_of[branch]];
+        return sum;
+    }
+
+    void root_outside(double factor, Partial& outside) const {
+        clear(outside);
+        for (int branch = 0; branch < states->branches(); branch++)
+            outside.in[states->state_of[branch]] = factor * start[branch];
+    }
+
+    // Add to a clade's outside what its parent's and its sibling give.
+    void add_outside(const Partial& above, const Partial& sibling, double factor,
+                     Partial& outside) const {
+        const States& s = *states;
+        const double* beside = sibling.in.data();
+        double* out = outside.in.data();
+        for (int state = 0; state < s.size(); state++) {
+            if (!above.in[state] || !may_hold(state, sibling.bits)) continue;
+            for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++) {
+                const double weight = factor * above.in[state] * outcomes[k].both;
+                out[s.splits[k].one] += weight * beside[s.splits[k].other];
+                out[s.splits[k].other] += weight * beside[s.splits[k].one];
+            }
+        }
+        auto sent_from = [&](int branch) {
+            return send[branch] * above.in[s.state_of[branch]] * beside[s.state_of[branch]];
+        };
+        if (transfers) sum_apart(sent_from, arriving_);
+        for (int branch = 0; branch < s.branches(); branch++) {
+            const int state = s.state_of[branch];
+            double sum = 2 * duplicate[branch] * beside[state] * above.in[state];
+            if (transfers)
+                sum += send[branch] * sibling.away[branch] * above.in[state] + arriving_[branch];
+            out[state] += factor * sum;
+        }
+    }
+
+    // Finish an outside: carry it through the losses that come before the clade's first event.
+    void pass_losses(Partial& outside) const {
+        double* out = outside.in.data();
+        for (int k = outcomes.size() - 1; k >= 0; k--) {
+            const auto [state, one, other] = states->splits[k];
+            out[one] += out[state] * outcomes[k].only_one;
+            out[other] += out[state] * outcomes[k].only_other;
+        }
+    }
+
+    // The log probability of the tree in which two clades join below an outside.
+    double meet(const Partial& outside, const Partial& a, const Partial& b) const {
+        clear(events_);
+        add_events(a, b, 1, events_);
+        double sum = 0;
+        for (int state = 0; state < states->size(); state++)
+            sum += outside.in[state] * events_.in[state];
+        return std::log(std::max(sum, 1e-300)) + outside.log_scale + a.log_scale + b.log_scale;
+    }
+
+private:
+    // Hundreds of losses in a row must not make a tree impossible.
+    static constexpr double kLeast = 1e-90;
+
+    mutable Numbers within_, arriving_;
+    mutable Partial events_;
+
+    // A quick test that spares most states. Without transfers a state must have all the species.
+    bool may_hold(int state, uint64_t species) const {
+        const uint64_t held = species & states->bits[state];
+        return transfers ? held : held == species;
+    }
+
+    // For each branch, the sum of a value over the branches that are neither above nor below it.
+    template <typename ValueAt>
+    void sum_apart(ValueAt value_at, Numbers& sums) const {
+        const States& s = *states;
+        within_.resize(s.branches()), sums.resize(s.branches());
+        for (int branch = 0; branch < s.branches(); branch++) {
+            within_[branch] = value_at(branch);
+            if (s.left[branch] >= 0)
+                within_[branch] += within_[s.left[branch]] + within_[s.right[branch]];
+        }
+        sums.back() = 0;
+        for (int branch = s.branches() - 1; branch >= 0; branch--) {
+            if (s.left[branch] < 0) continue;
+            sums[s.left[branch]] = sums[branch] + within_[s.right[branch]];
+            sums[s.right[branch]] = sums[branch] + within_[s.left[branch]];
+        }
+    }
+};
+
+}  // namespace sgt

@@ -1,0 +1,128 @@
+"""Making one rooted binary species tree of whatever the user gave, which may be nothing."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from supergenetree.errors import InputError, some
+from supergenetree.evolution.evidence import Evidence
+from supergenetree.evolution.quartets import Votes
+from supergenetree.evolution.species_edits import (
+    branch_beside,
+    named_after,
+    outgroup_in,
+    rooted_as,
+    with_geneless,
+)
+from supergenetree.evolution.species_likelihood import SURE, Root, polished, rooted_above, roots_of
+from supergenetree.evolution.species_search import resolved
+from supergenetree.trees.compare import branch_keys, clade_keys
+from supergenetree.trees.edit import restrict
+from supergenetree.trees.species import Rooting, SpeciesTree
+from supergenetree.trees.tree import Tree
+
+_FEWEST_FAMILIES = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Settled:
+    """`given` has the keys of the user's own branches, among the species that have genes."""
+
+    species: SpeciesTree
+    given: frozenset[int]
+    lines: tuple[str, ...] = ()
+    root_support: int | None = None
+
+
+def needs_families(species: SpeciesTree, present: Collection[str], outgroup: str | None) -> bool:
+    """Whether the families must be heard before there is a tree to search them under."""
+    tree = restrict(species.given, present)
+    rootless = species.rooting in (Rooting.UNROOTED, Rooting.ABSENT) and not outgroup
+    return len(present) > 2 and (rootless or any(len(below) > 2 for below in tree.children))
+
+
+def require_families(species: SpeciesTree, counts: Sequence[int]) -> None:
+    """`counts` are the families' numbers of species."""
+    least = min(4, len(species.given.leaves()))
+    enough = sum(count >= least for count in counts)
+    if species.rooting is Rooting.ABSENT and least > 2 and enough < _FEWEST_FAMILIES:
+        raise InputError(
+            f"too few families to infer a species tree: {enough} with {least} species or more, "
+            f"where {_FEWEST_FAMILIES} are needed and dozens are better; give --species"
+        )
+
+
+def smaller_side(tree: Tree, node: int) -> str:
+    below = set(tree.leaf_names_below(node))
+    rest = set(tree.leaf_names()) - below
+    return some(sorted(below if len(below) <= len(rest) else rest), 4)
+
+
+def _root_line(tree: Tree, roots: Sequence[Root]) -> str:
+    best, *others = roots
+    line = (
+        f"the species tree had no root, so the genes put the root between "
+        f"[{smaller_side(tree, best.node)}] and the rest, with support {best.support} of 100"
+    )
+    if others:
+        listed = (f"[{smaller_side(tree, root.node)}] at {root.support}" for root in others[:3])
+        line += f"; next best: {'; '.join(listed)}"
+    return line + "; that is not sure, and --outgroup settles it" * (best.support < SURE)
+
+
+def _most_central(tree: Tree, nodes: Sequence[int]) -> list[int]:
+    sizes: list[int] = []
+    for children in tree.children:
+        sizes.append(sum(sizes[child] for child in children) or 1)
+    return sorted(nodes, key=lambda node: abs(2 * sizes[node] - sizes[-1]))
+
+
+def _possible_roots(tree: Tree, given: Tree, rootless: bool) -> list[int]:
+    """Anywhere; or, if the top of a rooted tree is a polytomy, within that."""
+    clades, inside = set(clade_keys(given)[:-1]), [False] * len(tree)
+    for node, key in reversed(list(enumerate(clade_keys(tree)))):
+        for child in tree.children[node]:
+            inside[child] = not rootless and (inside[node] or key in clades)
+    return _most_central(tree, [node for node in range(tree.root) if not inside[node]])
+
+
+def settle(
+    species: SpeciesTree,
+    present: Collection[str],
+    families: Sequence[Evidence],
+    outgroup: str | None,
+    transfers: bool,
+) -> Settled:
+    """`families` were searched without a species tree. `present` are those with genes."""
+    tree = given = restrict(species.given, present)
+    vouched, lines, support = frozenset(branch_keys(given)), list[str](), None
+    rootless = species.rooting in (Rooting.UNROOTED, Rooting.ABSENT)
+    votes = Votes([family.parts for family in families], tree.leaf_names())
+    rootings = [family.rootings for family in families]
+
+    def best_roots(tree: Tree) -> list[Root]:
+        allowed = _possible_roots(tree, given, rootless)
+        return roots_of(tree, allowed, votes, rootings, transfers)
+
+    if is_open := any(len(children) > 2 for children in given.children):
+        tree = resolved(given, votes)
+    seeks_root = bool(families) and (rootless or len(given.children[given.root]) > 2)
+    if is_open and families:
+        start = rooted_above(tree, best_roots(tree)[0].node) if seeks_root else tree
+        tree = polished(start, vouched, votes, [family.trees for family in families], transfers)
+    # Species with no gene are put back under the root that they came with.
+    whole = with_geneless(rooted_as(tree, given) if rootless else tree, species.tree)
+    if outgroup:
+        node, is_clade = branch_beside(whole, outgroup_in(species, outgroup), whole.leaf_names())
+        if not is_clade:
+            lines.append(
+                "no branch of the species tree parts the outgroup from the rest, so it is rooted "
+                f"on the nearest: [{smaller_side(whole, node)}]"
+            )
+        whole = rooted_above(whole, node)
+    elif seeks_root:
+        roots = best_roots(tree)
+        whole, support = rooted_as(whole, rooted_above(tree, roots[0].node)), roots[0].support
+        lines.append(_root_line(tree, roots))
+    elif rootless and len(present) > 2:
+        lines.append("the species tree had no root, and no family bears on it: give --outgroup")
+    return Settled(named_after(whole, species), vouched, tuple(lines), support)

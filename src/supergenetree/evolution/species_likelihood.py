@@ -1,0 +1,171 @@
+"""Comparing species trees by the families' probability: for doubtful branches, and the root."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from supergenetree.evolution.graphs import CladeGraph
+from supergenetree.evolution.learning import fitted_process
+from supergenetree.evolution.model import DUPLICATION, LOSS, TRANSFER, EventWeights, default_model
+from supergenetree.evolution.process import Process
+from supergenetree.evolution.quartets import Votes
+from supergenetree.evolution.species_search import Poll, interchanged, polls_of
+from supergenetree.evolution.states import StateTable
+from supergenetree.formats.sitelh import Floats
+from supergenetree.trees.compare import branch_keys
+from supergenetree.trees.edit import reroot
+from supergenetree.trees.tree import Tree
+
+SURE = 95
+_RAREST_SPLIT = 5e-3  # coarse, since many trees are tried
+_SORTING = 0.01, 0.1, 0.3  # the least, that of a branch with no votes, and the most
+_STEPS, _MOST_PASSES = 4, 4
+_LEAST_GAIN = 5  # log units; a clock that is a little false can give less
+_NEAR, _FINALISTS = 3, 5  # branches from the best root so far; roots
+_RESAMPLINGS = 1000
+
+
+class _Judge:
+    """Gives every branch the same odds of events, so that it favours no tree."""
+
+    def __init__(
+        self, species: Tree, votes: Votes, graphs: Sequence[CladeGraph], transfers: bool
+    ) -> None:
+        keys, self._graphs = branch_keys(species), graphs
+        self._sorting = {
+            keys[poll.quartet.node]: min(poll.families[1:]) / (poll.families[0] + 3)
+            for poll in polls_of(species, votes)
+        }
+        self._odds = np.array([DUPLICATION, LOSS, TRANSFER * transfers])
+        for _ in range(_STEPS):
+            process = self.process(species)
+            counts = [process.count(graph, np.ones(3)) for graph in graphs]
+            observed = sum(one.observed.sum(axis=1) for one in counts)
+            self._odds *= (observed + 0.1) / (sum(one.expected.sum(axis=1) for one in counts) + 0.1)
+        self._factors = [process.next_factors(one, np.ones(3)) for one in counts]
+
+    def process(self, species: Tree) -> Process:
+        least, usual, most = _SORTING
+        sorting = [min(max(self._sorting.get(k, usual), least), most) for k in branch_keys(species)]
+        duplication, loss, transfer = self._odds.tolist()
+        model = default_model(species).with_all(
+            duplication=duplication, loss=loss, transfer=transfer
+        )
+        table = StateTable(species, sorting, _RAREST_SPLIT)
+        return Process(model.with_sorting(sorting), EventWeights(), table)
+
+    def total(self, species: Tree) -> float:
+        return float(_totals(self.process(species), self._graphs, self._factors).sum())
+
+
+def _totals(process: Process, graphs: Sequence[CladeGraph], factors: Sequence[Floats]) -> Floats:
+    pairs = zip(graphs, factors, strict=True)
+    return np.array([process.amalgamation(graph, own).log_total for graph, own in pairs])
+
+
+def polished(
+    species: Tree,
+    given: Container[int],
+    votes: Votes,
+    graphs: Sequence[CladeGraph],
+    transfers: bool,
+) -> Tree:
+    """Branches that are not `given`, and that the votes leave in doubt, go the likeliest way.
+
+    Duplications, losses and transfers hide quartets from the votes, and speak here.
+    """
+    judge, tried = _Judge(species, votes, graphs, transfers), set[tuple[int, int, int]]()
+    for _ in range(_MOST_PASSES):
+        keys, now = branch_keys(species), judge.total(species)
+        doubtful: list[Poll] = []
+        for poll in polls_of(species, votes):
+            around = keys[poll.quartet.first], keys[poll.quartet.second], keys[poll.quartet.third]
+            if keys[poll.quartet.node] not in given and around not in tried and poll.support < SURE:
+                doubtful.append(poll)
+                tried.add(around)
+        changes = [(poll.quartet, way) for poll in doubtful for way in (1, 2)]
+        gains = {change: judge.total(interchanged(species, [change])) - now for change in changes}
+        changes = sorted((c for c in changes if gains[c] > _LEAST_GAIN), key=lambda c: -gains[c])
+        if not changes:
+            break
+        species = interchanged(species, changes)
+    return species
+
+
+@dataclass(frozen=True, slots=True)
+class Root:
+    """On the branch above `node`. `support` is in percent."""
+
+    node: int
+    support: int
+
+
+def rooted_above(species: Tree, node: int) -> Tree:
+    return species if node in species.children[species.root] else reroot(species, node)
+
+
+def _wins(totals: Floats) -> Floats:
+    """Each row's share of the resampled forests, held back where the families are few."""
+    roots, families = totals.shape
+    if not families:
+        return np.zeros(roots)
+    draws = np.random.default_rng(1).multinomial(families, [1 / families] * families, _RESAMPLINGS)
+    sums = draws @ totals.T
+    weights = np.exp(sums - sums.max(axis=1, keepdims=True))
+    shares = (weights / weights.sum(axis=1, keepdims=True)).mean(axis=0)
+    return np.asarray(shares * families / (families + 1))
+
+
+def _around(species: Tree, node: int, steps: int) -> set[int]:
+    parents, reached = species.parents(), {node}
+    for _ in range(steps):
+        for here in reached - {species.root}:
+            reached |= {parents[here], *species.children[here], *species.children[parents[here]]}
+    return reached
+
+
+def roots_of(
+    species: Tree,
+    allowed: Sequence[int],
+    votes: Votes,
+    rootings: Sequence[CladeGraph],
+    transfers: bool,
+) -> list[Root]:
+    """The best few of the `allowed` roots, the best first. The search starts at the first allowed.
+
+    Half of a root's support is what it has with the clock's word on each gene tree's root. Lineages
+    of different rates can deceive the clock, so the other half is from duplications alone.
+    """
+    judge, rough = _Judge(species, votes, rootings, transfers), dict[int, float]()
+    best, keys = allowed[0], branch_keys(species)
+    candidates = set({keys[node]: node for node in reversed(allowed)}.values())
+    while untried := sorted(candidates.intersection(_around(species, best, _NEAR)) - rough.keys()):
+        rough |= {node: judge.total(rooted_above(species, node)) for node in untried}
+        best = max(rough, key=rough.__getitem__)
+    finalists = sorted(rough, key=lambda node: -rough[node])[:_FINALISTS]
+    copied = [at for at, graph in enumerate(rootings) if graph.has_copies]
+    unweighted = [rootings[at].unweighted() for at in copied]
+    with_clock, without = [], []
+    for node in finalists:
+        process, factors = fitted_process(judge.process(rooted_above(species, node)), rootings)
+        with_clock.append(_totals(process, rootings, factors))
+        without.append(_totals(process, unweighted, [factors[at] for at in copied]))
+    supports = 50 * (_wins(np.array(with_clock)) + _wins(np.array(without)))
+    order = np.argsort(-supports, kind="stable").tolist()
+    return [Root(finalists[at], int(supports[at])) for at in order]
+
+
+def better_root(
+    species: Tree, votes: Votes, rootings: Sequence[CladeGraph], transfers: bool
+) -> Root | None:
+    """A root beside the given one, if the families are sure of it."""
+    top = species.children[species.root]
+    beside = [child for node in top for child in species.children[node]]
+    if sum(graph.has_copies for graph in rootings) * (100 - SURE) < SURE / 2 or not beside:
+        return None
+    judge = _Judge(species, votes, rootings, transfers)
+    if max(judge.total(reroot(species, node)) for node in beside) < judge.total(species):
+        return None
+    best = roots_of(species, [top[0], *beside], votes, rootings, transfers)[0]
+    return best if best.node not in top and best.support >= SURE else None

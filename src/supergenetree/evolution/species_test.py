@@ -1,0 +1,135 @@
+"""What the families say of a species tree: each branch's votes, and the tree that they support."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from supergenetree.errors import some
+from supergenetree.evolution.evidence import Evidence
+from supergenetree.evolution.findings import Alternative, BranchTest
+from supergenetree.evolution.quartets import Votes
+from supergenetree.evolution.species_choice import Settled, smaller_side
+from supergenetree.evolution.species_edits import named_after, rooted_as, with_geneless
+from supergenetree.evolution.species_likelihood import SURE, better_root
+from supergenetree.evolution.species_search import Poll, mended, polls_of
+from supergenetree.trees.compare import branch_keys, clade_keys
+from supergenetree.trees.edit import reroot, restrict, subtree
+from supergenetree.trees.species import Rooting, SpeciesTree
+from supergenetree.trees.tree import Tree
+
+_LEAST_SHOWN = 90  # the support below which a polytomy's resolution is written as open
+
+
+@dataclass(frozen=True, slots=True)
+class Tested:
+    """A species tree, and the votes on its branches by the name of the node below."""
+
+    species: SpeciesTree
+    tests: dict[str, BranchTest]
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """with_supports: the supported tree as it is written, with what is unresolved left open.
+    doubts: the chance of being wrong, by key, of the branches that the genes alone chose.
+    """
+
+    settled: Tested
+    supported: Tested
+    with_supports: Tree
+    doubts: dict[int, float]
+    lines: tuple[str, ...]
+
+
+def _test(tree: Tree, poll: Poll) -> BranchTest:
+    quartet = poll.quartet
+
+    def alternative(way: int) -> Alternative:
+        tops = quartet.first if way == 1 else quartet.second, quartet.third
+        species = sorted(name for top in tops for name in tree.leaf_names_below(top))
+        return Alternative(tuple(species), poll.families[way])
+
+    alternatives = alternative(poll.rival), alternative(3 - poll.rival)
+    return BranchTest(poll.families[0], alternatives, poll.disputed)
+
+
+def _tested(species: SpeciesTree, tree: Tree, polls: Sequence[Poll]) -> Tested:
+    return Tested(species, {tree.names[poll.quartet.node]: _test(tree, poll) for poll in polls})
+
+
+def _disputes(tree: Tree, polls: Sequence[Poll]) -> Iterator[str]:
+    for poll in (poll for poll in polls if poll.disputed):
+        node, test = poll.quartet.node, _test(tree, poll)
+        (rival, third), joins = test.alternatives, sorted(tree.leaf_names_below(node))
+        yield (
+            f"the genes dispute the species tree's branch {tree.names[node]}, which joins "
+            f"[{some(joins, 8)}]: of {test.informative} informative families {test.agreeing} agree "
+            f"with it, {rival.families} join [{some(rival.species, 8)}], and {third.families} "
+            "take the third way"
+        )
+
+
+def _with_supports(
+    whole: Tree, present: set[str], supports: dict[int, int], given: SpeciesTree
+) -> Tree:
+    """A branch that resolves a polytomy is kept only if the genes are fairly sure of it."""
+    tree, vouched = whole.copy(), set(clade_keys(given.given))
+    keys, clades = branch_keys(whole, present), clade_keys(whole)
+    is_open = [False] * len(tree)
+    for node, children in enumerate(whole.children):
+        support = supports.get(keys[node]) if children else None
+        tree.supports[node] = "" if support is None else str(support)
+        tree.names[node] = "" if children else tree.names[node]
+        parts = (tree.children[child] if is_open[child] else (child,) for child in children)
+        tree.children[node] = tuple(child for part in parts for child in part)
+        resolves = given.rooting is not Rooting.ABSENT and clades[node] not in vouched
+        is_open[node] = bool(given.polytomies and resolves and (support or 0) < _LEAST_SHOWN)
+    return subtree(tree, tree.root)
+
+
+def judge_species_tree(
+    given: SpeciesTree,
+    settled: Settled,
+    present: set[str],
+    families: Sequence[Evidence],
+    transfers: bool,
+    tests_root: bool,
+) -> Verdict:
+    species = supported = settled.species
+    tree = best = restrict(species.tree, present)
+    votes = Votes([family.parts for family in families], tree.leaf_names())
+    polls = best_polls = polls_of(tree, votes)
+    lines, whole = list(_disputes(tree, polls)), species.tree
+    if lines:
+        whole = with_geneless(best := mended(tree, votes), species.tree)
+    if root := tests_root and better_root(best, votes, [f.rootings for f in families], transfers):
+        lines.append(
+            f"the genes dispute where the species tree is rooted: they part "
+            f"[{smaller_side(best, root.node)}] from the rest first, at {root.support} of 100"
+        )
+        whole = rooted_as(whole, reroot(best, root.node))
+    if lines:
+        supported = named_after(whole, species)
+        best_polls = polls_of(best := restrict(supported.tree, present), votes)
+    keys = branch_keys(best)
+    supports = {keys[poll.quartet.node]: poll.support for poll in best_polls}
+    written = _with_supports(supported.tree, present, supports, given)
+    if settled.root_support is not None:
+        written = replace(written, supports=[*written.supports[:-1], str(settled.root_support)])
+    chosen = {key: support for key, support in supports.items() if key not in settled.given}
+    doubts = {key: 1 - support / 100 for key, support in chosen.items() if support < SURE}
+    if given.rooting is Rooting.ABSENT:
+        sure = f"{len(chosen) - len(doubts)} of its {len(chosen)} branches are sure"
+        lines.append(f"the species tree was inferred from {len(families)} families; {sure}")
+    elif given.polytomies:
+        still_open = sum(len(children) > 2 for children in written.children)
+        lines.append(
+            f"the genes were asked to resolve the species tree at {some(sorted(given.polytomies))}"
+            f"; polytomies left open: {still_open}"
+        )
+    return Verdict(
+        _tested(species, tree, polls),
+        _tested(supported, best, best_polls),
+        written,
+        doubts,
+        (*lines, *settled.lines),
+    )

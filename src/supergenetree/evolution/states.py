@@ -1,0 +1,170 @@
+"""The states of a gene lineage, and the ways in which each can split.
+
+A state is a set of species, as bits. Without lineage sorting the states are the clades of the
+species tree, and each splits as that tree does. With it, two lineages may leave a branch apart, at
+that branch's odds. A tree's weight is the product of those odds over its extra lineages (Maddison
+1997), and a split's share is that of the trees which begin with it. Rare splits are left out.
+"""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from supergenetree.evolution.kernel import probability
+from supergenetree.formats.sitelh import Floats
+from supergenetree.trees.tree import Tree
+
+_RAREST = 1e-4  # the chance of a split that is kept, for a lineage that starts in a clade
+_SPLITS_A_SPECIES, _SPLITS_ANYWAY = 12, 2000  # beyond their sum, the rarer ones are left out too
+
+
+@dataclass(frozen=True, slots=True)
+class _Split:
+    one: int
+    other: int
+    apart: tuple[int, ...]  # the branches that the two lineages leave apart
+    weight: float
+
+
+class _Clades:
+    def __init__(self, species: Tree) -> None:
+        self.children = species.children
+        self.bits: list[int] = []
+        self.leaves = species.leaves()
+        place = {leaf: number for number, leaf in enumerate(self.leaves)}
+        for node, below in enumerate(self.children):
+            self.bits.append(
+                self.bits[below[0]] | self.bits[below[1]] if below else 1 << place[node]
+            )
+        self._parents = species.parents()
+
+    def top(self, state: int) -> int:
+        """The last common ancestor."""
+        node = self.leaves[state.bit_length() - 1]
+        while state & ~self.bits[node]:
+            node = self._parents[node]
+        return node
+
+    def making_up(self, state: int) -> list[int]:
+        """The fewest clades whose union it is."""
+        clades, stack = [], [self.top(state)]
+        while stack:
+            if not self.bits[node := stack.pop()] & ~state:
+                clades.append(node)
+            elif self.bits[node] & state:
+                stack += self.children[node]
+        return clades
+
+    def splits(self, state: int, sorting: Sequence[float], least: float) -> Iterator[_Split]:
+        """Those of weight `least` or more. Each clade goes to one side, or is left apart."""
+        if state.bit_count() == 1:
+            return
+        stack = [(self.children[self.top(state)], _Split(0, 0, (), 1.0))]
+        while stack:
+            waiting, split = stack.pop()
+            one, other, apart, weight = split.one, split.other, split.apart, split.weight
+            if not waiting:
+                if other and all(self.bits[b] & one and self.bits[b] & other for b in apart):
+                    yield split
+                continue
+            node, rest = waiting[0], waiting[1:]
+            species = self.bits[node] & state
+            stack.append((rest, _Split(one | species, other, apart, weight)))
+            if species and one:  # so that each split comes once, not once from either side
+                stack.append((rest, _Split(one, other | species, apart, weight)))
+            if species.bit_count() > 1 and (further := weight * sorting[node]) >= least:
+                stack.append(
+                    (self.children[node] + rest, _Split(one, other, (*apart, node), further))
+                )
+
+
+def _reachable(
+    clades: _Clades, sorting: Sequence[float], rarest: float
+) -> dict[int, list[_Split]] | None:
+    """Each state's splits, from the largest state down; None if they are too many."""
+    room = _SPLITS_ANYWAY + _SPLITS_A_SPECIES * len(clades.leaves)
+    chances = dict.fromkeys(clades.bits, 1.0)
+    waiting = sorted((-state.bit_count(), state) for state in chances)
+    found: dict[int, list[_Split]] = {}
+    while waiting:
+        _, state = heapq.heappop(waiting)
+        chance, splits = min(chances[state], 1), found.setdefault(state, [])
+        for split in clades.splits(state, sorting, rarest / chance):
+            splits.append(split)
+            if (room := room - 1) < 0:
+                return None
+        total = sum(split.weight for split in splits)
+        for split in splits:
+            for side in (split.one, split.other):
+                if side not in chances:
+                    heapq.heappush(waiting, (-side.bit_count(), side))
+                chances[side] = chances.get(side, 0) + chance * split.weight / total
+    return found
+
+
+class StateTable:
+    """The states that matter under these odds of sorting. Other odds can be put on them later."""
+
+    def __init__(self, species: Tree, sorting: Sequence[float], rarest: float = _RAREST) -> None:
+        clades = _Clades(species)
+        capped = [min(odds, 0.9) for odds in sorting]  # so that deep splits are rarer than others
+        while (found := _reachable(clades, capped, rarest)) is None:
+            rarest *= 3
+        self.states = list(reversed(found))
+        number = {state: place for place, state in enumerate(self.states)}
+        splits = [(state, split) for state in self.states for split in found[state]]
+        self.splits = [(number[state], number[s.one], number[s.other]) for state, s in splits]
+        self._columns = np.array(self.splits, int).reshape(-1, 3).T
+        pairs = [(k, branch) for k, (_, split) in enumerate(splits) for branch in split.apart]
+        self._apart = np.array(pairs, int).reshape(-1, 2).T  # splits, and branches
+        sizes = np.array([state.bit_count() for state, _ in splits])
+        self._by_size = np.split(np.arange(len(splits)), np.flatnonzero(np.diff(sizes)) + 1)
+        self._branches = len(species)
+        self.compiled = probability.States(
+            species.children,
+            [number[state] for state in clades.bits],
+            [clades.making_up(state) for state in self.states],
+            self._folded(len(clades.leaves)),
+            self.splits,
+        )
+
+    def _folded(self, species: int) -> list[int]:
+        """Each state in one word, where neighbouring species share a bit."""
+        words = [0] * len(self.states)
+        for place, state in enumerate(self.states[:species]):
+            words[place] = 1 << (state.bit_length() - 1) * 64 // max(species, 64)
+        for state, one, other in self.splits:
+            words[state] = words[one] | words[other]
+        return words
+
+    def shares(self, sorting: Floats) -> Floats:
+        """Each split's share of its state's."""
+        state, one, other = self._columns
+        logs = np.log(np.maximum(sorting, 1e-300))[self._apart[1]]
+        weights = np.bincount(self._apart[0], logs, len(state)).astype(float)
+        totals = np.zeros(len(self.states))  # log weights of all the trees of each state
+        for splits in self._by_size:
+            weights[splits] += totals[one[splits]] + totals[other[splits]]
+            totals[state[splits]] = -np.inf
+            np.logaddexp.at(totals, state[splits], weights[splits])
+        return np.asarray(np.exp(weights - totals[state]))
+
+    def extra_lineages(self, taken: Floats, shares: Floats) -> tuple[Floats, Floats]:
+        """By branch, those of the splits that were `taken`, and those that the shares expect."""
+        state, one, other = self._columns
+        count = len(self.states)
+        # The trees that were begun in each state, and not as a part of a larger one.
+        begun = np.bincount(state, taken, count) - np.bincount(one, taken, count)
+        begun -= np.bincount(other, taken, count)
+        expected = np.zeros(len(taken))
+        for splits in reversed(self._by_size):
+            expected[splits] = begun[state[splits]] * shares[splits]
+            np.add.at(begun, one[splits], expected[splits])
+            np.add.at(begun, other[splits], expected[splits])
+        splits, branches = self._apart
+        return (
+            np.bincount(branches, taken[splits], self._branches).astype(float),
+            np.bincount(branches, expected[splits], self._branches).astype(float),
+        )

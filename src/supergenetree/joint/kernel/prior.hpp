@@ -1,0 +1,130 @@
+// The probability of a tree that changes, under the forest's model.
+//
+// As in pruning.hpp, a node's inside and outside are computed when asked for, and kept until
+// something behind them changes. So a move, or the trial of one, costs only local work.
+#pragma once
+
+#include "process.hpp"
+#include "topology.hpp"
+
+namespace sgt {
+
+class Prior {
+public:
+    Prior(const Topology& tree, std::vector<int> species)
+        : tree_(tree), species_(species), partials_(2 * tree.size()), known_(2 * tree.size()) {}
+
+    const Process& process() const { return *process_; }
+    const std::vector<int>& species() const { return species_; }
+
+    void set_process(const Process* process) { process_ = process, forget_all(); }
+    void forget_all() { known_.assign(known_.size(), false); }
+
+    // To be called before the tree is given these forks.
+    void before_rewiring(const std::vector<Fork>& forks, int root) {
+        if (root != tree_.root) forget_outsides(tree_.root);
+        for (const Fork& fork : forks) {
+            for (int node = fork.node; known_[inside(node)]; node = tree_[node].parent) {
+                known_[inside(node)] = false;
+                if (tree_[node].parent < 0) break;
+                forget_outsides(tree_.sibling(node));
+            }
+            forget_outsides(tree_[fork.node].left), forget_outsides(tree_[fork.node].right);
+        }
+    }
+
+    // The log probability, found at an inner node.
+    double total_at(int node) { return joined(node, tree_[node].left, tree_[node].right); }
+
+    // The same if a clade that is cut off were hung from the branch above `target`.
+    double with_graft(int clade, int target) { return joined(target, target, clade); }
+
+    // For each node, the log probability with the root on the branch above it.
+    Numbers rootings() {
+        Numbers totals(tree_.size());
+        const Partial& top = need(outside(tree_.root));
+        std::vector<Partial> rests(tree_.size());  // all but a node's clade, as a clade
+        for (int node : tree_.preorder(tree_.root)) {
+            if (node == tree_.root) continue;
+            const int parent = tree_[node].parent;
+            const Partial& sibling = need(inside(tree_.sibling(node)));
+            if (parent == tree_.root)
+                rests[node] = sibling;
+            else
+                process_->join(sibling, rests[parent], rests[node]);
+            totals[node] = process_->meet(top, need(inside(node)), rests[node]);
+            if (tree_.is_tip(node)) rests[node] = {};
+        }
+        return totals;
+    }
+
+private:
+    const Topology& tree_;
+    const std::vector<int> species_;
+    const Process* process_ = nullptr;
+    std::vector<Partial> partials_;
+    std::vector<uint8_t> known_;
+    std::vector<int> stack_;
+
+    static int inside(int node) { return 2 * node; }
+    static int outside(int node) { return 2 * node + 1; }
+
+    double joined(int place, int one, int other) {
+        return process_->meet(need(outside(place)), need(inside(one)), need(inside(other)));
+    }
+
+    void forget_outsides(int top) {
+        for (stack_.push_back(top); !stack_.empty();) {
+            const int node = stack_.back();
+            stack_.pop_back();
+            if (node < 0 || !known_[outside(node)]) continue;
+            known_[outside(node)] = false;
+            stack_.insert(stack_.end(), {tree_[node].left, tree_[node].right});
+        }
+    }
+
+    // The two partials that one is made from; -1 at a gene or the root.
+    std::pair<int, int> inputs(int partial) const {
+        const int node = partial / 2;
+        if (partial == inside(node) ? tree_.is_tip(node) : node == tree_.root) return {-1, -1};
+        if (partial == inside(node)) return {inside(tree_[node].left), inside(tree_[node].right)};
+        return {outside(tree_[node].parent), inside(tree_.sibling(node))};
+    }
+
+    void compute(int partial, int first, int second) {
+        Partial& made = partials_[partial];
+        if (partial == inside(partial / 2)) {
+            if (first < 0) return process_->gene(species_[partial / 2], made);
+            return process_->join(partials_[first], partials_[second], made);
+        }
+        if (first < 0) {
+            process_->root_outside(1, made);
+        } else {
+            process_->clear(made);
+            process_->add_outside(partials_[first], partials_[second], 1, made);
+            const double most = std::max(*std::max_element(made.in.begin(), made.in.end()), 1e-300);
+            for (double& value : made.in) value *= 1 / most;
+            made.log_scale =
+                partials_[first].log_scale + partials_[second].log_scale + std::log(most);
+        }
+        process_->pass_losses(made);
+    }
+
+    const Partial& need(int wanted) {
+        for (stack_.push_back(wanted); !stack_.empty();) {
+            const int partial = stack_.back();
+            if (!known_[partial]) {
+                const auto [first, second] = inputs(partial);
+                for (int input : {first, second})
+                    if (input >= 0 && !known_[input]) stack_.push_back(input);
+                if (stack_.back() != partial) continue;
+                compute(partial, first, second);
+                known_[partial] = true;
+            }
+            stack_.pop_back();
+        }
+        return partials_[wanted];
+    }
+};
+
+}  // namespace sgt

@@ -1,0 +1,66 @@
+"""What one family of the sample has to say about its forest."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from supergenetree.evolution.evidence import CLOCK_SPREADS, Evidence
+from supergenetree.evolution.histories import likeliest_tree
+from supergenetree.evolution.model import ForestModel
+from supergenetree.evolution.process import Indifferent, Process
+from supergenetree.evolution.quartets import single_copy_parts
+from supergenetree.inputs.tasks import Task
+from supergenetree.joint.descent import descend
+from supergenetree.joint.misfit import Misfit, misfit_of
+from supergenetree.joint.search import Search
+from supergenetree.joint.settings import Improving
+from supergenetree.joint.start import Fitted, Sequences, set_up
+from supergenetree.joint.stretches import Stretch
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """Where a family's search ended, so that the next round can go on from there."""
+
+    fitted: Fitted
+    stretches: tuple[Stretch, ...]
+    misfit: Misfit
+
+
+@dataclass(frozen=True, slots=True)
+class Surveyed:
+    progress: Progress
+    evidence: Evidence
+
+
+def survey(
+    task: Task, earlier: Progress | None, model: ForestModel, settings: Improving, blind: bool
+) -> Surveyed:
+    """A short search under the model or, if `blind`, by the sequences and the clock alone."""
+    settings = replace(settings, trust="nothing", moves="regrafts")
+    species_of, indifferent = task.family.species_of, Indifferent(model)
+    process = indifferent if blind else Process(model, settings.event_weights)
+    if earlier:
+        fitter = Sequences.of(task, settings).fitter(earlier.fitted, earlier.stretches)
+        search, stretches = Search(fitter, species_of, process, settings), earlier.stretches
+        search.begin()
+    else:
+        descent = descend(set_up(task, process, settings), species_of, process, settings)
+        search, stretches = descent.search, descent.stretches
+    search.survey()
+    fitter, (graph, _) = search.fitter, search.explored()
+    bare, _ = search.explored(with_clock=False)
+    unswayed = likeliest_tree(indifferent.amalgamation(bare, np.ones(3)), graph.species)
+    return Surveyed(
+        Progress(
+            Fitted.of(fitter),
+            stretches,
+            earlier.misfit if earlier else misfit_of(fitter, settings.seed),
+        ),
+        Evidence(
+            trees=graph,
+            rootings=Search(fitter, species_of, indifferent, settings).rootings(),
+            parts=single_copy_parts(unswayed),
+            clock_penalties=tuple(map(search.moves.clock_penalty, CLOCK_SPREADS)),
+        ),
+    )
