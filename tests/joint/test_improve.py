@@ -34,7 +34,7 @@ def improved(forest, **settings):
 
 @pytest.mark.parametrize("protein", [False, True])
 def test_trees_come_nearer_the_truth_and_the_gain_is_the_penaltys(simulated, protein):
-    forest = simulated(8, range(12, 25), sites=100, protein=protein, species=12)
+    forest = simulated(16, range(12, 25), sites=100, protein=protein, species=12)
     results = improved(forest)
     bare = improved(forest, duplication_weight=0, loss_weight=0, clock_weight=0)
     error = distance([result.tree for result in results], forest.truths)
@@ -52,7 +52,8 @@ def test_the_command_gives_the_same_on_any_cores_and_its_files_agree(simulated, 
         files = "--table", tmp_path / f"{cores}.tsv", "--orthologues", tmp_path / f"{cores}.tsv.gz"
         status, output, messages = command("improve", *words, *files, "--cores", cores)
         assert status == 0
-        assert "transfers: no (in a trial on 5 families" in messages
+        assert "learned from 5 families" in messages
+        assert "transfers: no (" in messages
         assert "optimal" not in messages
         outputs.append((output, untimed(files[1]), gzip.decompress(files[3].read_bytes())))
     assert outputs[0] == outputs[1]
@@ -61,7 +62,8 @@ def test_the_command_gives_the_same_on_any_cores_and_its_files_agree(simulated, 
     totals = [float(line.split("\t")[scored[0].split("\t").index("lnL")]) for line in scored[1:]]
     table = rows(tmp_path / "1.tsv")
     assert [float(row["lnl_after"]) for row in table] == pytest.approx(totals, abs=0.3)
-    command("correct", tmp_path / "out.nw", *words[3:], "--table", tmp_path / "c.tsv")
+    costs = "--whole-species-tree", "--table", tmp_path / "c.tsv"
+    command("correct", tmp_path / "out.nw", *words[3:], *costs)
     assert [row["cost_after"] for row in table] == [
         row["cost_before"] for row in rows(tmp_path / "c.tsv")
     ]

@@ -62,11 +62,11 @@ def _no_figures(monkeypatch):
     ],
 )
 def test_the_files_are_the_commands(command, trees, batches, keys, flags):
-    stages(batches, trees, with_paralogues=True, **keys)
+    stages(batches, trees, with_paralogues=True, samples=2, **keys)
     written = {output.flag: output.name for output in OUTPUTS if output.flag}
     words = [f"--{flag}=own {name}" for flag, name in written.items()]
     words += [*([trees] if trees else []), "--alignments", ALIGNED, "--species", SPECIES_FILE]
-    _, forest, said = command("improve", *words, "--nhx", *flags.split())
+    _, forest, said = command("improve", *words, "--nhx", "--samples=2", *flags.split())
     assert Path("improved.nhx").read_text() == forest
     assert len(forest.splitlines()) == (1 if "support" in flags else 5 if trees else 6)
     for name in written.values():
@@ -90,7 +90,7 @@ def test_every_family_is_accounted_for():
     overview = read_record(Overview, Path(OVERVIEW))
     assert (overview.families, overview.first_failure.family) == (7, "malformed")
     assert (overview.inner_branches, overview.branches_changed) == (10, 4)
-    assert overview.events["duplications"] == (4, 1)
+    assert overview.events["duplications"] == (3, 1)
 
 
 def test_only_the_selected_are_improved_if_asked():

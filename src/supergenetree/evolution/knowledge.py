@@ -81,7 +81,14 @@ class _Tree(msgspec.Struct):
         return cls(to_newick(tested.species.tree), tested.tests)
 
     def tested(self) -> Tested:
-        return Tested(SpeciesTree(parse("[&R] " + self.newick)), self.tests)
+        tree = parse("[&R] " + self.newick)
+        species, names = SpeciesTree(tree), dict(zip(clade_keys(tree), tree.names, strict=True))
+        if species.polytomies:
+            raise InputError("its species tree is not binary")
+        species.tree.names = [
+            names[key] for key in clade_keys(species.tree)
+        ]  # as its keys have them
+        return Tested(species, self.tests)
 
 
 class _File(_Header):

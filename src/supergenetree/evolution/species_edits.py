@@ -6,7 +6,7 @@ from dataclasses import replace
 from supergenetree.errors import InputError, some
 from supergenetree.trees.compare import clade_keys
 from supergenetree.trees.edit import reroot, subtree
-from supergenetree.trees.species import SpeciesIndex, SpeciesTree
+from supergenetree.trees.species import Rooting, SpeciesIndex, SpeciesTree
 from supergenetree.trees.tree import Tree
 
 
@@ -72,4 +72,6 @@ def named_after(tree: Tree, given: SpeciesTree) -> SpeciesTree:
     bare = Tree()
     for key, children in zip(keys, tree.children, strict=True):
         bare.add(children, names.get(key, ""))
+    if names.keys() < set(keys) and given.rooting is not Rooting.ABSENT:
+        return given.resolved_as(bare)
     return SpeciesTree(replace(bare, tags=[*bare.tags[:-1], {"ROOTED": "Y"}]))

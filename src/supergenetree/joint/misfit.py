@@ -6,6 +6,7 @@ patterns commoner than the model thinks, so the log-likelihood is divided by bot
 quasi-likelihood (Wedderburn 1974).
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
@@ -20,7 +21,7 @@ from supergenetree.trees.tree import Tree
 _BLOCK = 20  # codons or amino acids
 _PRIOR_COUNT = 10  # of changes, and of pairs of them, that fit the model exactly
 _FEWEST_FAMILIES = 3
-_CHANCE_EXCESS = 1.15  # simulated sets reach about this
+_USUAL_EXCESS, _FAMILY_NOISE = 1.1, 0.5  # of sequences that were simulated under the model
 _LEAST_WEIGHT = 0.3
 _RATE_CATEGORIES = 4
 
@@ -101,4 +102,5 @@ def sequence_weight(misfits: Sequence[Misfit]) -> float:
     if len(misfits) < _FEWEST_FAMILIES:
         return 1
     excess = median(one.clustering for one in misfits) * median(one.convergence for one in misfits)
-    return 1 if excess < _CHANCE_EXCESS else round(max(1 / excess, _LEAST_WEIGHT), 2)
+    by_chance = _USUAL_EXCESS + _FAMILY_NOISE / math.sqrt(len(misfits))
+    return 1 if excess < by_chance else round(max(1 / excess, _LEAST_WEIGHT), 2)

@@ -5,6 +5,7 @@ import logging
 import re
 from collections import Counter, deque
 from collections.abc import Container, Iterable
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import count
@@ -12,6 +13,7 @@ from typing import Self
 from unicodedata import normalize
 
 from supergenetree.errors import InputError, some
+from supergenetree.trees.compare import clade_keys
 from supergenetree.trees.edit import canonical, restrict, subtree
 from supergenetree.trees.species_root import Rooting, is_name, rooting_of, with_binary_top
 from supergenetree.trees.tree import Tree
@@ -114,6 +116,19 @@ class SpeciesTree:
         star = cls(tree)
         star.rooting = Rooting.ABSENT
         return star
+
+    def resolved_as(self, tree: Tree) -> Self:
+        """With this binary tree, which must have every given clade, as its resolution."""
+        tree, other = canonical(tree), copy(self)
+        names = dict(zip(clade_keys(self.given), self.given.names, strict=True))
+        tree.names = [names.get(key, "") for key in clade_keys(tree)]
+        tops, taken, made = tree.names[:], set(names.values()), Counter[str]()
+        for node, parent in reversed(list(enumerate(tree.parents()))):
+            if not tops[node]:
+                made[top := tops[parent]] += 1
+                tops[node], tree.names[node] = top, _unused(f"{top}.{made[top]}", made[top], taken)
+        other.tree = tree
+        return other
 
     def find(self, name: str) -> str | None:
         """The tree's spelling of a species, regardless of case and of punctuation."""
