@@ -10,8 +10,8 @@ from contextlib import ExitStack
 from types import SimpleNamespace
 
 import pytest
-import yaml
 from families import write_families
+from snakemake.profiles import ProfileConfigFileParser
 from support import CHECKOUT, needs, run_workflow, untimed, with_programs
 
 from supergenetree.stages.needs import needs_of
@@ -79,8 +79,9 @@ def stand_ins(folder, **programs):
 
 
 def profile_command(profile, kind):
-    text = (CHECKOUT / "config/profiles" / profile / "config.yaml").read_text()
-    return yaml.safe_load(text)[f"cluster-generic-{kind}-cmd"]
+    """As Snakemake itself reads it."""
+    with (CHECKOUT / "config/profiles" / profile / "config.yaml").open() as file:
+        return ProfileConfigFileParser().parse(file)[f"cluster-generic-{kind}-cmd"]
 
 
 @pytest.mark.parametrize("profile", STATES)

@@ -20,6 +20,10 @@ def stop(error):
     sys.exit(2)
 
 
+def in_results(name):
+    return f"results/{{run}}/{name}"
+
+
 # The defaults are merged here, since Snakemake skips `configfile:` in a module that has a config.
 try:
     DOCUMENT = settings.completed(
@@ -48,16 +52,15 @@ end_jobs_with_this_process()
 NAME = CONFIG.name
 SIMULATION = f"{NAME}-simulation"
 CODE = folder.code_digest()
-CODE_STAMP = "results/{run}/" + folder.CODE
+CODE_STAMP = in_results(folder.CODE)
 UNSELECTED = "results/{run}/work/unselected.jsonl.gz"
-RESULTS = "results/{run}/"
 RELEASE_SPECIES_TREE = "results/{run}/ensembl_species_tree.nw"
-PLAN = RESULTS + folder.PLAN
-TASKS = RESULTS + folder.TASKS
-LEARNED = RESULTS + folder.LEARNED
-NEEDS = RESULTS + needs.NEEDS
-OVERVIEW = RESULTS + folder.OVERVIEW
-ARCHIVE = RESULTS + folder.ARCHIVE
+PLAN = in_results(folder.PLAN)
+TASKS = in_results(folder.TASKS)
+LEARNED = in_results(folder.LEARNED)
+NEEDS = in_results(needs.NEEDS)
+OVERVIEW = in_results(folder.OVERVIEW)
+ARCHIVE = in_results(folder.ARCHIVE)
 VALIDATION = "results/{run}/work/validation.json.gz"
 ROLES = ("trees", "alignments", "species_tree", "species_map", "forest_model")
 IMPROVE_SETTINGS = options.from_config(DOCUMENT)
@@ -71,7 +74,7 @@ FIGURES = [
 ]
 # A work file leads each list. Its removal says that the results are to be made again: they are
 # those of `improve --out`, or every family failed.
-IMPROVED_FILES = [PLAN, RESULTS + "improved.nhx", RESULTS + outputs.PAGE]
+IMPROVED_FILES = [PLAN, "results/{run}/improved.nhx", in_results(outputs.PAGE)]
 EXPERIMENT_FILES = [
     "results/{run}/work/programs.json",
     "results/{run}/table1.tsv",
@@ -272,6 +275,43 @@ def planned(resource):
         return growing(getattr(own, resource))(wildcards, attempt)
 
     return amount
+
+
+IMPROVED = "results/{run}/work/improved/{batch}.jsonl.gz"
+RETRIES = 2
+CAPTIONED = {"improved.tsv": ("improved", "Tables")} | {
+    f"figures/{name}.png": (name, "Figures") for name in outputs.FIGURES
+}
+
+
+def on_cluster():
+    """The executor is not yet known while the rules are read."""
+    return workflow.non_local_exec or workflow.remote_exec
+
+
+def improve_batches(wildcards):
+    """On one machine, a single job with all the cores costs least."""
+    return BATCHES if on_cluster() or CONFIG.batches != "auto" else ["001"]
+
+
+def batch_threads(wildcards):
+    cores = workflow.resource_settings.cores or 1
+    return 1 if on_cluster() else max(1, cores // len(improve_batches(wildcards)))
+
+
+def result_file(name):
+    if name in CAPTIONED:
+        caption, category = CAPTIONED[name]
+        return report(in_results(name), caption=f"../report/{caption}.rst", category=category)
+    return directory(in_results(name[:-1])) if name.endswith("/") else in_results(name)
+
+
+RESULT_FILES = [
+    result_file(name)
+    for one in outputs.OUTPUTS
+    if one.wanted(IMPROVE_SETTINGS)
+    for name in one.names
+]
 
 
 TARGETS = expand(final_files(NAME), run=NAME)

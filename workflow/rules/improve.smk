@@ -1,40 +1,3 @@
-IMPROVED = RESULTS + "work/improved/{batch}.jsonl.gz"
-RETRIES = 2
-CAPTIONED = {"improved.tsv": ("improved", "Tables")} | {
-    f"figures/{name}.png": (name, "Figures") for name in outputs.FIGURES
-}
-
-
-def on_cluster():
-    """The executor is not yet known while the rules are read."""
-    return workflow.non_local_exec or workflow.remote_exec
-
-
-def improve_batches(wildcards):
-    """On one machine, a single job with all the cores costs least."""
-    return BATCHES if on_cluster() or CONFIG.batches != "auto" else ["001"]
-
-
-def batch_threads(wildcards):
-    cores = workflow.resource_settings.cores or 1
-    return 1 if on_cluster() else max(1, cores // len(improve_batches(wildcards)))
-
-
-def result_file(name):
-    if name in CAPTIONED:
-        caption, category = CAPTIONED[name]
-        return report(RESULTS + name, caption=f"../report/{caption}.rst", category=category)
-    return directory(RESULTS + name[:-1]) if name.endswith("/") else RESULTS + name
-
-
-RESULT_FILES = [
-    result_file(name)
-    for one in outputs.OUTPUTS
-    if one.wanted(IMPROVE_SETTINGS)
-    for name in one.names
-]
-
-
 rule plan_improvement:
     """Bring each family and its alignment together."""
     input:
@@ -140,8 +103,8 @@ rule improved_page:
         unpack(improved_part),
         learned=LEARNED,
     output:
-        page=RESULTS + outputs.PAGE,
-        record=RESULTS + outputs.RECORD,
+        page=in_results(outputs.PAGE),
+        record=in_results(outputs.RECORD),
     log:
         "results/{run}/logs/improved_page.log",
     conda:

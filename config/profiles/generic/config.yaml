@@ -9,9 +9,10 @@ cluster-generic-submit-cmd: >-
   -l walltime=$(({resources.runtime} * 60))
 cluster-generic-cancel-cmd: qdel
 # A job that PBS has forgotten passes here, and fails if Snakemake then finds no outputs.
+# Snakemake first tries each command as a file's name, so a long one needs a slash near its start.
 cluster-generic-status-cmd: |-
   status() {
-    case $(qstat -x -f "$1" 2>&1 || qstat -f "$1" 2>&1) in
+    case $(qstat -x -f "$1" 2>/dev/null || qstat -f "$1" 2>&1) in
       *"job_state = F"*"Exit_status = 0"*) echo success;;
       *"job_state = F"*) echo failed;;
       *"Unknown Job"*|*"Job has finished"*|*"not found"*) echo success;;

@@ -4,9 +4,10 @@ jobs: 100
 retries: 2
 latency-wait: 60
 local-cores: 2
+# Snakemake first tries each command as a file's name, so a long one needs a slash near its start.
 cluster-generic-submit-cmd: |-
   submit() {{
-    bsub -J {rule} -n {threads} -W {resources.runtime} -M {resources.mem_mb}MB \
+    bsub </dev/null -J {rule} -n {threads} -W {resources.runtime} -M {resources.mem_mb}MB \
       -R "rusage[mem={resources.mem_mb}MB] span[hosts=1]" "$1" |
       grep -o '^Job <[0-9]*' | grep -o '[0-9][0-9]*'
   }}; submit
