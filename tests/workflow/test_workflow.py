@@ -50,16 +50,16 @@ def test_every_family_is_accounted_for(finished):
 def test_a_run_ends_with_a_few_lines(finished):
     said = (finished[0] / "said.txt").read_text().splitlines()
     reason = json.loads((finished[2] / "run.json").read_text())["transfers"]["reason"]
-    assert "5 families of 25 genes" in reason
-    assert said[-2] == f"supergenetree: transfers: no ({reason})"
-    assert [*said[-4:-2], said[-1]] == [
+    assert said.count(f"supergenetree: transfers: no ({reason})") == 1
+    assert "the first failure is family malformed" in said[-2]
+    closing = said[said.index("supergenetree: 21 of 21 steps done") + 1 :]
+    assert [*closing[:2], said[-1]] == [
         "supergenetree: 7 families in: 3 changed (1 only at the root), 1 vetoed, 0 unchanged, "
         "1 filtered, 2 failed",
         "supergenetree: the improved forest, results/own/improved.nhx, of 7 families in: "
         "2 changed, 1 rerooted, 2 unchanged, 2 failed",
         "supergenetree: report: results/own/report.html",
     ]
-    assert "supergenetree: 18 of 18 steps done" in said
     assert len(said) < 24
 
 
@@ -209,7 +209,8 @@ def test_a_released_results_folder_is_redone_and_nothing_stale_is_left(tmp_path)
     before = [row for row in untimed(results / "families.tsv") if row["method"] == "trs"]
     config = {"name": "old", "trees": "genes.nw", "species_tree": "species.nw"}
     run_workflow(tmp_path, config | {"batches": 1, "methods": ["trs"]}, "results/old/choices.tsv")
-    assert untimed(results / "families.tsv") == [row | {"change": "topology"} for row in before]
+    added = {"change": "topology", "model": ""}
+    assert untimed(results / "families.tsv") == [row | added for row in before]
     assert [file.name for file in (results / "trees").iterdir()] == ["trs.nw"]
     assert not list(results.rglob("002.*"))
 

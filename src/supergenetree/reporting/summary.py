@@ -34,7 +34,7 @@ def improved_lines(overview: Overview, results: Path) -> list[str]:
     lines = [
         f"the improved forest, {results / 'improved.nhx'}, of {overview.families:,} families in: "
         + (counts or "none"),
-        str(overview.transfers),
+        *overview.findings.lines,
     ]
     if overview.flagged:
         lines.append(f"{overview.flagged:,} flagged, as the sequences alone prefer the input")

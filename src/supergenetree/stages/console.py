@@ -33,7 +33,7 @@ def closing_lines(results: Path, files: Collection[str]) -> list[str]:
         lines += vetted_lines(results)
     if str(path := results / OVERVIEW) in files:
         overview = read_record(Overview, path)
-        lines += [*improved_lines(overview, results), *overview.findings.lines]
+        lines += improved_lines(overview, results)
         lines += burst_lines(overview.branches)
         if first := overview.first_failure:
             lines.append(f"the first failure is family {first.family}: {first.reason}")
