@@ -36,6 +36,19 @@ def write(tmp_path):
     return write_file
 
 
+@pytest.fixture
+def no_figures(monkeypatch):
+    """They would take most of the time of a small run."""
+
+    def draw(_overview, _title, paths):
+        for path in paths:
+            path.parent.mkdir(exist_ok=True)
+            path.touch()
+
+    monkeypatch.setattr("supergenetree.reporting.improved_figures.draw_improved", draw)
+    monkeypatch.setattr("supergenetree.reporting.page.ImprovedPart.figure", lambda *_: "")
+
+
 @pytest.fixture(autouse=True, scope="session")
 def no_proxy():
     """Tests download from loopback only, and never through a proxy."""

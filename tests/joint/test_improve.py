@@ -10,7 +10,7 @@ from support import evolve, rows, untimed
 
 import supergenetree as sg
 from supergenetree.formats.newick import parse
-from supergenetree.pipeline.learn import learn
+from supergenetree.pipeline.learn import learn, sample_of
 from supergenetree.pipeline.run import planned
 from supergenetree.pipeline.settings import Inputs, Settings
 from supergenetree.trees.compare import clade_keys, normalised_distance, unrooted_topology
@@ -217,26 +217,25 @@ def test_a_bad_option_is_one_line(simulated, command, tmp_path, words, cause):
     assert cause in messages
 
 
-def test_real_primates_and_fish_have_no_transfers(data):
-    primates, fish = data / "primates-files", data / "fish"
-    for trees, alignments, species, table in (
-        (
-            primates / "trees",
-            primates / "alignments",
+@pytest.mark.parametrize("name", ["primates", "fish", "treefam"])
+def test_real_animals_have_no_transfers(data, tmp_path, name):
+    """Of TreeFam's far-flung animals, the three families that look most as if they had."""
+    blocks = gzip.decompress((data / "treefam/treefam9.nhx.emf.gz").read_bytes()).split(b"\n//\n")
+    (tmp_path / "three.emf").write_bytes(b"".join(blocks[n] + b"\n//\n" for n in (2, 5, 9)))
+    files = {
+        "primates": ("primates/trees.emf.gz", "primates/cds.fasta.gz", "species/ensembl84.nw"),
+        "fish": ("fish/forest.nhx", "fish/ali.fa.gz", "fish/species_tree.nwk"),
+        "treefam": (
+            tmp_path / "three.emf",
+            "treefam/treefam9.cds.fasta.gz",
             "species/ensembl84.nw",
-            primates / "species_codes.tsv",
         ),
-        (
-            data / "primates/trees.emf.gz",
-            data / "primates/cds.fasta.gz",
-            "species/ensembl84.nw",
-            None,
-        ),
-        (fish / "forest.nhx", fish / "ali.fa.gz", "fish/species_tree.nwk", None),
-    ):
-        settings = Settings(sg.Reading(species_map=table))
-        with planned(Inputs(trees, alignments, data / species), settings) as forest:
-            assert not learn(forest, settings.improving).transfers.allowed
+    }
+    settings = Settings(sg.Reading(unknown_species="prune"))
+    with planned(Inputs(*(data / file for file in files[name])), settings) as forest:
+        learned = learn(forest, settings.improving)
+    assert learned.knowledge.families == len(sample_of(forest.plan)) >= 3  # not for want of any
+    assert not learned.transfers.allowed
 
 
 def test_a_poor_start_does_not_fix_the_order_within_a_species_polytomy():

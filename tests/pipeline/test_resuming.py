@@ -30,20 +30,12 @@ OUT = Path("out")
 
 
 @pytest.fixture(autouse=True)
-def _families(tmp_path, monkeypatch):
+def _families(tmp_path, monkeypatch, no_figures):
     monkeypatch.chdir(tmp_path)
     write_families(tmp_path)
     for name in ("malformed", "missing"):
         Path(f"my trees/{name}.txt").unlink()
     Path("my aligned/missing.txt").unlink()
-
-    def draw(_overview, _title, paths):  # the figures would take most of the time
-        for path in paths:
-            path.parent.mkdir(exist_ok=True)
-            path.touch()
-
-    monkeypatch.setattr("supergenetree.reporting.improved_figures.draw_improved", draw)
-    monkeypatch.setattr("supergenetree.reporting.page.ImprovedPart.figure", lambda *_: "")
 
 
 @pytest.fixture

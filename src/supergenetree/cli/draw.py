@@ -14,6 +14,7 @@ from supergenetree.formats.names import as_in_tag
 from supergenetree.formats.record import Record
 from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.pipeline.options import SEARCH
+from supergenetree.pipeline.outputs import FOREST_MODEL, SPECIES_TREE
 from supergenetree.solvers.correction import correct_family
 from supergenetree.solvers.options import Options
 from supergenetree.solvers.prepare import Prepared, prepare
@@ -87,7 +88,13 @@ def _corrected(
     return before_and_after(original, result.tree, family.roots, result.row(), view, lineages)
 
 
-def _from_forest(forest: Path, family: str | None) -> History:
+def _reported_species(forest: Path) -> Path | None:
+    """The tree that a folder's events are on, which the run may have rooted, resolved or mended."""
+    is_results = all(forest.with_name(name).is_file() for name in (SPECIES_TREE, FOREST_MODEL))
+    return forest.with_name(SPECIES_TREE) if is_results else None
+
+
+def _from_forest(forest: Path, family: str | None, species: SpeciesTree) -> History:
     records = read_records(forest)
     first = next(records)
     with located(first.place):
@@ -95,11 +102,17 @@ def _from_forest(forest: Path, family: str | None) -> History:
             raise InputError("it has no events to draw: write it with improve --nhx")
     record = _find(forest, ((one.name, one) for one in chain([first], records)), family)
     with located(record.place):
-        return history_from_tags(record.parse())
+        history = history_from_tags(record.parse())
+        try:
+            Lineages(species).losses(history)
+        except InputError as error:
+            hint = f"give the {SPECIES_TREE} of improve --out as --species"
+            raise InputError(f"its events are on another species tree ({error}): {hint}") from error
+    return history
 
 
-def _beside_input(family: Prepared, forest: Path) -> dict[str, History]:
-    after = _from_forest(forest, family.name)
+def _beside_input(family: Prepared, forest: Path, species: SpeciesTree) -> dict[str, History]:
+    after = _from_forest(forest, family.name, species)
     if sorted(after.tree.leaf_names()) != sorted(family.species_of):
         raise InputError(
             f"{forest}: family {family.name}: it has other genes than the input's tree"
@@ -139,7 +152,8 @@ def _of_tree(arguments: argparse.Namespace, view: "View") -> "Figure":
     with located(record.place):
         family = prepare(reader.read(record), species, options)
     if arguments.improved:
-        return histories_drawn(_beside_input(family, arguments.improved), Lineages(species), view)
+        histories = _beside_input(family, arguments.improved, species)
+        return histories_drawn(histories, Lineages(species), view)
     return _corrected(family, arguments.method, options, Lineages(species), view)
 
 
@@ -153,6 +167,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.alignments and (arguments.trust or arguments.min_support is not None):
         raise InputError("to keep clades whole, run improve --nhx, and draw that with --improved")
     common.refuse_overwriting_input(arguments.output, arguments)
+    if arguments.improved:
+        arguments.species = _reported_species(arguments.improved) or arguments.species
     view = View(arguments.lengths, arguments.name_losses)
     if arguments.alignments:
         histories, species = _improved(arguments)
@@ -161,7 +177,7 @@ def run(arguments: argparse.Namespace) -> None:
         return
     elif arguments.improved and arguments.species:
         species = read_species_tree(arguments.species, arguments.encoding)
-        histories = {"Improved": _from_forest(arguments.improved, arguments.family)}
+        histories = {"Improved": _from_forest(arguments.improved, arguments.family, species)}
     else:
         raise InputError("give TREES, or --species with either --improved or --alignments")
     save(histories_drawn(histories, Lineages(species), view), arguments.output)

@@ -1,5 +1,6 @@
 """All that was learned of a forest, and its file, `forest-model.json`."""
 
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +11,7 @@ from supergenetree.errors import InputError, located, some
 from supergenetree.evolution.findings import BranchTest
 from supergenetree.evolution.learning import TransferTest
 from supergenetree.evolution.model import Branch, ForestModel
+from supergenetree.evolution.species_edits import is_rooted_on, outgroup_in
 from supergenetree.evolution.species_test import Tested
 from supergenetree.formats.newick import parse, to_newick
 from supergenetree.formats.text import read_lines
@@ -43,20 +45,26 @@ class Knowledge:
     transfers: TransferTest | None
     species_lines: tuple[str, ...]
 
-    def require_tree(self, species: SpeciesTree) -> None:
+    def require_tree(self, species: SpeciesTree, outgroup: str | None) -> None:
         """Refuse a species tree that the model was not learned for."""
-        tree, own = species.given, self.settled.species.tree
-        if odd := sorted(set(tree.leaf_names()) ^ set(own.leaf_names())):
-            reason = f"only one of the two has {some(odd)}"
-        else:
-            keys = branch_keys if species.rooting is Rooting.UNROOTED else clade_keys
-            known = own, self.supported.species.tree, self.given, self.with_supports
-            if any(set(keys(tree)) == set(keys(other)) for other in filter(None, known)):
-                return
-            other = set(keys(self.given or own))
-            new = [node for node, key in enumerate(keys(tree)) if key not in other]
-            reason = f"it lacks {tree.describe(new[0])}" if new else "it has more branches"
-        raise InputError(f"the model is for another species tree: {reason}")
+        if reason := self._difference(species, outgroup):
+            raise InputError(f"the model is for another species tree: {reason}")
+
+    def _difference(self, species: SpeciesTree, outgroup: str | None) -> str | None:
+        tree, own = species.given, (self.settled.species.tree, self.supported.species.tree)
+        if odd := sorted(set(tree.leaf_names()) ^ set(own[0].leaf_names())):
+            return f"only one of the two has {some(odd)}"
+        if outgroup and not is_rooted_on(own[0], outgroup_in(species, outgroup)):
+            return f"it is not rooted on the outgroup {outgroup}"
+        keys = branch_keys if outgroup or species.rooting is Rooting.UNROOTED else clade_keys
+        wanted, had = set(keys(tree)), [set(keys(one)) for one in own]
+        if not any(wanted <= one for one in had):
+            if any(set(branch_keys(tree)) <= set(branch_keys(one)) for one in own):
+                return "it is rooted elsewhere"
+            node = next(node for node, key in enumerate(keys(tree)) if key not in had[0])
+            return f"it does not join [{some(sorted(tree.leaf_names_below(node)), 8)}]"
+        had += [set(keys(one)) for one in (self.given, self.with_supports) if one]
+        return None if wanted in had else "it has branches where yours has a polytomy"
 
 
 class _Header(msgspec.Struct):
@@ -72,6 +80,11 @@ class _Branch(msgspec.Struct, forbid_unknown_fields=True):
     origination: _Positive
 
 
+def _require_among(names: Iterable[str], tree: Tree) -> None:
+    if odd := sorted(set(names).difference(tree.names)):
+        raise InputError(f"its tree has no branch {some(odd)}")
+
+
 class _Tree(msgspec.Struct):
     newick: str
     tests: dict[str, BranchTest]
@@ -85,16 +98,18 @@ class _Tree(msgspec.Struct):
         species, names = SpeciesTree(tree), dict(zip(clade_keys(tree), tree.names, strict=True))
         if species.polytomies:
             raise InputError("its species tree is not binary")
-        species.tree.names = [
-            names[key] for key in clade_keys(species.tree)
-        ]  # as its keys have them
+        # Reading renames some ancestors, and the rest of the file has them as they are written.
+        species.tree.names = [names[key] for key in clade_keys(species.tree)]
+        if "" in tree.names or len(set(tree.names)) < len(tree):
+            raise InputError("each node of its species tree needs a name of its own")
+        _require_among(self.tests, species.tree)
         return Tested(species, self.tests)
 
 
 class _File(_Header):
     families: int
     clock_spread: _Positive
-    sequence_weight: _Positive
+    sequence_weight: Annotated[float, msgspec.Meta(gt=0, le=100)]
     transfer_test: TransferTest | None
     branches_with_sorting: tuple[str, ...]
     branches: dict[str, _Branch]
@@ -132,7 +147,9 @@ def _decoded(text: str) -> _File:
         if header.format != FORMAT:
             raise InputError("this is not a forest's model")
         if header.version != VERSION:
-            raise InputError(f"it is of version {header.version}, and needs a later supergenetree")
+            raise InputError(
+                f"the model is of version {header.version}, and this supergenetree reads {VERSION}"
+            )
         return msgspec.json.decode(text, type=_File)
     except msgspec.DecodeError as error:
         raise InputError(f"this is not a forest's model: {error}") from error
@@ -141,19 +158,26 @@ def _decoded(text: str) -> _File:
 def read_knowledge(path: Path) -> Knowledge:
     with located(str(path)):
         file = _decoded("".join(read_lines(path, None)))
-        supported = file.supported_tree.tested()
+        settled, supported = file.species_tree.tested(), file.supported_tree.tested()
+        with_supports = parse(file.with_supports)
+        trees = settled.species.tree, supported.species.tree, with_supports
+        if len({frozenset(one.leaf_names()) for one in trees}) > 1:
+            raise InputError("its trees do not all have the same species")
         tree = restrict(supported.species.tree, file.branches)
         if (odd := sorted(set(tree.names) ^ file.branches.keys())) or not file.branches:
             raise InputError(f"its branches are not those of its tree: {some(odd or ['none'])}")
+        _require_among(file.branches_with_sorting, tree)
+        if set(file.branches_with_sorting).intersection(tree.leaf_names()):
+            raise InputError("the branch of a single species cannot have lineage sorting")
         rows = (msgspec.structs.astuple(file.branches[name]) for name in tree.names)
         branches = tuple(Branch(*row) for row in rows)
         return Knowledge(
             model=ForestModel(tree, branches, file.clock_spread, file.sequence_weight),
             families=file.families,
             given=parse(file.given_tree) if file.given_tree else None,
-            settled=file.species_tree.tested(),
+            settled=settled,
             supported=supported,
-            with_supports=parse(file.with_supports),
+            with_supports=with_supports,
             sorting=file.branches_with_sorting,
             transfers=file.transfer_test,
             species_lines=file.remarks,

@@ -31,6 +31,7 @@ class Settled:
     given: frozenset[int]
     lines: tuple[str, ...] = ()
     root_support: int | None = None
+    has_outgroup: bool = False
 
 
 def needs_families(species: SpeciesTree, present: Collection[str], outgroup: str | None) -> bool:
@@ -57,10 +58,18 @@ def smaller_side(tree: Tree, node: int) -> str:
     return some(sorted(below if len(below) <= len(rest) else rest), 4)
 
 
-def _root_line(tree: Tree, roots: Sequence[Root]) -> str:
+def _lack_of_root(species: SpeciesTree) -> str:
+    if species.rooting is Rooting.ABSENT:
+        return "there was no outgroup"
+    if species.rooting is Rooting.UNROOTED:
+        return "the species tree was unrooted"
+    return "the species tree had a polytomy at its root"
+
+
+def _root_line(species: SpeciesTree, tree: Tree, roots: Sequence[Root]) -> str:
     best, *others = roots
     line = (
-        f"the species tree had no root, so the genes put the root between "
+        f"{_lack_of_root(species)}, so the genes put the root between "
         f"[{smaller_side(tree, best.node)}] and the rest, with support {best.support} of 100"
     )
     if others:
@@ -93,6 +102,7 @@ def settle(
     transfers: bool,
 ) -> Settled:
     """`families` were searched without a species tree. `present` are those with genes."""
+    require_families(species, [len(set(family.trees.species)) for family in families])
     tree = given = restrict(species.given, present)
     vouched, lines, support = frozenset(branch_keys(given)), list[str](), None
     rootless = species.rooting in (Rooting.UNROOTED, Rooting.ABSENT)
@@ -110,7 +120,7 @@ def settle(
         start = rooted_above(tree, best_roots(tree)[0].node) if seeks_root else tree
         tree = polished(start, vouched, votes, [family.trees for family in families], transfers)
     # Species with no gene are put back under the root that they came with.
-    whole = with_geneless(rooted_as(tree, given) if rootless else tree, species.tree)
+    whole = with_geneless(rooted_as(tree, given) if rootless else tree, species.given)
     if outgroup:
         node, is_clade = branch_beside(whole, outgroup_in(species, outgroup), whole.leaf_names())
         if not is_clade:
@@ -122,7 +132,10 @@ def settle(
     elif seeks_root:
         roots = best_roots(tree)
         whole, support = rooted_as(whole, rooted_above(tree, roots[0].node)), roots[0].support
-        lines.append(_root_line(tree, roots))
-    elif rootless and len(present) > 2:
-        lines.append("the species tree had no root, and no family bears on it: give --outgroup")
-    return Settled(named_after(whole, species), vouched, tuple(lines), support)
+        lines.append(_root_line(species, tree, roots))
+    elif len(whole) > 3 and (rootless or len(given.children[given.root]) > 2):
+        lines.append(
+            f"{_lack_of_root(species)}, and no family bears on the root, so it is arbitrary: "
+            "give --outgroup"
+        )
+    return Settled(named_after(whole, species), vouched, tuple(lines), support, bool(outgroup))

@@ -2,10 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import reduce
+from itertools import count
 
 from supergenetree.errors import InputError, some
 from supergenetree.trees.compare import clade_keys
-from supergenetree.trees.edit import reroot, subtree
+from supergenetree.trees.edit import canonical, reroot, subtree
 from supergenetree.trees.species import Rooting, SpeciesIndex, SpeciesTree
 from supergenetree.trees.tree import Tree
 
@@ -14,7 +16,7 @@ def outgroup_in(species: SpeciesTree, text: str) -> set[str]:
     """`text` names species or ancestors, with commas between them."""
     tree, found = species.given, set[str]()
     for name in filter(None, map(str.strip, text.split(","))):
-        if (own := species.find(name) or name) not in tree.names:
+        if (own := species.find(name) or species.ancestor(name) or name) not in tree.names:
             raise InputError(f"the outgroup {name} is not among the species{species.suggest(name)}")
         found.update(tree.leaf_names_below(tree.names.index(own)))
     if not 0 < len(found) < len(tree.leaves()):
@@ -35,43 +37,62 @@ def branch_beside(tree: Tree, group: Collection[str], among: Collection[str]) ->
     return node, not errors[node]
 
 
+def is_rooted_on(tree: Tree, group: Collection[str]) -> bool:
+    """Whether the root is where rooting on the group would put it."""
+    node, _ = branch_beside(tree, group, set(tree.leaf_names()))
+    return node in tree.children[tree.root]
+
+
 def rooted_as(tree: Tree, other: Tree) -> Tree:
     """Rooted where `other` is, which may have fewer species."""
+    if len(other) == 1:
+        return tree
     side = other.leaf_names_below(other.children[other.root][0])
     node, _ = branch_beside(tree, set(side), set(other.leaf_names()))
     return tree if node in tree.children[tree.root] else reroot(tree, node)
 
 
 def with_geneless(tree: Tree, whole: Tree) -> Tree:
-    """The tree with the species that only `whole` has, each clade beside its sister there."""
+    """The tree with the species that only `whole` has, each clade beside its sister there.
+
+    In a polytomy they go together beside all the rest of it, so that no resolved clade has them.
+    """
     present, index = set(tree.leaf_names()), SpeciesIndex(tree)
     result, joined = tree.copy(), list(range(len(tree)))
     places: list[int | None] = []  # in `tree`, of each clade's species that have genes
-    copies: list[int] = []
-    for name, children in zip(whole.names, whole.children, strict=True):
+    copies: dict[int, int] = {}  # in `result`, of the clades that have none
+    for node, (name, children) in enumerate(zip(whole.names, whole.children, strict=True)):
         known = [place for child in children if (place := places[child]) is not None]
         place = index.leaf.get(name) if name in present and not children else None
         for other in known:
             place = other if place is None else index.lca(place, other)
         places.append(place)
-        copies.append(result.add(tuple(copies[c] for c in children), "" if children else name))
-        for child in children:
-            if place is not None and places[child] is None:
-                joined[place] = result.add((joined[place], copies[child]))
+        if geneless := [copies[child] for child in children if child in copies]:
+            clade = reduce(lambda *pair: result.add(pair), geneless)
+            if place is None:
+                copies[node] = clade
+            else:
+                joined[place] = result.add((joined[place], clade))
+        elif place is None:
+            copies[node] = result.add((), name)
     for node, children in enumerate(tree.children):
         result.children[node] = tuple(joined[child] for child in children)
     return subtree(result, joined[tree.root])
 
 
 def named_after(tree: Tree, given: SpeciesTree) -> SpeciesTree:
-    """A rooted binary tree as the species tree. A clade that the user named keeps its name."""
-    keys = clade_keys(tree)
+    """A rooted binary tree as the species tree. A clade that the user named keeps its name.
+
+    No name passes to another clade, so one that is in a message or a file means one thing.
+    """
+    keys = clade_keys(tree := canonical(tree))
     names = dict(zip(clade_keys(given.given), given.given.names, strict=True))
     if set(keys) == set(names):
         return given
-    bare = Tree()
-    for key, children in zip(keys, tree.children, strict=True):
-        bare.add(children, names.get(key, ""))
+    taken, used, bare = set(given.tree.names), {*given.tree.names, *tree.names}, Tree()
+    spare = (name for number in count(1) if (name := f"node{number}") not in used)
+    for key, own, children in zip(keys, tree.names, tree.children, strict=True):
+        bare.add(children, names.get(key) or (own if own and own not in taken else next(spare)))
     if names.keys() < set(keys) and given.rooting is not Rooting.ABSENT:
         return given.resolved_as(bare)
     return SpeciesTree(replace(bare, tags=[*bare.tags[:-1], {"ROOTED": "Y"}]))

@@ -1,7 +1,7 @@
 """What the families say of a species tree: each branch's votes, and the tree that they support."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from supergenetree.errors import some
 from supergenetree.evolution.evidence import Evidence
@@ -69,20 +69,38 @@ def _disputes(tree: Tree, polls: Sequence[Poll]) -> Iterator[str]:
 
 
 def _with_supports(
-    whole: Tree, present: set[str], supports: dict[int, int], given: SpeciesTree
+    whole: Tree, present: set[str], supports: dict[int, int], given: SpeciesTree, settled: Settled
 ) -> Tree:
-    """A branch that resolves a polytomy is kept only if the genes are fairly sure of it."""
-    tree, vouched = whole.copy(), set(clade_keys(given.given))
-    keys, clades = branch_keys(whole, present), clade_keys(whole)
-    is_open = [False] * len(tree)
-    for node, children in enumerate(whole.children):
-        support = supports.get(keys[node]) if children else None
-        tree.supports[node] = "" if support is None else str(support)
-        tree.names[node] = "" if children else tree.names[node]
+    """A branch that resolves a polytomy is kept only if the genes are fairly sure of it.
+
+    One that only sets apart species with no gene has no support. A root that was sought has its
+    own, which is also all that speaks for a clade beside it in a rooted tree's polytomy.
+    """
+    tree, parents = whole.copy(), whole.parents()
+    keys, genes = branch_keys(whole, present), clade_keys(whole, present)
+    is_rooted = given.rooting in (Rooting.GIVEN, Rooting.DOUBTFUL)
+    is_rooted &= not settled.has_outgroup
+    is_top_open = is_rooted and len(restrict(given.given, present).children[-1]) > 2
+    own_keys = clade_keys if is_rooted else branch_keys
+    vouched, is_open = set(own_keys(given.given)), [False] * len(tree)
+    for node, (children, key) in enumerate(zip(whole.children, own_keys(whole), strict=True)):
+        if not children:
+            continue
+        resolves, support = key not in vouched, supports.get(keys[node])
+        is_untested = genes[node] in (0, genes[parents[node]])
+        if node == tree.root:
+            support = settled.root_support
+        elif is_untested:
+            support = None
+        elif resolves and is_top_open and genes[parents[node]] == genes[-1]:
+            support = min(settled.root_support or 0, 100 if support is None else support)
+        tree.names[node], tree.supports[node] = "", "" if support is None else str(support)
         parts = (tree.children[child] if is_open[child] else (child,) for child in children)
         tree.children[node] = tuple(child for part in parts for child in part)
-        resolves = given.rooting is not Rooting.ABSENT and clades[node] not in vouched
-        is_open[node] = bool(given.polytomies and resolves and (support or 0) < _LEAST_SHOWN)
+        if given.rooting is Rooting.ABSENT:
+            is_open[node] = is_untested
+        elif not (settled.has_outgroup and parents[node] == tree.root):
+            is_open[node] = bool(given.polytomies) and resolves and (support or 0) < _LEAST_SHOWN
     return subtree(tree, tree.root)
 
 
@@ -112,19 +130,18 @@ def judge_species_tree(
         best_polls = polls_of(best := restrict(supported.tree, present), votes)
     keys = branch_keys(best)
     supports = {keys[poll.quartet.node]: poll.support for poll in best_polls}
-    written = _with_supports(supported.tree, present, supports, given)
-    if settled.root_support is not None:
-        written = replace(written, supports=[*written.supports[:-1], str(settled.root_support)])
+    written = _with_supports(supported.tree, present, supports, given, settled)
     chosen = {key: support for key, support in supports.items() if key not in settled.given}
     doubts = {key: 1 - support / 100 for key, support in chosen.items() if support < SURE}
     if given.rooting is Rooting.ABSENT:
-        sure = f"{len(chosen) - len(doubts)} of its {len(chosen)} branches are sure"
-        lines.append(f"the species tree was inferred from {len(families)} families; {sure}")
+        sure = f"; {len(chosen) - len(doubts)} of its {len(chosen)} inner branches are sure"
+        inferred = f"the species tree was inferred from {len(families)} families"
+        lines += [inferred + sure * bool(chosen)] * (len(present) > 2)
     elif given.polytomies:
         still_open = sum(len(children) > 2 for children in written.children)
         lines.append(
-            f"the genes were asked to resolve the species tree at {some(sorted(given.polytomies))}"
-            f"; polytomies left open: {still_open}"
+            f"the species tree has polytomies ({some(sorted(given.polytomies))}), which were "
+            f"resolved once for all families; {still_open} left open for want of evidence"
         )
     return Verdict(
         _tested(species, tree, polls),

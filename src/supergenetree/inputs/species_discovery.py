@@ -181,7 +181,7 @@ def _proposals(
     if reading.species_from == "auto":
         for tag in ("SEQ", "S"):
             yield _in_names(families, tag)
-        if results := results_around(source.trees or source.required_alignments()):
+        if (path := source.trees or source.alignments) and (results := results_around(path)):
             yield {name for _, name in results.species_pairs(reading.encoding)}
         yield in_headers
 
@@ -221,6 +221,11 @@ def species_in(source: Source, reading: Reading, trees: Sequence[Record] = ()) -
             species, left, ways = _placed(families, names | species, source, reading)
     if left and (names := _in_names(left, reading.species_from)):
         species, left, ways = _placed(families, names | species, source, reading)
+    if len(species) == 1 and not left:
+        raise InputError(
+            f"there is no species tree, and all genes seem to be of one species, {min(species)}: "
+            "give --species, --map or --species-from"
+        )
     if len(species) < 2:
         example = f", such as {some(families[0].star.leaf_names(), 2)}" if families else ""
         raise InputError(

@@ -1,6 +1,6 @@
 """What later stages take from learning, and how the run tells of it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -13,18 +13,21 @@ from supergenetree.evolution.species_edits import named_after
 from supergenetree.joint.result import TransferDecision
 from supergenetree.joint.scoring import as_asked
 from supergenetree.joint.settings import Improving
-from supergenetree.trees.compare import clade_keys
+from supergenetree.trees.compare import branch_keys, clade_keys
 from supergenetree.trees.edit import restrict
-from supergenetree.trees.species import SpeciesTree
+from supergenetree.trees.species import Rooting, SpeciesTree
 
 
 def _decision(known: Knowledge, settings: Improving) -> TransferDecision:
     if settings.transfers != "auto":
         return TransferDecision(settings.transfers == "yes", "as asked")
     if (test := known.transfers) is None:
+        reason = "as in the model" if known.families else "no family could show any"
+        return TransferDecision(known.model.has_transfers, reason)
+    if test.passed != known.model.has_transfers:  # its file was edited
         return TransferDecision(known.model.has_transfers, "as in the model")
     gain = f"they add {max(test.gain, 0):.0f} log units to the sample's probability"
-    return TransferDecision(test.passed, f"{gain}, and yes needs {test.needed:.0f}")
+    return TransferDecision(test.passed, f"{gain}, where {test.needed:.0f} are needed")
 
 
 def _rates(model: ForestModel, settings: Improving) -> dict[str, BranchRates]:
@@ -42,32 +45,50 @@ def _sorting_line(known: Knowledge, settings: Improving) -> str:
     tree, branches = known.model.species, known.model.branches
     if settings.sorting == "no":
         return "lineage sorting: no (as asked)"
+    if not any(branch.sorting for branch in branches):
+        return "lineage sorting: no (as in the model)"
     if not known.sorting:
         return "lineage sorting: found on no branch"
 
     def described(node: int) -> str:
         ends = (tree.leaf_names_below(child)[0] for child in tree.children[node])
-        odds = branches[node].sorting
-        return f"{tree.names[node]} (above {' and '.join(ends)}) {2 * odds / (1 + 2 * odds):.0%}"
+        share = 2 * branches[node].sorting / (1 + 2 * branches[node].sorting)
+        return f"{share:.0%} at {tree.names[node]} (ancestor of {' and '.join(ends)})"
 
     nodes = sorted(map(tree.names.index, known.sorting), key=lambda node: -branches[node].sorting)
     return (
-        f"lineage sorting, as the share of genes that part otherwise: {some(map(described, nodes))}"
+        "lineage sorting, as the share of gene trees that lack the branch: "
+        f"{some(map(described, nodes))}"
     )
 
 
-def _model_lines(known: Knowledge, model: ForestModel, rates: list[BranchRates]) -> Iterator[str]:
-    source = "1 family" if known.families == 1 else f"{known.families} families"
+def _model_lines(
+    families: int, model: ForestModel, rates: Collection[BranchRates], settings: Improving
+) -> Iterator[str]:
+    source = f"learned from {families} {'family' if families == 1 else 'families'}"
+    if not families:
+        source = "no family of three genes or more to learn from, so the defaults hold"
+    verbs = {"duplication": "duplicated", "loss": "lost", "transfer": "transferred"}
     chances = [
-        f"{verb} {fmean(getattr(one, name) for one in rates):.1%}"
-        for verb, name in (("duplicated", "duplication"), ("lost", "loss"), ("sent", "transfer"))
-        if any(getattr(one, name) for one in rates)
+        f"{verb} {fmean(getattr(one, event) for one in rates):.1%}"
+        + " (by your weight)" * (getattr(settings.event_weights, event) is not None)
+        for event, verb in verbs.items()
+        if any(getattr(one, event) for one in rates)
     ]
-    yield f"learned from {source}: on an average branch a gene is {', '.join(chances)} of the time"
+    yield f"{source}: on an average branch a gene is {', '.join(chances)} of the time"
+    clock = f"rates of substitution vary between branches by {model.clock_spread:.0%}"
     yield (
-        f"rates of substitution vary between branches by {model.clock_spread:.0%}, and the "
-        f"sequences count for {model.sequence_weight:.0%} of their likelihood"
+        f"{clock if settings.clock_weight else 'no clock is used'}, and the sequences count for "
+        f"{model.sequence_weight:.0%} of their likelihood"
     )
+
+
+def _is_supported_tree(given: SpeciesTree, known: Knowledge) -> bool:
+    """Whether the user gave what an earlier run's genes supported, in place of that run's tree."""
+    keys = branch_keys if given.rooting is Rooting.UNROOTED else clade_keys
+    own = set(keys(given.given))
+    fits = [own <= set(keys(one.species.tree)) for one in (known.settled, known.supported)]
+    return fits == [False, True]
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,15 +103,14 @@ class Learned:
     @classmethod
     def of(cls, known: Knowledge, given: SpeciesTree, settings: Improving) -> "Learned":
         shapes = [set(clade_keys(one.species.tree)) for one in (known.settled, known.supported)]
-        mends = settings.mend_species or known.given is None
-        mends |= not given.polytomies and set(clade_keys(given.tree)) == shapes[1]
+        mends = settings.mend_species or known.given is None or _is_supported_tree(given, known)
         tested = known.supported if mends else known.settled
         species = named_after(tested.species.tree, given)
         name_of = dict(zip(tested.species.tree.names, species.tree.names, strict=True))
         tree = restrict(species.tree, known.model.species.leaf_names())
         model, transfers = as_asked(known.model.on(tree), settings), _decision(known, settings)
         rates = _rates(model, settings)
-        lines = [*_model_lines(known, model, list(rates.values())), str(transfers)]
+        lines = [*_model_lines(known.families, model, rates.values(), settings), str(transfers)]
         lines += [_sorting_line(known, settings), *known.species_lines]
         if shapes[0] != shapes[1]:
             lines.append(

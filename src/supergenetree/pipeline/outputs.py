@@ -29,6 +29,7 @@ Write = Callable[["Finished"], object]
 Writer = Callable[[Path, "Run"], Iterator[Write]]
 PAGE, RECORD = "improved.html", "improved.run.json"  # made last, by `report.py`
 ORTHOXML = "improved.orthoxml"  # left out if there is no group
+SPECIES_TREE, FOREST_MODEL = "species_tree.nw", "forest-model.json"
 FIGURES = ("improved_branches", "improved_likelihood", "improved_supports", "improved_events")
 _FIGURE_FILES = tuple(f"figures/{n}.{kind}" for n in FIGURES for kind in ("png", "svg", "pdf"))
 
@@ -143,7 +144,7 @@ def _recphyloxml(path: Path, run: Run) -> Iterator[Write]:
         yield _histories(write)
 
 
-@output("species_tree.nw")
+@output(SPECIES_TREE)
 def _species(path: Path, run: Run) -> Iterator[Write]:
     yield lambda _: None
     tree = run.species.tree
@@ -157,7 +158,7 @@ def _supported_species(path: Path, run: Run) -> Iterator[Write]:
     write_text(path, "[&R] " + to_newick(run.learned.knowledge.with_supports) + "\n")
 
 
-@output("forest-model.json", "forest-model-out")
+@output(FOREST_MODEL, "forest-model-out")
 def _forest_model(path: Path, run: Run) -> Iterator[Write]:
     """what was learned, for --forest-model"""
     from supergenetree.evolution.knowledge import to_json

@@ -3,12 +3,14 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
-from supergenetree.errors import InputError, located
+from supergenetree.errors import located
 from supergenetree.evolution.knowledge import Knowledge, read_knowledge
 from supergenetree.evolution.species_edits import outgroup_in
 from supergenetree.formats.output import writing_bytes
+from supergenetree.formats.record import Record, star_of
 from supergenetree.formats.stored import Place, to_gzip_member, to_line
 from supergenetree.inputs.families import FamilyReader
 from supergenetree.inputs.sources import Source
@@ -129,19 +131,17 @@ def _species(inputs: Inputs, knowledge: Knowledge | None, settings: Settings) ->
     species = inputs.species_tree
     if isinstance(species, Path):
         species = read_species_tree(species, settings.reading.encoding, allow_unrooted=True)
-    if knowledge and settings.improving.outgroup:
-        raise InputError("--outgroup cannot move the root of a model that has been learned")
-    if knowledge and species:
+    if knowledge:
+        species = species or knowledge.settled.species
         with located(str(inputs.forest_model)):
-            knowledge.require_tree(species)
+            knowledge.require_tree(species, settings.improving.outgroup)
     if species:
         return species
-    if knowledge:
-        return knowledge.settled.species
     source = Source(inputs.paths.get("trees"), alignments=inputs.paths.get("alignments"))
-    return species_in(
-        source, settings.reading, inputs.trees if isinstance(inputs.trees, list) else ()
-    )
+    in_memory = inputs.trees if isinstance(inputs.trees, list) else []
+    if inputs.trees is None and isinstance(inputs.alignments, Mapping):
+        in_memory = [Record("1", partial(star_of, inputs.alignments), named=False)]
+    return species_in(source, settings.reading, in_memory)
 
 
 def plan(

@@ -71,5 +71,5 @@ def with_binary_top(tree: Tree) -> Tree:
     first, *others = tree.children[tree.root]
     if len(others) == 1:
         return result
-    result.children[tree.root] = tuple(others)
-    return subtree(result, result.add((first, tree.root)))
+    result.children[tree.root], result.names[tree.root] = tuple(others), ""
+    return subtree(result, result.add((first, tree.root), tree.names[tree.root]))

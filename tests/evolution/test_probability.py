@@ -1,0 +1,222 @@
+"""The model against simulation from it, and against enumeration."""
+
+import math
+import random
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+import pytest
+from forests import genes_of, shape
+from oracles import nested
+from oracles.process import Simulator, labellings, ordered, sorted_trees
+
+from supergenetree.evolution.evidence import CLOCK_SPREADS, Evidence
+from supergenetree.evolution.graphs import CladeGraph
+from supergenetree.evolution.histories import tree_of
+from supergenetree.evolution.kernel.probability import DIVISION
+from supergenetree.evolution.learning import estimate
+from supergenetree.evolution.model import Branch, EventWeights, default_model
+from supergenetree.evolution.process import Process
+from supergenetree.evolution.states import StateTable
+from supergenetree.formats.newick import parse
+from supergenetree.trees.species import SpeciesTree
+
+ONES, DRAWN = np.ones(3), 12_000
+ERRORS = 4.5  # standard errors; one comparison in 150,000 is further off by chance
+KINDS = "duplication", "loss", "transfer"
+each_process = pytest.mark.parametrize(
+    ("transfers", "sorting"), [(False, False), (True, False), (False, True), (True, True)]
+)
+
+
+def model_on(text, **odds):
+    return default_model(SpeciesTree(parse(text)).tree).with_all(**odds)
+
+
+def uneven_process(transfers, sorting, text="(((A,B),C),D);"):
+    """No two branches have the same odds, so that a mix-up of them shows."""
+    model, draw = model_on(text), random.Random(1).uniform
+    branches = tuple(
+        Branch(
+            *(draw(0.02, 0.15), draw(0.2, 0.9), draw(0.02, 0.12) * transfers),
+            *(draw(0.2, 0.8) * sorting, branch.origination),
+        )
+        for branch in model.branches
+    )
+    return Process(replace(model, branches=branches), EventWeights())
+
+
+def graph_of(genes):
+    names = nested.leaves(genes)
+    return CladeGraph.of_tree(parse(nested.newick(genes)), {g: g.split("__")[1] for g in names})
+
+
+@cache
+def simulated(transfers, sorting):
+    process = uneven_process(transfers, sorting)
+    simulator = Simulator(process.model, random.Random(2))
+    return process, [simulator.family() for _ in range(DRAWN)]
+
+
+def chance(process, tree):
+    """The kernel counts each way to give a tree's genes their names; the simulator has no names."""
+    total = process.amalgamation(graph_of(genes_of(tree)), ONES).log_total
+    return math.exp(total) / labellings(tree)[1]
+
+
+@each_process
+def test_trees_come_as_often_as_their_probability_says(transfers, sorting):
+    process, families = simulated(transfers, sorting)
+    seen = Counter(family.tree for family in families)
+    expected = {tree: DRAWN * chance(process, tree) for tree in seen}
+    common = [tree for tree in seen if expected[tree] > 20]
+    assert len(common) > 20
+    assert sum(labellings(tree)[0] > 1 for tree in common) > 5
+    deviations = np.array([(seen[t] - expected[t]) / math.sqrt(expected[t]) for t in common])
+    assert abs(deviations).max() < ERRORS
+    assert (deviations**2).mean() < 1 + ERRORS * math.sqrt(2 / len(common))
+    assert 0.85 * DRAWN < sum(expected.values()) < DRAWN
+
+
+@each_process
+def test_counted_and_expected_events_are_those_that_happened(transfers, sorting):
+    process, families = simulated(transfers, sorting)
+    happened, names = Counter(), process.species.names
+    for family in families:
+        happened.update(family.events)
+    true = np.array([[happened[kind, name] for name in names] for kind in (*KINDS, "origination")])
+    counted, expected = np.zeros(true.shape), np.zeros(true.shape)
+    for tree, times in Counter(family.tree for family in families).items():
+        counts = process.count(graph_of(genes_of(tree)), ONES)
+        counted += times * np.vstack([counts.observed, counts.originations])
+        expected[:3] += times * counts.expected
+    expected[3] = DRAWN * process.origination
+    assert true[:2, :-1].min() > 50
+    for found in (counted, expected):
+        assert (abs(found - true) <= ERRORS * np.sqrt(true)).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(((A,B),C),D);",
+        "((A,B),(C,D));",
+        "((((A,B),C),D),E);",
+        "(((A,B),(C,D)),E);",
+        "(((A,B),C),(D,E));",
+    ],
+)
+def test_sorting_weighs_a_tree_by_its_extra_lineages(text):
+    model = uneven_process(False, True, text).model.with_all(duplication=0, loss=0, origination=1.0)
+    tree, odds = model.species, [branch.sorting for branch in model.branches]
+    process = Process(model, EventWeights(), StateTable(tree, odds, rarest=1e-12))
+    by_clade = {frozenset(tree.leaf_names_below(node)): odds[node] for node in range(tree.root)}
+    shares = sorted_trees(tree.leaf_names(), by_clade)
+    assert {one: chance(process, one) for one in shares} == pytest.approx(shares)
+
+
+@pytest.mark.parametrize("length", [0, 0.3, 1, 3])
+def test_three_species_sort_as_in_the_coalescent(length):
+    """Each wrong tree has a third of the chance that two lineages do not meet in the branch."""
+    wrong = math.exp(-length) / 3
+    odds = {"duplication": 0, "loss": 0, "origination": 1.0, "sorting": wrong / (1 - 2 * wrong)}
+    process = Process(model_on("((A,B),C);", **odds), EventWeights())
+    found = [chance(process, shape(text)) for text in ("((A,B),C);", "((A,C),B);", "((B,C),A);")]
+    assert found == pytest.approx([1 - 2 * wrong, wrong, wrong])
+
+
+def every_tree(genes):
+    """A graph with all divisions at random weights, and each tree's sum of them."""
+    rng, sizes = random.Random(3), range(1, len(genes) + 1)
+    number = {frozenset(c): 0 for size in sizes for c in combinations(genes, size)}
+    number = {clade: place for place, clade in enumerate(number)}
+    weights = {
+        frozenset((part, clade - part)): rng.uniform(-2, 2)
+        for clade in number
+        for part in number
+        if part < clade and min(clade) in part
+    }
+    divisions = [
+        (number[a | b], *sorted((number[a], number[b])), w) for (a, b), w in weights.items()
+    ]
+    graph = CladeGraph(tuple(gene[-1] for gene in genes), np.array(divisions, DIVISION).tobytes())
+    return graph, {
+        ordered(tree): sum(weights[frozenset(map(nested.leaves, n))] for n in nested.inner(tree))
+        for tree in nested.all_trees(genes)
+    }
+
+
+@each_process
+def test_an_amalgamation_is_the_sum_of_its_trees_and_draws_them_in_proportion(transfers, sorting):
+    process, genes = uneven_process(transfers, sorting), ("a__A", "b__A", "c__B", "d__C", "e__D")
+    graph, weights = every_tree(genes)
+    counts = {tree: process.count(graph_of(tree), ONES) for tree in weights}
+    totals = np.array([counts[tree].log_probability + weight for tree, weight in weights.items()])
+    whole, shares = process.count(graph, ONES), np.exp(totals) / np.exp(totals).sum()
+    assert whole.log_probability == pytest.approx(np.logaddexp.reduce(totals))
+    observed = sum(share * one.observed for share, one in zip(shares, counts.values(), strict=True))
+    assert whole.observed == pytest.approx(observed)
+
+    draws = process.amalgamation(graph, ONES).draw(4000, 1)
+    seen = Counter(ordered(nested.from_tree(tree_of(draw, genes))) for draw in draws)
+    gaps = np.array([seen[tree] for tree in weights]) - len(draws) * shares
+    assert (abs(gaps) < ERRORS * np.sqrt(len(draws) * shares + 1)).all()
+    events = Counter((staying, branch) for draw in draws for *_, branch, staying in draw)
+    for staying, row in ((2, observed[0]), (1, observed[2])):
+        gaps = np.array([events[staying, branch] for branch in range(len(row))]) - len(draws) * row
+        assert (abs(gaps) <= ERRORS * np.sqrt(2 * len(draws) * row)).all()
+
+
+def test_a_weight_is_the_log_cost_of_its_event():
+    def cost(text, **weights):
+        model = model_on("((A,B),(C,D));", transfer=0.1, sorting=0)
+        heavy = dict.fromkeys(KINDS, 40) | weights
+        sums = Process(model, EventWeights(**heavy)).amalgamation(
+            graph_of(genes_of(shape(text))), ONES
+        )
+        return -sums.log_total
+
+    plain = cost("((A,B),(C,D));")
+    assert cost("(((A,A),B),(C,D));", duplication=9) == pytest.approx(plain + 9, abs=0.01)
+    assert cost("(A,(C,D));", loss=8) == pytest.approx(plain + 8, abs=0.01)
+    assert cost("((A,B),((C,A),D));", transfer=10) == pytest.approx(plain + 10, abs=0.01)
+
+
+def learned_from(model, families):
+    simulator, flat = Simulator(model, random.Random(4)), (0.0,) * len(CLOCK_SPREADS)
+    graphs = [graph_of(genes_of(simulator.family().tree)) for _ in range(families)]
+    evidence = [Evidence(graph, graph, (), flat) for graph in graphs]
+    start = default_model(model.species).with_all(transfer=0.03)
+    return estimate(start, evidence, EventWeights(), has_sorting=True, test_transfers=True)
+
+
+@pytest.mark.parametrize(("transfer", "sorting"), [(0, 0), (0.08, 0), (0, 0.4)])
+def test_learning_recovers_the_odds_of_the_simulation(transfer, sorting):
+    """Each odds rests on some 50 events or more, so a factor of 1.6 is over three errors."""
+    model = model_on("((((A,B)AB,C),D),(E,F));", duplication=0.04, loss=0.2, sorting=0)
+    at, branches = model.species.names.index, list(model.with_all(transfer=transfer).branches)
+    branches[at("E")] = replace(branches[at("E")], duplication=0.3)
+    branches[at("C")] = replace(branches[at("C")], loss=0.9)
+    branches[at("AB")] = replace(branches[at("AB")], sorting=sorting)
+    found = learned_from(replace(model, branches=tuple(branches)), 600)
+    assert found.transfers.passed == found.model.has_transfers == bool(transfer)
+    assert found.sorting == ({at("AB")} if sorting else set())
+    learned, usual = found.model.branches, [at(name) for name in "ABDF"]
+    ratios = [learned[at("E")].duplication / 0.3, learned[at("C")].loss / 0.9]
+    ratios += [learned[at("AB")].sorting / sorting] if sorting else []
+    for kind, true in zip(KINDS, (0.04, 0.2, transfer), strict=True):
+        ratios += [np.mean([getattr(learned[b], kind) for b in usual]) / true] if true else []
+    assert abs(np.log(ratios)).max() < math.log(1.6)
+
+
+def test_one_family_leaves_the_odds_near_their_defaults():
+    model = model_on("((((A,B),C),D),(E,F));")
+    found = learned_from(model.with_all(duplication=0.4, loss=0.02), 1)
+    assert not found.sorting
+    assert not found.model.has_transfers
+    for learned, default in zip(found.model.branches, model.branches, strict=True):
+        assert 0.5 < learned.duplication / default.duplication < 2
+        assert 0.5 < learned.loss / default.loss < 2

@@ -1,0 +1,97 @@
+"""Families drawn from the forest's model, step by step, as it is described in words.
+
+A state is a frozenset of species. Nothing is left out for being rare.
+"""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from functools import cache
+
+from oracles import nested
+
+
+def ordered(tree):
+    return tree if isinstance(tree, str) else tuple(sorted(map(ordered, tree), key=str))
+
+
+def extra_lineages(genes, clade):
+    """How many lineages of a tree of species leave the clade's branch, beyond one."""
+
+    def leaving(node):
+        if nested.leaves(node) <= clade:
+            return 1
+        return 0 if isinstance(node, str) else sum(map(leaving, node))
+
+    return max(leaving(genes) - 1, 0)
+
+
+def sorted_trees(state, sorting):
+    """Each tree on the state's species, with its share. `sorting` has the odds by clade."""
+    weights = {
+        tree: math.prod(odds ** extra_lineages(tree, clade) for clade, odds in sorting.items())
+        for tree in nested.all_trees(tuple(sorted(state)))
+    }
+    total = sum(weights.values())
+    return {tree: weight / total for tree, weight in weights.items()}
+
+
+def labellings(tree):
+    """In how many distinct ways the copies within species can be told apart."""
+    twins = sum(node[0] == node[1] for node in nested.inner(tree))
+    copies = Counter(node for node in nested.nodes(tree) if isinstance(node, str))
+    return math.prod(map(math.factorial, copies.values())), 2**twins
+
+
+@dataclass
+class Family:
+    """`events` are counted by kind and by the name of the branch."""
+
+    tree: object = None
+    events: Counter = field(default_factory=Counter)
+
+
+class Simulator:
+    def __init__(self, model, rng):
+        tree, self.rng = model.species, rng
+        clades = [frozenset(tree.leaf_names_below(node)) for node in range(len(tree))]
+        self.odds = dict(zip(clades, model.branches, strict=True))
+        self.names = dict(zip(clades, tree.names, strict=True))
+        self.splits, self.making_up = cache(self._splits), cache(self._making_up)
+
+    def _splits(self, state):
+        sorting = {c: own.sorting for c, own in self.odds.items() if not state <= c}
+        shares = defaultdict(float)
+        for tree, share in sorted_trees(state, sorting).items():
+            shares[tuple(sorted(map(nested.leaves, tree), key=min))] += share
+        return list(shares), list(shares.values())
+
+    def _making_up(self, state):
+        within = [clade for clade in self.odds if clade <= state]
+        return [clade for clade in within if not any(clade < other for other in within)]
+
+    def _lineage(self, state, events):
+        if own := self.odds.get(state):
+            apart = [clade for clade in self.odds if not clade & state]
+            ways = [1, own.duplication, own.transfer * bool(apart)]
+            [event] = self.rng.choices([None, "duplication", "transfer"], ways)
+            if event:
+                events[event, self.names[state]] += 1
+                other = state if event == "duplication" else self.rng.choice(apart)
+                return self._lineage(state, events), self._lineage(other, events)
+        if len(state) == 1:
+            return min(state)
+        [sides] = self.rng.choices(*self.splits(state))
+        odds = [math.prod(self.odds[c].loss for c in self.making_up(side)) for side in sides]
+        [lost] = self.rng.choices([None, 0, 1], [1, *odds])
+        if lost is None:
+            return tuple(self._lineage(side, events) for side in sides)
+        events.update(("loss", self.names[clade]) for clade in self.making_up(sides[lost]))
+        return self._lineage(sides[1 - lost], events)
+
+    def family(self):
+        family = Family()
+        [start] = self.rng.choices(list(self.odds), [one.origination for one in self.odds.values()])
+        family.events["origination", self.names[start]] += 1
+        family.tree = ordered(self._lineage(start, family.events))
+        return family
