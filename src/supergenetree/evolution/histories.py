@@ -1,8 +1,10 @@
 """The history that is reported for a gene tree, and how far drawn histories agree with it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from supergenetree.evolution.graphs import CladeGraph, clade_nodes
 from supergenetree.evolution.kernel.probability import Amalgamation
@@ -38,15 +40,15 @@ class Reconciled:
 
 @dataclass(frozen=True, slots=True)
 class Reconciler:
-    """For the rooted binary trees of one family."""
+    """For the rooted binary trees of one family, whose own `factors` are 1 unless given."""
 
     process: Process
     species_of: Mapping[str, str]
+    factors: Floats = field(default_factory=lambda: np.ones(3))
 
     def amalgamation(self, tree: Tree) -> Amalgamation:
-        """All the tree's histories, under the family's factors that suit it."""
-        graph = CladeGraph.of_tree(tree, self.species_of)
-        return self.process.amalgamation(graph, self.process.fit_factors(graph))
+        """All the tree's histories."""
+        return self.process.amalgamation(CladeGraph.of_tree(tree, self.species_of), self.factors)
 
     def reconcile(self, tree: Tree) -> Reconciled:
         """The likeliest step each time, from the root down."""

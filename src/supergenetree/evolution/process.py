@@ -16,7 +16,7 @@ from supergenetree.trees.tree import Tree
 
 DUPLICATIONS, LOSSES, TRANSFERS = range(3)  # the rows of the kernel's odds and counts
 SHAPE = 2  # of the gamma prior on a family's factors
-_FACTOR_ROUNDS = 3
+_FACTOR_ROUNDS = 2
 
 
 @dataclass(frozen=True, slots=True)

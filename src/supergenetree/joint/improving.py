@@ -109,9 +109,8 @@ def improve_family(
     """Trees are scored under `model`, and their events are reported on `species`."""
     started, family = time.perf_counter(), task.family
     scoring, reporting = processes_for(family.species_of.values(), species, model, settings)
-    reconciler, lineages = Reconciler(reporting, family.species_of), Lineages(species)
     if len(family.species_of) == 1:
-        return _one_gene(task, reconciler, settings)
+        return _one_gene(task, Reconciler(reporting, family.species_of), settings)
     start = set_up(task, scoring, settings)
     sites_before = start.sequences.fitter(start.fitted).sites()
     descent = descend(start, family.species_of, scoring, settings)
@@ -119,6 +118,8 @@ def improve_family(
     fitter = _on_whole_alignment(start, descent)
     first = _annotated(start.fitted.tree if start.rooted else descent.first, start.given)
     last = _annotated(fitter.tree_and_nodes()[0], start.given)
+    reconciler = Reconciler(reporting, family.species_of, descent.search.best.factors)
+    lineages = Lineages(species)
     before = reconciler.reconcile(first).history
     after, sites_after = _supported(last, descent, reconciler, settings), fitter.sites()
     changed = unrooted_robinson_foulds(first, last) // 2

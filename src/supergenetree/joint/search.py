@@ -22,8 +22,9 @@ _STEPS_PER_BRANCH = 4  # what fitting a branch takes of the core's steps
 _ROUGHLY, _CLOSELY = 1.0, 0.1  # tolerances of a fit, in log units
 _NO_LIMIT = 2**62
 _FEW_ROOTS = 12
+_MOST_EXPLORATIONS, _WORTH_EXPLORING = 3, 1.0  # each after a gain of so many log units
 _MOST_VISITS = 30  # drawn trees whose neighbours are scored...
-_EXPLORING_ROUNDS, _EXPLORING_STEPS = 10, 2000  # ...within the sum of these two amounts of work
+_EXPLORING_ROUNDS, _EXPLORING_STEPS = 4, 1200  # ...within the sum of these two amounts of work
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,9 +38,9 @@ class Neighbourhood:
     refine: float
 
 
-_NARROW = Neighbourhood(radius=8, cutoff=10, margin=4, refits=3, refine=2)
-_WIDE = Neighbourhood(radius=8, cutoff=15, margin=8, refits=6, refine=5)
-_AROUND_A_DRAW = Neighbourhood(radius=4, cutoff=6, margin=5, refits=4, refine=4)
+_NARROW = Neighbourhood(radius=8, cutoff=5, margin=4, refits=3, refine=2)
+_WIDE = Neighbourhood(radius=8, cutoff=9, margin=8, refits=6, refine=5)
+_AROUND_A_DRAW = Neighbourhood(radius=4, cutoff=4, margin=4, refits=4, refine=3)
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,10 +104,17 @@ class Search:
         self.moves.refresh()
 
     def _fit_factors(self) -> None:
-        graph = CladeGraph.of_tree(self.tree(), self._species_of)
+        graph = CladeGraph(self._species, self.moves.divisions().tobytes())
         self._set_factors(self._process.fit_factors(graph))
 
     def _restore(self, state: _State) -> None:
+        core = self.fitter.core
+        if (
+            (core.forks, core.lengths) == (state.forks, state.lengths)
+            and self._factors is state.factors
+            and self.fitter.rates is state.rates
+        ):
+            return
         self.fitter.core.rewire(state.forks, state.root)
         self.fitter.core.set_lengths(state.lengths)
         if state.rates is not self.fitter.rates:
@@ -145,8 +153,10 @@ class Search:
         self._set_factors(np.ones(3))  # those of a poor tree would excuse its errors
         while self._regraft(_NARROW):
             self._settle()
-        if self.fitter.core.forks != self._start.forks:
-            self._refit(_ROUGHLY)
+        if self.moves.lnl > self._start.lnl + self._nodes:  # the rates were fitted to a poor tree
+            self.fitter.fit(_ROUGHLY)
+        self._fit_factors()
+        self._note_best()
         self._restore(self.best)
 
     def climb(self) -> None:
@@ -164,8 +174,8 @@ class Search:
             self._settle()
         self._restore(self.best)
 
-    def explore(self) -> None:
-        """Score the trees that come near the best, and move to one if it proves better."""
+    def explore(self) -> bool:
+        """Score the trees that come near the best. Returns whether one proved much better."""
         free = not self._trusted and self._settings.moves != "solvers" and not self.stopped
         if not free:
             self.moves.fix([False] * self._nodes)
@@ -174,11 +184,14 @@ class Search:
         steps = int(self._after_rounds(_EXPLORING_ROUNDS)) + _EXPLORING_STEPS
         self.moves.explore(_AROUND_A_DRAW, _MOST_VISITS, steps)
         self._restore(self.best)
-        if free and self.moves.go_to_likeliest():
-            self._note_best()
-            while self._regraft(_NARROW):
-                self._settle()
-            self._restore(self.best)
+        if not (free and self.moves.go_to_likeliest()):
+            return False
+        before = self.best.score
+        self._note_best()
+        while self._regraft(_NARROW):
+            self._settle()
+        self._restore(self.best)
+        return self.best.score > before + _WORTH_EXPLORING
 
     @property
     def stopped(self) -> bool:
@@ -199,7 +212,9 @@ class Search:
         """Search to the end, and return False; or to the work limit, and return True."""
         self.climb()
         stopped = self.stopped
-        self.explore()
+        for _ in range(_MOST_EXPLORATIONS):
+            if not self.explore():
+                break
         if self.best is not self._start:
             self._refit(_CLOSELY)
             self._restore(self.best)  # lengths that fit better can suit the clock worse

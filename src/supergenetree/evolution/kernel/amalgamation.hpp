@@ -76,11 +76,11 @@ public:
         }
         for (int clade = graph.root(); clade >= 0; clade--) {
             Partial& outside = outsides[clade];
-            process.pass_losses(outside);
+            process.pass_losses(outside, insides[clade].live);
             count_losses(outside, insides[clade], counts.splits, lost);
             for (int d = first_division[clade]; d < first_division[clade + 1]; d++) {
                 const int left = graph.divisions[d].left, right = graph.divisions[d].right;
-                count_events(outside, insides[left], insides[right], factors[d], counts);
+                count_events(outside, d, counts);
                 process.add_outside(outside, insides[right], factors[d], outsides[left]);
                 process.add_outside(outside, insides[left], factors[d], outsides[right]);
             }
@@ -100,7 +100,8 @@ private:
         }
         const double most = *std::max_element(&factors[first], &factors[first] + (last - first));
         Partial& inside = insides[clade];
-        process.clear(inside);
+        process.begin(insides[graph.divisions[first].left], insides[graph.divisions[first].right],
+                      inside);
         for (int d = first; d < last; d++) {
             factors[d] = std::exp(factors[d] - most);
             const Division& division = graph.divisions[d];
@@ -115,8 +116,7 @@ private:
     void count_losses(const Partial& outside, const Partial& inside, Numbers& taken,
                       Numbers& lost) const {
         const States& s = *process.states;
-        for (int state = 0; state < s.size(); state++) {
-            if (!inside.in[state]) continue;
+        for (int state : inside.live) {
             for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++) {
                 const int one = s.splits[k].one, other = s.splits[k].other;
                 const double above = outside.in[state];
@@ -128,17 +128,17 @@ private:
         }
     }
 
-    void count_events(const Partial& outside, const Partial& a, const Partial& b, double factor,
-                      Counts& counts) const {
+    void count_events(const Partial& outside, int d, Counts& counts) const {
         const States& s = *process.states;
-        for (int state = 0; state < s.size(); state++) {
-            if (!a.in[state] || !b.in[state]) continue;
+        const Division& division = graph.divisions[d];
+        const Partial &a = insides[division.left], &b = insides[division.right];
+        for (int state : insides[division.clade].live) {
+            const double above = factors[d] * outside.in[state];
             for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++)
-                counts.splits[k] += factor * outside.in[state] *
-                                    (process.speciation(k, a, b) + process.speciation(k, b, a));
-        }
-        for (int branch = 0; branch < s.branches(); branch++) {
-            const double above = factor * outside.in[s.state_of[branch]];
+                counts.splits[k] +=
+                    above * (process.speciation(k, a, b) + process.speciation(k, b, a));
+            const int branch = s.branch_of(state);
+            if (branch < 0) continue;
             counts.duplications.observed[branch] += above * process.duplication(branch, a, b);
             if (process.transfers)
                 counts.transfers.observed[branch] +=

@@ -28,20 +28,24 @@ struct States {
     std::vector<uint64_t> bits;            // of each state: its species, folded into one word
     std::vector<Split> splits;             // in the order of their states
 
-    std::vector<int> first_split, lowest;
+    std::vector<int> first_split, lowest, branches_of, all;
 
     // To be called once the members above are filled in.
     void index() {
         first_split.assign(size() + 1, 0);
         for (const Split& split : splits) first_split[split.state + 1]++;
         for (int state = 0; state < size(); state++) first_split[state + 1] += first_split[state];
+        for (int state = 0; state < size(); state++) {
+            all.push_back(state);
+            branches_of.push_back(clades[state].size() == 1 ? clades[state][0] : -1);
+        }
         for (int branch = 0; branch < branches(); branch++)
             lowest.push_back(left[branch] < 0 ? branch : lowest[left[branch]]);
     }
 
     int size() const { return clades.size(); }
     int branches() const { return left.size(); }
-    int branch_of(int state) const { return clades[state].size() == 1 ? clades[state][0] : -1; }
+    int branch_of(int state) const { return branches_of[state]; }
     bool covers(int above, int below) const { return lowest[above] <= below && below <= above; }
     bool apart(int a, int b) const { return !covers(a, b) && !covers(b, a); }
 };
@@ -57,7 +61,8 @@ struct Partial {
     Numbers in;
     Numbers away;  // by branch: the sum over the branches that it can send a copy to
     double log_scale = 0;
-    uint64_t bits = 0;  // the clade's species
+    uint64_t bits = 0;      // the clade's species
+    std::vector<int> live;  // in order, the few states from which an inside can be above 0
 };
 
 class Process {
@@ -103,27 +108,19 @@ public:
 
     void gene(int species, Partial& inside) const {
         const int state = states->state_of[species];
-        clear(inside);
-        inside.in[state] = stay[species], inside.bits = states->bits[state];
+        begin(states->bits[state], states->all, inside);
+        inside.in[state] = stay[species];
         add_losses(inside);
+    }
+
+    // Make an empty inside for the clade that joins two.
+    void begin(const Partial& a, const Partial& b, Partial& inside) const {
+        begin(a.bits | b.bits, candidates(a, b), inside);
     }
 
     // Add the chance that an event in each state gives these two clades.
     void add_events(const Partial& a, const Partial& b, double factor, Partial& inside) const {
-        const States& s = *states;
-        inside.bits = a.bits | b.bits;
-        for (int state = 0; state < s.size(); state++) {
-            if (!may_hold(state, a.bits) || !may_hold(state, b.bits)) continue;
-            double sum = 0;
-            for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++)
-                sum += speciation(k, a, b) + speciation(k, b, a);
-            inside.in[state] += factor * sum;
-        }
-        for (int branch = 0; branch < s.branches(); branch++) {
-            double sum = duplication(branch, a, b);
-            if (transfers) sum += transfer(branch, a, b) + transfer(branch, b, a);
-            inside.in[s.state_of[branch]] += factor * sum;
-        }
+        for (int state : inside.live) inside.in[state] += factor * events(state, a, b);
     }
 
     double speciation(int k, const Partial& a, const Partial& b) const {
@@ -142,9 +139,10 @@ public:
     void add_losses(Partial& inside) const {
         const States& s = *states;
         double* in = inside.in.data();
-        const double most = *std::max_element(in, in + s.size()), scale = 1 / most;
-        for (int state = 0; state < s.size(); state++) {
-            if (!may_hold(state, inside.bits)) continue;
+        double most = 0;
+        for (int state : inside.live) most = std::max(most, in[state]);
+        const double scale = 1 / most;
+        for (int state : inside.live) {
             double sum = in[state] * scale;
             for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++)
                 sum += outcomes[k].only_one * in[s.splits[k].one] +
@@ -156,7 +154,7 @@ public:
     }
 
     void join(const Partial& a, const Partial& b, Partial& inside) const {
-        clear(inside);
+        begin(a, b, inside);
         inside.log_scale = a.log_scale + b.log_scale;
         add_events(a, b, 1, inside);
         add_losses(inside);
@@ -182,44 +180,45 @@ public:
         const States& s = *states;
         const double* beside = sibling.in.data();
         double* out = outside.in.data();
-        for (int state = 0; state < s.size(); state++) {
-            if (!above.in[state] || !may_hold(state, sibling.bits)) continue;
+        for (int state : sibling.live) {
+            const double weight = factor * above.in[state];
             for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++) {
-                const double weight = factor * above.in[state] * outcomes[k].both;
-                out[s.splits[k].one] += weight * beside[s.splits[k].other];
-                out[s.splits[k].other] += weight * beside[s.splits[k].one];
+                out[s.splits[k].one] += weight * outcomes[k].both * beside[s.splits[k].other];
+                out[s.splits[k].other] += weight * outcomes[k].both * beside[s.splits[k].one];
             }
+            if (const int branch = s.branch_of(state); branch >= 0)
+                out[state] += weight * 2 * duplicate[branch] * beside[state];
         }
+        if (!transfers) return;
         auto sent_from = [&](int branch) {
             return send[branch] * above.in[s.state_of[branch]] * beside[s.state_of[branch]];
         };
-        if (transfers) sum_apart(sent_from, arriving_);
+        sum_apart(sent_from, arriving_);
         for (int branch = 0; branch < s.branches(); branch++) {
             const int state = s.state_of[branch];
-            double sum = 2 * duplicate[branch] * beside[state] * above.in[state];
-            if (transfers)
-                sum += send[branch] * sibling.away[branch] * above.in[state] + arriving_[branch];
-            out[state] += factor * sum;
+            out[state] += factor * (send[branch] * sibling.away[branch] * above.in[state] +
+                                    arriving_[branch]);
         }
     }
 
-    // Finish an outside: carry it through the losses that come before the clade's first event.
-    void pass_losses(Partial& outside) const {
+    // Finish an outside: carry it through the losses that come before the clade's first event, from
+    // those of its states that matter.
+    void pass_losses(Partial& outside, const std::vector<int>& needed) const {
         double* out = outside.in.data();
-        for (int k = outcomes.size() - 1; k >= 0; k--) {
-            const auto [state, one, other] = states->splits[k];
-            out[one] += out[state] * outcomes[k].only_one;
-            out[other] += out[state] * outcomes[k].only_other;
+        for (auto state = needed.rbegin(); state != needed.rend(); state++) {
+            const double here = out[*state];
+            for (int k = states->first_split[*state]; k < states->first_split[*state + 1]; k++) {
+                out[states->splits[k].one] += here * outcomes[k].only_one;
+                out[states->splits[k].other] += here * outcomes[k].only_other;
+            }
         }
     }
 
     // The log probability of the tree in which two clades join below an outside.
     double meet(const Partial& outside, const Partial& a, const Partial& b) const {
-        clear(events_);
-        add_events(a, b, 1, events_);
         double sum = 0;
-        for (int state = 0; state < states->size(); state++)
-            sum += outside.in[state] * events_.in[state];
+        for (int state : candidates(a, b))
+            if (may_hold(state, a.bits | b.bits)) sum += outside.in[state] * events(state, a, b);
         return std::log(std::max(sum, 1e-300)) + outside.log_scale + a.log_scale + b.log_scale;
     }
 
@@ -228,12 +227,34 @@ private:
     static constexpr double kLeast = 1e-90;
 
     mutable Numbers within_, arriving_;
-    mutable Partial events_;
 
     // A quick test that spares most states. Without transfers a state must have all the species.
     bool may_hold(int state, uint64_t species) const {
         const uint64_t held = species & states->bits[state];
         return transfers ? held : held == species;
+    }
+
+    const std::vector<int>& candidates(const Partial& a, const Partial& b) const {
+        return transfers ? states->all : a.live.size() < b.live.size() ? a.live : b.live;
+    }
+
+    void begin(uint64_t species, const std::vector<int>& candidates, Partial& inside) const {
+        clear(inside);
+        inside.bits = species;
+        inside.live.clear();
+        for (int state : candidates)
+            if (may_hold(state, species)) inside.live.push_back(state);
+    }
+
+    double events(int state, const Partial& a, const Partial& b) const {
+        double sum = 0;
+        if (a.in[state] && b.in[state])
+            for (int k = states->first_split[state]; k < states->first_split[state + 1]; k++)
+                sum += speciation(k, a, b) + speciation(k, b, a);
+        const int branch = states->branch_of(state);
+        if (branch < 0) return sum;
+        sum += duplication(branch, a, b);
+        return transfers ? sum + transfer(branch, a, b) + transfer(branch, b, a) : sum;
     }
 
     // For each branch, the sum of a value over the branches that are neither above nor below it.

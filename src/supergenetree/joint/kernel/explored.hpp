@@ -27,6 +27,18 @@ struct Fit {
     Fit operator/(double parts) const { return {both / parts, sequences / parts}; }
 };
 
+// The tree alone, as a clade graph's divisions.
+inline std::vector<Division> divisions_of(const Topology& tree) {
+    std::vector<Division> divisions;
+    std::vector<int> clade(tree.size());
+    for (int node : tree.postorder(tree.root)) {
+        clade[node] = tree.is_tip(node) ? node : tree.tips + divisions.size();
+        if (!tree.is_tip(node))
+            divisions.push_back({clade[node], clade[tree[node].left], clade[tree[node].right], 0});
+    }
+    return divisions;
+}
+
 class Explored {
 public:
     struct Entry {
@@ -105,14 +117,16 @@ public:
         for (int entry : rivals) entries_[entry].weight = gain / rivals.size();
     }
 
-    // A known tree has been fitted more closely. Its unexpanded divisions share the difference.
+    // A known tree has been fitted more closely. Its least known divisions share the difference.
     void revise(const std::vector<int>& nodes, Fit gain) {
-        std::vector<int> rough;
+        std::vector<int> rough, all;
         for (int node : nodes) {
             const int entry = entry_of_.at(clades_.division(node));
             gain = gain - weight(entry) + weight(current_[node]);
             if (!entries_[entry].expanded) rough.push_back(entry);
+            all.push_back(entry);
         }
+        if (rough.empty()) rough = all;
         for (int entry : rough) entries_[entry].weight = weight(entry) + gain / rough.size();
     }
 

@@ -14,7 +14,7 @@ public:
     int explore(Neighbourhood near, int most_visits, int64_t steps) {
         int visits = 0;
         for (;; visits++) {
-            search_.note_roots(near.margin, kMostRoots);
+            if (has_new_top()) search_.note_roots(near.margin, kMostRoots);
             for (int node = tree().tips; node < tree().size(); node++)
                 search_.explored.at(node).expanded = true;
             if (visits == most_visits || search_.steps() >= steps) break;
@@ -42,13 +42,20 @@ public:
     }
 
 private:
-    static constexpr int kDraws = 40, kMostRoots = 12;
-    static constexpr int kLeastNovelty = 3;  // draws
+    static constexpr int kDraws = 24, kMostRoots = 12;
+    static constexpr int kLeastNovelty = 2;  // draws
 
     Search& search_;
     Random random_;
 
     const Topology& tree() const { return search_.tree(); }
+
+    bool has_new_top() {
+        const int root = tree().root;
+        for (int node : {root, tree()[root].left, tree()[root].right})
+            if (!tree().is_tip(node) && !search_.explored.at(node).expanded) return true;
+        return false;
+    }
 
     // With children before their parents.
     static std::vector<int> entries_of(const History& history, const std::vector<int>& entries) {

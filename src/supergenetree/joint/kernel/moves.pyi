@@ -47,5 +47,7 @@ class Moves:
     def explore(self, near: Neighbourhood, most_visits: int, steps: int) -> int:
         """Widen the graph around trees drawn from it. It ends at any tree, and counts them."""
     def go_to_likeliest(self) -> bool: ...
+    def divisions(self) -> NDArray[np.void]:
+        """Those of the tree as it stands."""
     def explored(self, with_clock: bool) -> tuple[NDArray[np.void], NDArray[np.float64]]:
         """The graph's divisions, and the lengths of the two branches below each."""

@@ -8,7 +8,7 @@ from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from supergenetree.evolution.kernel.probability cimport CladeGraph, CProcess, Division, Process
-from supergenetree.likelihood.kernel.core cimport Core, Fork, Pruning
+from supergenetree.likelihood.kernel.core cimport Core, Fork, Pruning, Topology
 
 import numpy as np
 
@@ -56,6 +56,17 @@ cdef extern from "exploring.hpp" namespace "sgt" nogil:
         Explorer(Search&, uint64_t)
         int explore(Neighbourhood, int, int64_t) except +
         flag go_to_likeliest() except +
+    vector[Division] divisions_of(Topology&) except +
+
+
+cdef _packed(vector[Division]& divisions):
+    packed = np.zeros(divisions.size(), DIVISION)  # with its padding, which would be stored too
+    cdef Division[::1] rows = packed
+    cdef size_t at
+    for at in range(divisions.size()):
+        rows[at].clade, rows[at].weight = divisions[at].clade, divisions[at].weight
+        rows[at].left, rows[at].right = divisions[at].left, divisions[at].right
+    return packed
 
 
 cdef Neighbourhood _neighbourhood(near):
@@ -139,21 +150,19 @@ cdef class Moves:
     def go_to_likeliest(self):
         return self.explorer.get().go_to_likeliest()
 
+    def divisions(self):
+        cdef vector[Division] divisions = divisions_of(self.core.pruning.get().tree)
+        return _packed(divisions)
+
     def explored(self, flag with_clock):
         cdef Search* search = self.search.get()
         cdef pair[CladeGraph, vector[int]] found = search.explored.graph(search.prior.species())
-        divisions = np.zeros(found.second.size(), DIVISION)
         lengths = np.empty((found.second.size(), 2))
-        cdef Division[::1] rows = divisions
         cdef double[:, ::1] pairs = lengths
         cdef size_t at
         for at in range(found.second.size()):
-            rows[at].clade = found.first.divisions[at].clade
-            rows[at].left = found.first.divisions[at].left
-            rows[at].right = found.first.divisions[at].right
-            rows[at].weight = found.first.divisions[at].weight
-            if not with_clock:
-                rows[at].weight = search.explored[found.second[at]].weight.sequences
             pairs[at, 0] = search.explored[found.second[at]].left_length
             pairs[at, 1] = search.explored[found.second[at]].right_length
-        return divisions, lengths
+            if not with_clock:
+                found.first.divisions[at].weight = search.explored[found.second[at]].weight.sequences
+        return _packed(found.first.divisions), lengths

@@ -107,7 +107,8 @@ private:
             made.log_scale =
                 partials_[first].log_scale + partials_[second].log_scale + std::log(most);
         }
-        process_->pass_losses(made);
+        // A move can change the clade, so all its states are needed.
+        process_->pass_losses(made, process_->states->all);
     }
 
     const Partial& need(int wanted) {

@@ -31,7 +31,8 @@ public:
           editor_(pruning, prior, clades),
           sequence_weight_(sequence_weight),
           fixed_(tree_.size(), false),
-          pending_(tree_.size(), true) {}
+          pending_(tree_.size(), true),
+          closest_(tree_.size()) {}
 
     double lnl() const { return now_.lnl; }
     double score() const { return now_.total(); }
@@ -40,13 +41,15 @@ public:
 
     // A fixed node lies inside a trusted clade: nothing is cut from or put on its branch.
     void fix(const std::vector<bool>& fixed) { fixed_ = fixed; }
-    void schedule(int node) { pending_[node] = true; }
+    void schedule(int node) { pending_[node] = true, closest_[node] = 0; }
     void schedule_all(bool pending) { pending_.assign(tree_.size(), pending); }
     void start_noting() { explored.anchor(now_.fit); }
 
     // To be called whenever something else has changed the tree, its lengths or its rates.
     void refresh() {
+        const uint64_t before = clades.topology();
         clades.refresh_all();
+        if (clades.topology() != before) closest_.assign(tree_.size(), 0);
         prior.forget_all();
         now_ = score_at(tree_[tree_.root].left);
         if (explored.started()) explored.anchor(now_.fit);
@@ -95,7 +98,8 @@ public:
             if (!pending_[clade]) continue;
             pending_[clade] = false;
             moved += swap_cousins(clade, near, take);
-            if (clade != tree_.root && !fixed_[clade]) moved += regraft_clade(clade, near, take);
+            if (clade != tree_.root && !fixed_[clade] && closest_[clade] > -near.margin)
+                moved += regraft_clade(clade, near, take);
         }
         return moved;
     }
@@ -147,6 +151,8 @@ private:
     Editor editor_;
     const double sequence_weight_;
     std::vector<bool> fixed_, pending_;
+    Numbers
+        closest_;  // the best that a clade's moves seemed to gain, since it last had a change near
     // Lengths follow the likelihood alone, so a refit can undo a move's gain under the clock. A
     // tree is entered again only at a higher score, or the search could go round in circles.
     std::unordered_map<uint64_t, double> visited_;
@@ -198,12 +204,11 @@ private:
     // Have the clades near a changed node regrafted again.
     void schedule_around(int node) {
         for (int step = 0; step < 3 && node >= 0; step++, node = tree_[node].parent) {
-            pending_[node] = true;
+            schedule(node);
             for (int child : {tree_[node].left, tree_[node].right}) {
                 if (child < 0) continue;
-                pending_[child] = true;
-                if (!tree_.is_tip(child))
-                    pending_[tree_[child].left] = pending_[tree_[child].right] = true;
+                schedule(child);
+                if (!tree_.is_tip(child)) schedule(tree_[child].left), schedule(tree_[child].right);
             }
         }
     }
@@ -323,6 +328,12 @@ private:
         editor_.prune(clade);
         const Editor::Mark pruned = editor_.mark();
         const std::vector<Graft> grafts = try_grafts(clade, origin, near);
+        closest_[clade] = -INFINITY;
+        for (const Graft& graft : grafts) {
+            const bool alike = clades[graft.target].species == clades[clade].species;
+            closest_[clade] =
+                std::max({closest_[clade], graft.estimate, alike ? graft.sequences : -INFINITY});
+        }
 
         int best = -1, refits = 0;
         Score best_score = now_;
