@@ -78,6 +78,7 @@ class _Branch(msgspec.Struct, forbid_unknown_fields=True):
     transfer: _Odds
     sorting: Annotated[float, msgspec.Meta(ge=0, le=1)]
     origination: _Positive
+    lag: Annotated[float, msgspec.Meta(ge=-1e3, le=1e3)]
 
 
 def _require_among(names: Iterable[str], tree: Tree) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from supergenetree.evolution.evidence import CLOCK_SPREADS, Evidence
 from supergenetree.evolution.graphs import CladeGraph
+from supergenetree.evolution.lineage_rates import lags
 from supergenetree.evolution.model import (
     CLOCK_SPREAD,
     DUPLICATION,
@@ -34,6 +35,7 @@ _SORTED_BY_CHANCE = 1.5, 2  # lineages, and times those expected
 _LEAST_SORTING, _MOST_SHARED_SORTING = math.exp(-8), 0.02
 _GAIN_FOR_TRANSFERS, _GAIN_A_GENE = 10, 0.01  # log units
 _SPREAD_PRIOR = 4  # log units, for a spread that is e times the default
+_BEYOND_EVIDENCE = 5  # the most odds, over the share of lineages that insist on sorting
 _STEPS, _MOST_OPENINGS = 3, 4
 
 
@@ -69,6 +71,7 @@ class _Fit:
         """Unless a `table` is given, the states grow with the sorting."""
         self.model, self._graphs, self._weights, self._table = model, graphs, weights, table
         self.factors = [np.ones(3)] * len(graphs)
+        self.most_sorting = np.ones(len(model.species))
         self._room = np.full(len(model.species), np.inf if table else -1)
 
     def _process(self) -> Process:
@@ -102,7 +105,7 @@ class _Fit:
         """The branches that have shown no sorting have one odds between them."""
         odds, own, pool = self.process.sorting.copy(), list(free), list(shared)
         odds[own] *= (self.extra[own] + 0.1) / (self.extra_expected[own] + 0.1)
-        odds[own] = odds[own].clip(SORTING, 1)
+        odds[own] = odds[own].clip(SORTING, self.most_sorting[own])
         if pool:
             chances = self.extra_expected[pool].sum() / odds[pool[0]]
             pooled = (self.extra[pool].sum() + 1) / (chances + 1 / SORTING)
@@ -115,7 +118,7 @@ class _Fit:
         for _ in range(_STEPS):
             origination = self._originations + 2 * _PRIOR_FAMILIES * start
             columns = self._odds(), self._sorting(free, shared), origination / origination.sum()
-            rows = np.vstack(columns).T.tolist()
+            rows = np.vstack((*columns, [branch.lag for branch in self.model.branches])).T.tolist()
             self.model = replace(self.model, branches=tuple(Branch(*row) for row in rows))
             self.count()
 
@@ -123,7 +126,8 @@ class _Fit:
 def _open_branches(fit: _Fit, closed: set[int]) -> set[int]:
     """Those on which the sequences insist on sorting, even against very long odds.
 
-    A branch too short to leave any signal looks like pure sorting to a free estimate.
+    A branch too short to leave any signal looks like pure sorting to a free estimate. So its odds
+    are also kept within a multiple of that evidence.
     """
     opened: set[int] = set()
     least, factor = _SORTED_BY_CHANCE
@@ -131,6 +135,11 @@ def _open_branches(fit: _Fit, closed: set[int]) -> set[int]:
         new = {b for b in closed - opened if fit.extra[b] > least + factor * fit.extra_expected[b]}
         if not new:
             break
+        for branch in new:
+            lineages = fit.extra_expected[branch] / (2 * SORTING)
+            fit.most_sorting[branch] = min(
+                _BEYOND_EVIDENCE * fit.extra[branch] / max(lineages, 1), 1
+            )
         opened |= new
         fit.run(sorted(opened))
     return opened
@@ -166,7 +175,9 @@ def estimate(
     model = model.with_all(sorting=SORTING * has_sorting)
     if not graphs:
         return Estimate(model.with_all(transfer=0) if test_transfers else model, frozenset(), None)
-    model = replace(model, clock_spread=clock_spread(families))
+    behind = zip(model.branches, lags(model.species, [one.best for one in families]), strict=True)
+    branches = tuple(replace(branch, lag=lag) for branch, lag in behind)
+    model = replace(model, branches=branches, clock_spread=clock_spread(families))
     sortable = _inner_branches(model) if has_sorting else []
     fit = _Fit(model, graphs, weights)
     fit.count()
@@ -177,7 +188,7 @@ def estimate(
     test = None
     if test_transfers:
         without = _Fit(fit.model.with_all(transfer=0), graphs, weights)
-        without.factors = fit.factors
+        without.factors, without.most_sorting = fit.factors, fit.most_sorting
         without.count()
         without.run(*sorting)
         needed = _GAIN_FOR_TRANSFERS + _GAIN_A_GENE * sum(len(graph.species) for graph in graphs)

@@ -17,6 +17,7 @@ class Branch:
     """The odds of each event for one gene lineage, and the chance that a family starts here.
 
     sorting: that two lineages leave the branch apart; 1 makes its three resolutions alike.
+    lag: by how many substitutions a site the lineage trails the clock, in a typical family.
     """
 
     duplication: float
@@ -24,6 +25,7 @@ class Branch:
     transfer: float
     sorting: float
     origination: float
+    lag: float = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +78,9 @@ class ForestModel:
         known = dict(zip(clade_keys(self.species, shared), self.branches, strict=True))
         known.pop(0, None)
         columns = zip(*map(astuple, self.branches), strict=True)
-        other = replace(Branch(*map(fmean, columns)), sorting=1, origination=0.5 / len(species))
+        other = replace(
+            Branch(*map(fmean, columns)), sorting=1, lag=0, origination=0.5 / len(species)
+        )
         branches = [known.get(key, other) for key in clade_keys(species, shared)]
         total = sum(branch.origination for branch in branches)
         scaled = (replace(branch, origination=branch.origination / total) for branch in branches)

@@ -118,7 +118,7 @@ def improve_family(
     fitter = _on_whole_alignment(start, descent)
     first = _annotated(start.fitted.tree if start.rooted else descent.first, start.given)
     last = _annotated(fitter.tree_and_nodes()[0], start.given)
-    reconciler = Reconciler(reporting, family.species_of, descent.search.best.factors)
+    reconciler = Reconciler(reporting, family.species_of, descent.search.factors)
     lineages = Lineages(species)
     before = reconciler.reconcile(first).history
     after, sites_after = _supported(last, descent, reconciler, settings), fitter.sites()

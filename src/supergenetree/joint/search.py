@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ _STEPS_PER_BRANCH = 4  # what fitting a branch takes of the core's steps
 _ROUGHLY, _CLOSELY = 1.0, 0.1  # tolerances of a fit, in log units
 _NO_LIMIT = 2**62
 _FEW_ROOTS = 12
+_LAG_FACTORS = (1, 0.7, 1.4, 0.5, 2, 0.3, 3, 0.1, 5)
 _MOST_EXPLORATIONS, _WORTH_EXPLORING = 3, 1.0  # each after a gain of so many log units
 _MOST_VISITS = 30  # drawn trees whose neighbours are scored...
 _EXPLORING_ROUNDS, _EXPLORING_STEPS = 4, 1200  # ...within the sum of these two amounts of work
@@ -43,6 +44,14 @@ _WIDE = Neighbourhood(radius=8, cutoff=9, margin=8, refits=6, refine=5)
 _AROUND_A_DRAW = Neighbourhood(radius=4, cutoff=4, margin=4, refits=4, refine=3)
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class _Factors:
+    """What the family multiplies the forest's odds of `events` by, and the species' `lags`."""
+
+    events: Floats
+    lags: float = 1
+
+
 @dataclass(frozen=True, slots=True)
 class _State:
     score: float
@@ -51,7 +60,7 @@ class _State:
     root: int
     lengths: list[float]
     rates: Rates
-    factors: Floats
+    factors: _Factors
 
 
 class Search:
@@ -67,11 +76,7 @@ class Search:
             fitter.core,
             [process.branch_of[name] for name in self._species],
             fitter.patterns.residue_counts(),
-            (
-                settings.clock_weight,
-                model.clock_spread,
-                not settings.ignores_species,
-            ),
+            (settings.clock_weight, model.clock_spread, not settings.ignores_species),
             model.sequence_weight,
             settings.seed,
         )
@@ -79,11 +84,18 @@ class Search:
         self._trusted: Container[int] = ()
         rounds = math.inf if settings.work_limit is None else settings.work_limit
         self._last_step = int(min(self._after_rounds(rounds), _NO_LIMIT))
-        self._set_factors(np.ones(3))
+        branch_of = dict(zip(model.species.names, model.branches, strict=True))
+        self._lags = np.array([branch_of[name].lag for name in self._species])
+        self._set_factors(_Factors(np.ones(3)))
         self._start = self.best = self._state()
 
     def _after_rounds(self, rounds: float) -> float:
         return self.fitter.core.steps + rounds * _STEPS_PER_BRANCH * self._nodes
+
+    @property
+    def factors(self) -> Floats:
+        """The family's own, on the odds of events."""
+        return self._factors.events
 
     def tree(self) -> Tree:
         return self.fitter.tree_and_nodes()[0]
@@ -94,35 +106,40 @@ class Search:
         self.moves.fix([node in inside for node in range(self._nodes)])
 
     def _state(self) -> _State:
-        core, score = self.fitter.core, self.moves.score + log_prior(self._factors)
+        core, score = self.fitter.core, self.moves.score + log_prior(self._factors.events)
         tree = core.forks, core.root, core.lengths
         return _State(score, self.moves.lnl, *tree, self.fitter.rates, self._factors)
 
-    def _set_factors(self, factors: Floats) -> None:
+    def _set_factors(self, factors: _Factors) -> None:
         self._factors = factors
-        self.moves.set_process(self._process.compiled(factors))
+        self.moves.set_lags((factors.lags * self._lags).tolist())
+        self.moves.set_process(self._process.compiled(factors.events))
         self.moves.refresh()
 
+    def clock_penalty(self, spread: float) -> float:
+        return self.moves.clock_penalty(spread, (self._factors.lags * self._lags).tolist())
+
     def _fit_factors(self) -> None:
+        def penalty(factor: float) -> float:
+            spread, lags = self._process.model.clock_spread, (factor * self._lags).tolist()
+            return self.moves.clock_penalty(spread, lags) + math.log(factor) ** 2
+
         graph = CladeGraph(self._species, self.moves.divisions().tobytes())
-        self._set_factors(self._process.fit_factors(graph))
+        self._set_factors(
+            _Factors(self._process.fit_factors(graph), min(_LAG_FACTORS, key=penalty))
+        )
 
     def _restore(self, state: _State) -> None:
-        core = self.fitter.core
-        if (
-            (core.forks, core.lengths) == (state.forks, state.lengths)
-            and self._factors is state.factors
-            and self.fitter.rates is state.rates
-        ):
+        if state == self._state():
             return
         self.fitter.core.rewire(state.forks, state.root)
         self.fitter.core.set_lengths(state.lengths)
-        if state.rates is not self.fitter.rates:
+        if state.rates != self.fitter.rates:
             self.fitter.set_rates(state.rates)
         self._set_factors(state.factors)
 
     def _note_best(self) -> None:
-        if self.moves.score + log_prior(self._factors) > self.best.score:
+        if self.moves.score + log_prior(self._factors.events) > self.best.score:
             self.best = self._state()
 
     def _settle(self) -> None:
@@ -150,7 +167,8 @@ class Search:
 
     def descend(self) -> None:
         """The quick part of the search, which makes most of its moves."""
-        self._set_factors(np.ones(3))  # those of a poor tree would excuse its errors
+        # The factors of a poor tree would excuse its errors.
+        self._set_factors(replace(self._factors, events=np.ones(3)))
         while self._regraft(_NARROW):
             self._settle()
         if self.moves.lnl > self._start.lnl + self._nodes:  # the rates were fitted to a poor tree
@@ -222,7 +240,7 @@ class Search:
 
     def amalgamation(self) -> Amalgamation:
         """All the trees that were scored or that combine them, with all their histories."""
-        return self._process.amalgamation(self.explored()[0], self._factors)
+        return self._process.amalgamation(self.explored()[0], self.factors)
 
     def explored(self, with_clock: bool = True) -> tuple[CladeGraph, Floats]:
         """All that was scored, and the lengths of the two branches below each division."""

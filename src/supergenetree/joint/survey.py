@@ -53,14 +53,15 @@ def survey(
     unswayed = likeliest_tree(indifferent.amalgamation(bare, np.ones(3)), graph.species)
     return Surveyed(
         Progress(
-            Fitted.of(fitter),
+            fitted := Fitted.of(fitter),
             stretches,
             earlier.misfit if earlier else misfit_of(fitter, settings.seed),
         ),
         Evidence(
+            best=replace(fitted.tree, names=[species_of.get(n, "") for n in fitted.tree.names]),
             trees=graph,
             rootings=Search(fitter, species_of, indifferent, settings).rootings(),
             parts=single_copy_parts(unswayed),
-            clock_penalties=tuple(map(search.moves.clock_penalty, CLOCK_SPREADS)),
+            clock_penalties=tuple(map(search.clock_penalty, CLOCK_SPREADS)),
         ),
     )

@@ -41,10 +41,17 @@ public:
             if (!tree_.is_tip(node)) recount(node), retime(node);
     }
 
-    double penalty_under(double spread) const {
+    // Each gene's tip is taken to be so much later than the others.
+    void set_lags(const Numbers& lags) {
+        for (int tip = 0; tip < tree_.tips; tip++) clades_[tip].height.value = lags[tip];
+    }
+
+    double penalty_under(double spread, const Numbers& lags) const {
         Clades other = *this;
         other.clock.spread = spread;
-        other.refresh_all();
+        other.set_lags(lags);
+        for (int node : tree_.postorder(tree_.root))
+            if (!tree_.is_tip(node)) other.retime(node);
         return other.penalty_;
     }
 

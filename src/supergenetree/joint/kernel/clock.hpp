@@ -69,11 +69,12 @@ struct Clock {
     }
 
     // The best length flatters a branch with no changes, whose likelihood has a narrow peak. This
-    // is the log width of the peak by Laplace's method, up to a few changes.
+    // is about the log width of the peak, up to a few changes. Laplace's method would give a half
+    // for the 0.4, but the clock has counted some of it.
     double width(const Height& below, double length) const {
         if (!integrates || !below.inner) return 0;
         const double changes = length * below.sites;
-        return changes >= 4 ? std::log1p(2 * M_PI * 4) / 2 : std::log1p(2 * M_PI * changes) / 2;
+        return 0.4 * (changes >= 4 ? std::log1p(2 * M_PI * 4) : std::log1p(2 * M_PI * changes));
     }
 };
 

@@ -28,8 +28,10 @@ class Moves:
     @property
     def score(self) -> float: ...
     def set_process(self, process: Process) -> None: ...
-    def clock_penalty(self, spread: float) -> float:
-        """That of the tree as it stands, under another spread."""
+    def set_lags(self, lags: Sequence[float]) -> None:
+        """By how much each gene is expected to trail the clock."""
+    def clock_penalty(self, spread: float, lags: Sequence[float]) -> float:
+        """That of the tree as it stands, under another spread or other lags."""
     def fix(self, fixed: Sequence[bool]) -> None:
         """Nothing is cut from or put on the branch above a fixed node."""
     def schedule_all(self) -> None:

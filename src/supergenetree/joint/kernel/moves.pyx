@@ -28,7 +28,8 @@ cdef extern from "exploring.hpp" namespace "sgt" nogil:
         void set_process(CProcess*)
         const vector[int]& species()
     cdef cppclass Clades:
-        double penalty_under(double) except +
+        void set_lags(vector[double]&)
+        double penalty_under(double, vector[double]&) except +
     cdef cppclass Fit:
         double sequences
     cdef cppclass Entry "sgt::Explored::Entry":
@@ -106,8 +107,11 @@ cdef class Moves:
         self.process = process
         self.search.get().prior.set_process(process.process.get())
 
-    def clock_penalty(self, double spread):
-        return self.search.get().clades.penalty_under(spread)
+    def set_lags(self, vector[double] lags):
+        self.search.get().clades.set_lags(lags)
+
+    def clock_penalty(self, double spread, vector[double] lags):
+        return self.search.get().clades.penalty_under(spread, lags)
 
     def fix(self, vector[flag] fixed):
         self.search.get().fix(fixed)
