@@ -109,11 +109,14 @@ def test_worse_errors_are_mended_too(run, given):
     assert done.true_trees
 
 
-def test_a_true_tree_is_not_disputed_under_heavy_sorting(run):
+@pytest.mark.parametrize(("length", "options"), [(1, []), (0.5, []), (0.5, ["--transfers", "no"])])
+def test_heavy_sorting_on_every_branch_draws_no_dispute_and_no_event(run, length, options):
     rng = random.Random(1)
-    done = run(Made([coalesced(shape(TRUE), rng, 0.5) for _ in range(40)]), TRUE)
+    done = run(Made([coalesced(shape(TRUE), rng, length) for _ in range(40)]), TRUE, *options)
     assert "dispute" not in done.said
+    assert "transfers: no" in done.said
     assert clades(done.supported) == clades(TRUE)
+    assert done.events["duplication"] <= done.events["sorted"] / 20
 
 
 @pytest.mark.parametrize("species", [None, UNROOTED, "[&U](Ant,Bee,Cat,Dog,Eel,Fox,Gnu,Hen);"])

@@ -34,6 +34,7 @@ _PRIOR_EVENTS = 2  # that draw a branch towards the forest's mean
 _SORTED_BY_CHANCE = 1.5, 2  # lineages, and times those expected
 _LEAST_SORTING, _MOST_SHARED_SORTING = math.exp(-8), 0.02
 _GAIN_FOR_TRANSFERS, _GAIN_A_GENE = 10, 0.01  # log units
+_WIDE_SORTING, _GAIN_A_BRANCH = 0.1, 3  # the odds to start from; log units for each that stays open
 _SPREAD_PRIOR = 4  # log units, for a spread that is e times the default
 _BEYOND_EVIDENCE = 5  # the most odds, over the share of lineages that insist on sorting
 _STEPS, _MOST_OPENINGS = 3, 4
@@ -145,6 +146,19 @@ def _open_branches(fit: _Fit, closed: set[int]) -> set[int]:
     return opened
 
 
+def _sorting_everywhere(
+    model: ForestModel, graphs: Sequence[CladeGraph], weights: EventWeights
+) -> _Fit:
+    """Sorting through several branches in a row opens none of them alone, and looks like events."""
+    inner = _inner_branches(model)
+    odds = (_WIDE_SORTING if node in inner else SORTING for node in range(len(model.species)))
+    fit = _Fit(model.with_sorting(odds), graphs, weights)
+    fit.count()
+    for _ in range(2):
+        fit.run(inner)
+    return fit
+
+
 def clock_spread(families: Sequence[Evidence]) -> float:
     penalties = np.sum([family.clock_penalties for family in families], axis=0)
     prior = _SPREAD_PRIOR * np.log(np.array(CLOCK_SPREADS) / CLOCK_SPREAD) ** 2
@@ -185,13 +199,21 @@ def estimate(
     opened = _open_branches(fit, set(sortable))
     sorting = sorted(opened), sorted(set(sortable) - opened)
     fit.run(*sorting)
+    needed = _GAIN_FOR_TRANSFERS + _GAIN_A_GENE * sum(len(graph.species) for graph in graphs)
+    plain = fit
+    if test_transfers:
+        model = model.with_all(transfer=0)
+        plain = _Fit(fit.model.with_all(transfer=0), graphs, weights)
+        plain.factors, plain.most_sorting = fit.factors, fit.most_sorting
+        plain.count()
+        plain.run(*sorting)
+    wide = _sorting_everywhere(model, graphs, weights) if opened else plain
     test = None
     if test_transfers:
-        without = _Fit(fit.model.with_all(transfer=0), graphs, weights)
-        without.factors, without.most_sorting = fit.factors, fit.most_sorting
-        without.count()
-        without.run(*sorting)
-        needed = _GAIN_FOR_TRANSFERS + _GAIN_A_GENE * sum(len(graph.species) for graph in graphs)
-        test = TransferTest(round(fit.total - without.total, 1), round(needed, 1))
-        fit = fit if test.passed else without
-    return Estimate(fit.model, frozenset(opened), test)
+        test = TransferTest(round(fit.total - max(plain.total, wide.total), 1), round(needed, 1))
+        if test.passed:
+            return Estimate(fit.model, frozenset(opened), test)
+    found = {b for b in sortable if wide.model.branches[b].sorting > _MOST_SHARED_SORTING}
+    if wide.total > plain.total + needed + _GAIN_A_BRANCH * len(found - opened):
+        return Estimate(wide.model, frozenset(found), test)
+    return Estimate(plain.model, frozenset(opened), test)
