@@ -174,6 +174,13 @@ def test_two_or_three_species_need_no_tree(run, text):
     assert (done.reported, done.events) == (clades(text), {})
 
 
+def test_a_species_that_no_family_places_is_named_and_does_not_move_the_root(run):
+    done = run(Made([*[shape(TRUE)] * 14, ("Ant", "Zebra")]), None)
+    assert "no family shows where these belong in the tree: Zebra" in done.said
+    assert "root between [Fox, Gnu, Hen] and" in done.said
+    assert done.reported >= clades(TRUE)
+
+
 def test_trees_in_memory_or_on_standard_input_need_no_species_tree(tmp_path):
     forest = alike(count=6)
     assert clades(forest.improve(None).species.tree) == clades(TRUE)

@@ -11,7 +11,7 @@ def test_batches_give_what_the_command_gives_without_a_species_tree(tmp_path, co
     config = {"name": "own", "trees": "trees", "alignments": "fasta", "batches": 2}
     said = run_workflow(tmp_path, config, "--dry-run", succeeds=False)
     assert "needs a species_tree, unless the target is improve" in said
-    assert "5 species are found" in run_workflow(tmp_path, config, "improve", "--dry-run")
+    assert "problems: none" in run_workflow(tmp_path, config, "improve", "--dry-run")
     assert "inferred from 6 families" in run_workflow(tmp_path, config, "improve")
     results, model = tmp_path / "results/own", tmp_path / "model.json"
     assert clades((results / "supported_species_tree.nw").read_text()) == clades(TRUE)

@@ -129,7 +129,7 @@ def to_json(known: Knowledge) -> bytes:
         version=VERSION,
         families=known.families,
         clock_spread=model.clock_spread,
-        sequence_weight=model.sequence_weight,
+        sequence_weight=float(model.sequence_weight),
         transfer_test=known.transfers,
         branches_with_sorting=known.sorting,
         branches={name: _Branch(*astuple(branch)) for name, branch in branches},
@@ -153,7 +153,7 @@ def _decoded(text: str) -> _File:
             )
         return msgspec.json.decode(text, type=_File)
     except msgspec.DecodeError as error:
-        raise InputError(f"this is not a forest's model: {error}") from error
+        raise InputError(f"it cannot be read as a forest's model: {error}") from error
 
 
 def read_knowledge(path: Path) -> Knowledge:

@@ -200,6 +200,7 @@ def estimate(
     sorting = sorted(opened), sorted(set(sortable) - opened)
     fit.run(*sorting)
     needed = _GAIN_FOR_TRANSFERS + _GAIN_A_GENE * sum(len(graph.species) for graph in graphs)
+    needed /= min(model.sequence_weight, 1)  # misfit leaves errors in trees that look like events
     plain = fit
     if test_transfers:
         model = model.with_all(transfer=0)

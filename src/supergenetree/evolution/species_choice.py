@@ -66,12 +66,14 @@ def _lack_of_root(species: SpeciesTree) -> str:
     return "the species tree had a polytomy at its root"
 
 
-def _root_line(species: SpeciesTree, tree: Tree, roots: Sequence[Root]) -> str:
+def _root_line(species: SpeciesTree, tree: Tree, roots: Sequence[Root], has_copies: bool) -> str:
     best, *others = roots
     line = (
         f"{_lack_of_root(species)}, so the genes put the root between "
         f"[{smaller_side(tree, best.node)}] and the rest, with support {best.support} of 100"
     )
+    if not has_copies:
+        line += " (at most 50, as no family has a duplication to confirm the clock)"
     if others:
         listed = (f"[{smaller_side(tree, root.node)}] at {root.support}" for root in others[:3])
         line += f"; next best: {'; '.join(listed)}"
@@ -103,8 +105,11 @@ def settle(
 ) -> Settled:
     """`families` were searched without a species tree. `present` are those with genes."""
     require_families(species, [len(set(family.trees.species)) for family in families])
-    tree = given = restrict(species.given, present)
+    heard = {name for family in families for name in family.trees.species}
+    tree = given = restrict(species.given, heard if len(heard) > 2 else present)
     vouched, lines, support = frozenset(branch_keys(given)), list[str](), None
+    if species.rooting is Rooting.ABSENT and len(heard) > 2 and (rest := set(present) - heard):
+        lines.append(f"no family shows where these belong in the tree: {some(sorted(rest))}")
     rootless = species.rooting in (Rooting.UNROOTED, Rooting.ABSENT)
     votes = Votes([family.parts for family in families], tree.leaf_names())
     rootings = [family.rootings for family in families]
@@ -132,10 +137,12 @@ def settle(
     elif seeks_root:
         roots = best_roots(tree)
         whole, support = rooted_as(whole, rooted_above(tree, roots[0].node)), roots[0].support
-        lines.append(_root_line(species, tree, roots))
+        has_copies = any(graph.has_copies for graph in rootings)
+        lines.append(_root_line(species, tree, roots, has_copies))
     elif len(whole) > 3 and (rootless or len(given.children[given.root]) > 2):
         lines.append(
             f"{_lack_of_root(species)}, and no family bears on the root, so it is arbitrary: "
             "give --outgroup"
         )
-    return Settled(named_after(whole, species), vouched, tuple(lines), support, bool(outgroup))
+    own = frozenset(branch_keys(restrict(species.given, present)))
+    return Settled(named_after(whole, species), own, tuple(lines), support, bool(outgroup))
