@@ -26,6 +26,7 @@ from supergenetree.trees.species import SpeciesTree
 
 ONES, DRAWN = np.ones(3), 12_000
 ERRORS = 4.5  # standard errors; one comparison in 150,000 is further off by chance
+NEVER = 1e-12  # the odds of loss must be above 0
 KINDS = "duplication", "loss", "transfer"
 each_process = pytest.mark.parametrize(
     ("transfers", "sorting"), [(False, False), (True, False), (False, True), (True, True)]
@@ -110,7 +111,9 @@ def test_counted_and_expected_events_are_those_that_happened(transfers, sorting)
     ],
 )
 def test_sorting_weighs_a_tree_by_its_extra_lineages(text):
-    model = uneven_process(False, True, text).model.with_all(duplication=0, loss=0, origination=1.0)
+    model = uneven_process(False, True, text).model.with_all(
+        duplication=0, loss=NEVER, origination=1.0
+    )
     tree, odds = model.species, [branch.sorting for branch in model.branches]
     process = Process(model, EventWeights(), StateTable(tree, odds, rarest=1e-12))
     by_clade = {frozenset(tree.leaf_names_below(node)): odds[node] for node in range(tree.root)}
@@ -122,7 +125,7 @@ def test_sorting_weighs_a_tree_by_its_extra_lineages(text):
 def test_three_species_sort_as_in_the_coalescent(length):
     """Each wrong tree has a third of the chance that two lineages do not meet in the branch."""
     wrong = math.exp(-length) / 3
-    odds = {"duplication": 0, "loss": 0, "origination": 1.0, "sorting": wrong / (1 - 2 * wrong)}
+    odds = {"duplication": 0, "loss": NEVER, "origination": 1.0, "sorting": wrong / (1 - 2 * wrong)}
     process = Process(model_on("((A,B),C);", **odds), EventWeights())
     found = [chance(process, shape(text)) for text in ("((A,B),C);", "((A,C),B);", "((B,C),A);")]
     assert found == pytest.approx([1 - 2 * wrong, wrong, wrong])
@@ -187,8 +190,14 @@ def test_a_weight_is_the_log_cost_of_its_event():
 
 def learned_from(model, families):
     simulator, flat = Simulator(model, random.Random(4)), (0.0,) * len(CLOCK_SPREADS)
-    graphs = [graph_of(genes_of(simulator.family().tree)) for _ in range(families)]
-    evidence = [Evidence(graph, graph, (), flat) for graph in graphs]
+    evidence = []
+    for tree in (simulator.family().tree for _ in range(families)):
+        graph = graph_of(genes_of(tree))
+        evidence.append(
+            Evidence(
+                best=model.species, trees=graph, rootings=graph, parts=(), clock_penalties=flat
+            )
+        )
     start = default_model(model.species).with_all(transfer=0.03)
     return estimate(start, evidence, EventWeights(), has_sorting=True, test_transfers=True)
 
@@ -199,13 +208,13 @@ def test_learning_recovers_the_odds_of_the_simulation(transfer, sorting):
     model = model_on("((((A,B)AB,C),D),(E,F));", duplication=0.04, loss=0.2, sorting=0)
     at, branches = model.species.names.index, list(model.with_all(transfer=transfer).branches)
     branches[at("E")] = replace(branches[at("E")], duplication=0.3)
-    branches[at("C")] = replace(branches[at("C")], loss=0.9)
+    branches[at("F")] = replace(branches[at("F")], loss=0.9)
     branches[at("AB")] = replace(branches[at("AB")], sorting=sorting)
     found = learned_from(replace(model, branches=tuple(branches)), 600)
     assert found.transfers.passed == found.model.has_transfers == bool(transfer)
     assert found.sorting == ({at("AB")} if sorting else set())
-    learned, usual = found.model.branches, [at(name) for name in "ABDF"]
-    ratios = [learned[at("E")].duplication / 0.3, learned[at("C")].loss / 0.9]
+    learned, usual = found.model.branches, [at(name) for name in "ABCD"]
+    ratios = [learned[at("E")].duplication / 0.3, learned[at("F")].loss / 0.9]
     ratios += [learned[at("AB")].sorting / sorting] if sorting else []
     for kind, true in zip(KINDS, (0.04, 0.2, transfer), strict=True):
         ratios += [np.mean([getattr(learned[b], kind) for b in usual]) / true] if true else []

@@ -139,6 +139,20 @@ def test_the_clocks_spread_follows_that_of_the_simulated_rates(model_of):
     assert even.sequence_weight == uneven.sequence_weight == 1
 
 
+def test_a_species_that_is_fast_in_every_gene_is_learned_to_be(command, tmp_path):
+    true, forest = parse("((((A:.25,B:.05):.05,C:.1):.05,D:.15):.05,E:.2);"), Made([])
+    for seed in range(12):
+        forest.truths.append(genes := genes_of(nested.from_tree(true), f"f{seed}"))
+        rows = sequences_on(true, 600, seed)
+        forest.alignments.append({gene: rows[gene[-1]] for gene in sorted(nested.leaves(genes))})
+    words = *forest.write(tmp_path, sg.to_newick(true)), "--forest-model-out", tmp_path / "model"
+    assert "lineage sorting: found on no branch" in command("improve", *words)[2]
+    model = read_knowledge(tmp_path / "model").model
+    lag = {name: one.lag for name, one in zip(model.species.names, model.branches, strict=True)}
+    assert lag["B"] - lag["A"] == pytest.approx(0.2, abs=0.04)
+    assert lag["B"] - lag["C"] == pytest.approx(0, abs=0.04)
+
+
 def test_sequences_count_for_less_where_their_model_is_wrong(model_of):
     scenario = {"protein": True, "divergence": 0.8, "sites": 150}
     fitting, unfit = (model_of(6, range(10, 20), profiles=p, **scenario) for p in (0, 3))

@@ -115,7 +115,7 @@ def shares_of_all(task, process):
         search.moves.refresh()
         scores[tree] = search.moves.score
     total = np.logaddexp.reduce(list(scores.values()))
-    return {tree: math.exp(score - total) for tree, score in scores.items()}, search.best.factors
+    return {tree: math.exp(score - total) for tree, score in scores.items()}, search.factors
 
 
 def meetings_in(history, genes):
@@ -211,5 +211,5 @@ def test_a_second_search_gains_nothing_and_no_score_falls(simulated, transfer):
         family = replace(task.family, tree=first.after.history.tree, rooted=True)
         second = improve_family(replace(task, family=family), forest.species, model, SETTINGS)
         assert all(one.after.score >= one.before.score for one in (first, second))
-        gains.append(second.after.score - second.before.score)
+        gains.append(second.after.score - first.after.score)
     assert max(gains) < 1

@@ -50,7 +50,7 @@ def test_all_files_agree_and_the_model_gives_the_same_again(seed, command, tmp_p
     words = "improve", *forest.write(tmp_path, species), "--nhx", *flags(tmp_path), *options
     model, supported = tmp_path / "model.json", tmp_path / "supported.nw"
     status, nhx, said = command(*words, "--forest-model-out", model, "--species-out", supported)
-    if "too few families to infer a species tree" in said or "be of one species" in said:
+    if "too few families to infer a species tree" in said or "not show their species" in said:
         assert (status, species) == (2, None)
         return
     assert status == 0, said

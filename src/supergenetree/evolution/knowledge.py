@@ -96,13 +96,13 @@ class _Tree(msgspec.Struct):
 
     def tested(self) -> Tested:
         tree = parse("[&R] " + self.newick)
+        if "" in tree.names or len(set(tree.names)) < len(tree):
+            raise InputError("each node of its species tree needs a name of its own")
         species, names = SpeciesTree(tree), dict(zip(clade_keys(tree), tree.names, strict=True))
         if species.polytomies:
             raise InputError("its species tree is not binary")
         # Reading renames some ancestors, and the rest of the file has them as they are written.
         species.tree.names = [names[key] for key in clade_keys(species.tree)]
-        if "" in tree.names or len(set(tree.names)) < len(tree):
-            raise InputError("each node of its species tree needs a name of its own")
         _require_among(self.tests, species.tree)
         return Tested(species, self.tests)
 

@@ -136,7 +136,9 @@ def settle(
         whole = rooted_above(whole, node)
     elif seeks_root:
         roots = best_roots(tree)
-        whole, support = rooted_as(whole, rooted_above(tree, roots[0].node)), roots[0].support
+        rooted, support = rooted_above(tree, roots[0].node), roots[0].support
+        is_star = species.rooting is Rooting.ABSENT
+        whole = with_geneless(rooted, species.given) if is_star else rooted_as(whole, rooted)
         has_copies = any(graph.has_copies for graph in rootings)
         lines.append(_root_line(species, tree, roots, has_copies))
     elif len(whole) > 3 and (rootless or len(given.children[given.root]) > 2):

@@ -221,11 +221,6 @@ def species_in(source: Source, reading: Reading, trees: Sequence[Record] = ()) -
             species, left, ways = _placed(families, names | species, source, reading)
     if left and (names := _in_names(left, reading.species_from)):
         species, left, ways = _placed(families, names | species, source, reading)
-    if len(species) == 1 and not left:
-        raise InputError(
-            f"there is no species tree, and all genes seem to be of one species, {min(species)}: "
-            "give --species, --map or --species-from"
-        )
     if len(species) < 2:
         example = f", such as {some(families[0].star.leaf_names(), 2)}" if families else ""
         raise InputError(
