@@ -206,7 +206,7 @@ public:
     void pass_losses(Partial& outside, const std::vector<int>& needed) const {
         double* out = outside.in.data();
         for (auto state = needed.rbegin(); state != needed.rend(); state++) {
-            const double here = out[*state];
+            const double here = out[*state] > 0 ? std::max(out[*state], kLeast) : 0;
             for (int k = states->first_split[*state]; k < states->first_split[*state + 1]; k++) {
                 out[states->splits[k].one] += here * outcomes[k].only_one;
                 out[states->splits[k].other] += here * outcomes[k].only_other;

@@ -1,6 +1,8 @@
 // Reading a tree and its history out of an amalgamation: at random, or by the likeliest steps.
 #pragma once
 
+#include <array>
+
 #include "amalgamation.hpp"
 
 namespace sgt {
@@ -62,16 +64,18 @@ private:
         bool transferred;
     };
 
-    // A division and the states in which its two sides start; or a loss, and the state after it.
+    // A division, its state, and those in which its sides start; or a loss, and the state after it.
     struct Step {
-        int division, left, right;
+        int division, state, left, right;
+
+        int staying() const { return (left == state) + (right == state); }
     };
 
     template <typename Option>
     struct Choice {
         Option taken{};
         double rest, most = 0;
-        const bool drawn;
+        bool drawn;
 
         Choice(Random* random, double total)
             : rest(random ? random->uniform() * total : 0), drawn(random) {}
@@ -117,37 +121,71 @@ private:
         return s_.state_of[recipient.taken];
     }
 
-    Step next_step(int clade, int state) {
-        const Partial& own = sums_.insides[clade];
+    // Offer each event that the clade can begin with in a state, until one is taken.
+    template <typename Offer>
+    bool offer_events(int clade, int state, Offer offer) const {
         const int branch = s_.branch_of(state);
-        const int first = s_.first_split[state], last = s_.first_split[state + 1];
-        Choice<Step> step(random_, own.in[state]);
         for (int d = sums_.first_division[clade]; d < sums_.first_division[clade + 1]; d++) {
             const int left = sums_.graph.divisions[d].left, right = sums_.graph.divisions[d].right;
             const Partial &a = sums_.insides[left], &b = sums_.insides[right];
             const double factor = sums_.factors[d];
-            for (int k = first; k < last; k++) {
+            for (int k = s_.first_split[state]; k < s_.first_split[state + 1]; k++) {
                 const int one = s_.splits[k].one, other = s_.splits[k].other;
-                if (step.offer(factor * process_.speciation(k, a, b), {d, one, other}) ||
-                    step.offer(factor * process_.speciation(k, b, a), {d, other, one}))
-                    return step.taken;
+                if (offer(factor * process_.speciation(k, a, b), Step{d, state, one, other}) ||
+                    offer(factor * process_.speciation(k, b, a), Step{d, state, other, one}))
+                    return true;
             }
             if (branch < 0) continue;
-            if (step.offer(factor * process_.duplication(branch, a, b), {d, state, state}))
-                return step.taken;
+            if (offer(factor * process_.duplication(branch, a, b), Step{d, state, state, state}))
+                return true;
             if (!process_.transfers) continue;
             const double sent = factor * process_.send[branch];
-            if (step.offer(sent * a.in[state] * away(right, branch), {d, state, kAway}) ||
-                step.offer(sent * b.in[state] * away(left, branch), {d, kAway, state}))
-                return step.taken;
+            if (offer(sent * a.in[state] * away(right, branch), Step{d, state, state, kAway}) ||
+                offer(sent * b.in[state] * away(left, branch), Step{d, state, kAway, state}))
+                return true;
         }
-        for (int k = first; k < last; k++) {
-            const int one = s_.splits[k].one, other = s_.splits[k].other;
-            if (step.offer(process_.outcomes[k].only_one * own.in[one], {kLoss, one, one}) ||
-                step.offer(process_.outcomes[k].only_other * own.in[other], {kLoss, other, other}))
-                break;
+        return false;
+    }
+
+    Step drawn_step(int clade, int state) {
+        for (const Numbers& in = sums_.insides[clade].in;;) {
+            Choice<Step> step(random_, in[state]);
+            auto offer = [&](double weight, Step option) { return step.offer(weight, option); };
+            bool made = offer_events(clade, state, offer);
+            for (int k = s_.first_split[state]; !made && k < s_.first_split[state + 1]; k++) {
+                const int one = s_.splits[k].one, other = s_.splits[k].other;
+                made = offer(process_.outcomes[k].only_one * in[one], {kLoss, one}) ||
+                       offer(process_.outcomes[k].only_other * in[other], {kLoss, other});
+            }
+            if (step.taken.division != kLoss) return step.taken;
+            state = step.taken.state;
         }
-        return step.taken;
+    }
+
+    // The likeliest division, then its likeliest kind of event, whatever the losses before it, and
+    // only then the likeliest place. A transfer has many places, none of them likely.
+    Step likeliest_step(int clade, int start) {
+        const Partial& own = sums_.insides[clade];
+        const int first = sums_.first_division[clade];
+        Partial reach;
+        process_.clear(reach);
+        reach.in[start] = 1;
+        process_.pass_losses(reach, own.live);
+        std::vector<std::array<double, 3>> totals(sums_.first_division[clade + 1] - first);
+        std::vector<Choice<Step>> best(3 * totals.size(), {nullptr, 0});
+        for (int state : own.live) {
+            if (!reach.in[state]) continue;
+            offer_events(clade, state, [&](double weight, Step step) {
+                weight *= reach.in[state];
+                totals[step.division - first][step.staying()] += weight;
+                return best[3 * (step.division - first) + step.staying()].offer(weight, step);
+            });
+        }
+        const auto kinds = std::max_element(totals.begin(), totals.end(), [](auto& a, auto& b) {
+            return a[0] + a[1] + a[2] < b[0] + b[1] + b[2];
+        });
+        const int kind = std::max_element(kinds->begin(), kinds->end()) - kinds->begin();
+        return best[3 * (kinds - totals.begin()) + kind].taken;
     }
 
     void follow(Lineage lineage) {
@@ -160,10 +198,8 @@ private:
             if (history_[node].transferred)
                 donors_.push_back(history_[history_[node].parent].branch);
 
-        Step step = next_step(clade, state);
-        while (step.division == kLoss) step = next_step(clade, state = step.left);
-        const int staying = (step.left == state) + (step.right == state);
-        const int branch = staying ? s_.branch_of(state) : -1;
+        const Step step = random_ ? drawn_step(clade, state) : likeliest_step(clade, state);
+        const int staying = step.staying(), branch = staying ? s_.branch_of(step.state) : -1;
         history_[here] = {clade, step.division, parent, transferred, branch, staying};
         const Division& division = sums_.graph.divisions[step.division];
         for (auto [child, start] :
