@@ -75,6 +75,13 @@ class _Fit:
         self.most_sorting = np.ones(len(model.species))
         self._room = np.full(len(model.species), np.inf if table else -1)
 
+    def under(self, model: ForestModel) -> "_Fit":
+        """The same families, counted under another model."""
+        other = _Fit(model, self._graphs, self._weights)
+        other.factors = self.factors
+        other.count()
+        return other
+
     def _process(self) -> Process:
         sorting = np.array([branch.sorting for branch in self.model.branches])
         if (sorting > 1.5 * self._room).any():
@@ -146,17 +153,15 @@ def _open_branches(fit: _Fit, closed: set[int]) -> set[int]:
     return opened
 
 
-def _sorting_everywhere(
-    model: ForestModel, graphs: Sequence[CladeGraph], weights: EventWeights
-) -> _Fit:
+def _sorting_everywhere(fit: _Fit) -> _Fit:
     """Sorting through several branches in a row opens none of them alone, and looks like events."""
-    inner = _inner_branches(model)
-    odds = (_WIDE_SORTING if node in inner else SORTING for node in range(len(model.species)))
-    fit = _Fit(model.with_sorting(odds), graphs, weights)
-    fit.count()
+    inner, nodes = _inner_branches(fit.model), range(len(fit.model.species))
+    wide = fit.under(
+        fit.model.with_sorting(_WIDE_SORTING if n in inner else SORTING for n in nodes)
+    )
     for _ in range(2):
-        fit.run(inner)
-    return fit
+        wide.run(inner)
+    return wide
 
 
 def clock_spread(families: Sequence[Evidence]) -> float:
@@ -201,18 +206,17 @@ def estimate(
     fit.run(*sorting)
     needed = _GAIN_FOR_TRANSFERS + _GAIN_A_GENE * sum(len(graph.species) for graph in graphs)
     needed /= min(model.sequence_weight, 1)  # misfit leaves errors in trees that look like events
-    plain = fit
+    plain, test = fit, None
     if test_transfers:
-        model = model.with_all(transfer=0)
-        plain = _Fit(fit.model.with_all(transfer=0), graphs, weights)
-        plain.factors, plain.most_sorting = fit.factors, fit.most_sorting
-        plain.count()
+        plain = fit.under(fit.model.with_all(transfer=0))
+        plain.most_sorting = fit.most_sorting
         plain.run(*sorting)
-    wide = _sorting_everywhere(model, graphs, weights) if opened else plain
-    test = None
+    wide = _sorting_everywhere(plain) if opened else plain
     if test_transfers:
-        test = TransferTest(round(fit.total - max(plain.total, wide.total), 1), round(needed, 1))
-        if test.passed:
+        gain = fit.total - plain.total
+        if opened and gain > needed:  # they must also add to all that sorting can explain
+            gain = min(gain, _sorting_everywhere(fit).total - wide.total)
+        if (test := TransferTest(round(gain, 1), round(needed, 1))).passed:
             return Estimate(fit.model, frozenset(opened), test)
     found = {b for b in sortable if wide.model.branches[b].sorting > _MOST_SHARED_SORTING}
     if wide.total > plain.total + needed + _GAIN_A_BRANCH * len(found - opened):

@@ -27,6 +27,7 @@ _STAGE = "learn"
 _SAMPLE_GENES, _FEWEST_FAMILIES = 5000, 60
 _FEWEST_GENES = 3
 _LARGE, _COPIES = 150, 3  # a family above both, in genes and in genes a species, takes too long
+_DOUBTED_SORTING = 0.15  # with more, noise would decide such a branch in each gene tree
 _OPEN_SORTING = 0.02  # in the first search, so that trees which need it are seen
 
 
@@ -91,7 +92,7 @@ def _estimate(
     )
     doubts = (verdict.doubts.get(key, 0) for key in branch_keys(model.species))
     sorting = [
-        max(branch.sorting, min(doubt / max(2 - 2 * doubt, 1e-9), 1))
+        max(branch.sorting, min(doubt / max(2 - 2 * doubt, 1e-9), _DOUBTED_SORTING))
         for branch, doubt in zip(found.model.branches, doubts, strict=True)
     ]
     learned = found.model.with_sorting(sorting).rounded()
