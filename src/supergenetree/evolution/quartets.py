@@ -16,7 +16,8 @@ from supergenetree.formats.sitelh import Floats
 from supergenetree.trees.edit import restrict, subtree
 from supergenetree.trees.tree import Tree
 
-_LEAST_SUPPORT = 70  # a gene tree's branch with less says nothing
+# A gene tree's branch with less support says nothing. To find a tree, weak votes help too.
+TESTING_SUPPORT, FINDING_SUPPORT = 70, 40
 _PAIRINGS = ((0, 1, 2, 3), (0, 2, 1, 3), (1, 2, 0, 3))
 
 
@@ -33,7 +34,7 @@ class _Growing:
     species: set[str]
 
 
-def single_copy_parts(genes: Tree) -> tuple[Part, ...]:
+def single_copy_parts(genes: Tree, least_support: int = TESTING_SUPPORT) -> tuple[Part, ...]:
     """`genes` has supports, and species for leaves. Of two copies, the smaller is cut off."""
     forest, finished = Tree(), list[_Growing]()
     growing: list[_Growing] = []
@@ -47,7 +48,7 @@ def single_copy_parts(genes: Tree) -> tuple[Part, ...]:
             large.species |= small.species
         else:
             finished.append(small)
-        if len(large.tops) > 1 and (genes.support(node) or 0) >= _LEAST_SUPPORT:
+        if len(large.tops) > 1 and (genes.support(node) or 0) >= least_support:
             large.tops = [forest.add(tuple(large.tops))]
         growing.append(large)
     tops = [forest.add(tuple(g.tops)) for g in (*finished, growing[-1]) if len(g.species) > 1]

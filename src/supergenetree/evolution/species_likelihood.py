@@ -22,6 +22,7 @@ _RAREST_SPLIT = 5e-3  # coarse, since many trees are tried
 _SORTING = 0.01, 0.1, 0.3  # the least, that of a branch with no votes, and the most
 _STEPS, _MOST_PASSES = 4, 4
 _LEAST_GAIN = 5  # log units; a clock that is a little false can give less
+_GAIN_A_VOTE = 2  # log units, so that the clock does not overturn what the sequences say
 _NEAR, _FINALISTS = 3, 5  # branches from the best root so far; roots
 _RESAMPLINGS = 1000
 
@@ -84,9 +85,14 @@ def polished(
             if keys[poll.quartet.node] not in given and around not in tried and poll.support < SURE:
                 doubtful.append(poll)
                 tried.add(around)
-        changes = [(poll.quartet, way) for poll in doubtful for way in (1, 2)]
-        gains = {change: judge.total(interchanged(species, [change])) - now for change in changes}
-        changes = sorted((c for c in changes if gains[c] > _LEAST_GAIN), key=lambda c: -gains[c])
+        gains = {
+            (poll.quartet, way): judge.total(interchanged(species, [(poll.quartet, way)]))
+            - now
+            + _GAIN_A_VOTE * (poll.shares[way] - poll.shares[0])
+            for poll in doubtful
+            for way in (1, 2)
+        }
+        changes = sorted((c for c in gains if gains[c] > _LEAST_GAIN), key=lambda c: -gains[c])
         if not changes:
             break
         species = interchanged(species, changes)

@@ -15,6 +15,7 @@ from supergenetree.trees.tree import Tree
 
 _ALPHA = 0.02  # the chance that a right tree has any branch disputed
 _DRAWS = 4000
+_A_VOTE = 0.7  # what a family counts for in a support, as families share their biases
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +38,9 @@ class Poll:
     @property
     def support(self) -> int:
         """In percent, the chance that the branch is the commonest way of the three."""
-        draws = np.random.default_rng(1).gamma(np.add(self.families, 1), size=(_DRAWS, 3))
+        draws = np.random.default_rng(1).gamma(
+            _A_VOTE * np.array(self.families) + 1, size=(_DRAWS, 3)
+        )
         return round(100 * float((draws.argmax(axis=1) == 0).mean()))
 
 

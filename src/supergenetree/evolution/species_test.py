@@ -37,6 +37,7 @@ class Verdict:
     supported: Tested
     with_supports: Tree
     doubts: dict[int, float]
+    has_given_tree: bool
     lines: tuple[str, ...]
 
 
@@ -148,5 +149,6 @@ def judge_species_tree(
         _tested(supported, best, best_polls),
         written,
         doubts,
+        given.rooting is not Rooting.ABSENT,
         (*lines, *settled.lines),
     )

@@ -135,7 +135,7 @@ def _matched(
             yield replace(Member.of(number, family), wanted=number not in unwanted)
 
     matcher = Matcher(members())
-    treeless = Treeless(reader.reading.treeless, matcher.genes, spool)
+    treeless = Treeless(reader, matcher.genes, spool)
     blocks = read_blocks(alignments, reader.reading.encoding)
     matches = defaultdict(list)
     for match in matcher.match(blocks, str(alignments), treeless.keep):

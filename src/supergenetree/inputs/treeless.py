@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import NoReturn
 
+from supergenetree.errors import InputError, some
 from supergenetree.formats.record import Sequences
 from supergenetree.formats.stored import Spool, to_gzip_member
-from supergenetree.inputs.alignments import Block
-from supergenetree.inputs.families import SkippedFamilyError
+from supergenetree.inputs.alignments import Block, gene_of
+from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
 from supergenetree.inputs.matching import LeftOver, Matcher
 
 _SUBSET = 10  # if they have this many times the trees' genes, the trees were picked on purpose
@@ -19,12 +20,13 @@ def _skip(reason: str) -> NoReturn:
 
 
 class Treeless:
-    """`choice` is `Reading.treeless`, and `tree_genes` counts the genes of all the trees."""
+    """`tree_genes` counts the genes of all the trees."""
 
-    def __init__(self, choice: str, tree_genes: int, spool: Spool) -> None:
-        self._choice, self._spool = choice, spool
+    def __init__(self, reader: FamilyReader, tree_genes: int, spool: Spool) -> None:
+        self._reader, self._choice, self._spool = reader, reader.reading.treeless, spool
         self._room = _SUBSET * tree_genes  # for more genes, under "auto"
         self.kept = self._skipped = 0
+        self._strangers: list[str] = []
 
     @property
     def _refusal(self) -> str:
@@ -52,9 +54,22 @@ class Treeless:
                 name = f"{stem}.{(copies := copies + 1)}"
             names.add(name)
             reason = self._why_not(other, matcher)
+            if not reason and self._is_stranger(other.block):
+                self._strangers.append(str(other.number))
+                continue
             self.kept, self._skipped = self.kept + (not reason), self._skipped + bool(reason)
             parse = partial(_skip, reason) if reason else other.block.parse
             yield Block(name, other.block.place, parse)
+
+    def _is_stranger(self, block: Block) -> bool:
+        """In a dump such as Ensembl's, only the trees name the families and give the species."""
+        if block.name or self._choice != "auto":
+            return False
+        try:
+            self._reader.family_of_genes("", [gene_of(header) for header, _ in block.parse()])
+        except InputError:
+            return True
+        return False
 
     def _why_not(self, other: LeftOver, matcher: Matcher) -> str:
         if not matcher.has_matched:
@@ -67,6 +82,11 @@ class Treeless:
             yield (
                 f"alignments with no tree, which are families too: {self.kept:,}; "
                 "--treeless skip leaves them out"
+            )
+        if self._strangers:
+            yield (
+                f"alignments with no tree, no name and genes of unknown species, which are left "
+                f"out: {len(self._strangers):,} (in their file, numbers {some(self._strangers)})"
             )
         if self._skipped:
             hint = "; --treeless keep makes them families" if self._refusal else ""

@@ -8,7 +8,7 @@ from supergenetree.evolution.evidence import CLOCK_SPREADS, Evidence
 from supergenetree.evolution.histories import likeliest_tree
 from supergenetree.evolution.model import ForestModel
 from supergenetree.evolution.process import Indifferent, Process
-from supergenetree.evolution.quartets import single_copy_parts
+from supergenetree.evolution.quartets import FINDING_SUPPORT, TESTING_SUPPORT, single_copy_parts
 from supergenetree.inputs.tasks import Task
 from supergenetree.joint.descent import descend
 from supergenetree.joint.misfit import Misfit, misfit_of
@@ -61,7 +61,7 @@ def survey(
             best=replace(fitted.tree, names=[species_of.get(n, "") for n in fitted.tree.names]),
             trees=graph,
             rootings=Search(fitter, species_of, indifferent, settings).rootings(),
-            parts=single_copy_parts(unswayed),
+            parts=single_copy_parts(unswayed, FINDING_SUPPORT if blind else TESTING_SUPPORT),
             clock_penalties=tuple(map(search.clock_penalty, CLOCK_SPREADS)),
         ),
     )

@@ -27,7 +27,8 @@ _STAGE = "learn"
 _SAMPLE_GENES, _FEWEST_FAMILIES = 5000, 60
 _FEWEST_GENES = 3
 _LARGE, _COPIES = 150, 3  # a family above both, in genes and in genes a species, takes too long
-_DOUBTED_SORTING = 0.15  # with more, noise would decide such a branch in each gene tree
+# On an inferred branch: enough that it makes no gene tree sure, too little for noise to decide.
+_DOUBTED_SORTING = 0.05
 _OPEN_SORTING = 0.02  # in the first search, so that trees which need it are seen
 
 
@@ -90,9 +91,11 @@ def _estimate(
         has_sorting=settings.sorting == "auto",
         test_transfers=settings.transfers == "auto",
     )
+    # A polytomy says that no order is known, so it may stay wholly open.
+    most = 1 if verdict.has_given_tree else _DOUBTED_SORTING
     doubts = (verdict.doubts.get(key, 0) for key in branch_keys(model.species))
     sorting = [
-        max(branch.sorting, min(doubt / max(2 - 2 * doubt, 1e-9), _DOUBTED_SORTING))
+        max(branch.sorting, min(doubt / max(2 - 2 * doubt, 1e-9), most))
         for branch, doubt in zip(found.model.branches, doubts, strict=True)
     ]
     learned = found.model.with_sorting(sorting).rounded()

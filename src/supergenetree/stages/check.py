@@ -156,7 +156,7 @@ class Checker:
         first = islice(blocks, 2 * len(members) if found.sampled else None)
         matcher = Matcher(members)
         with spooling() as spool:
-            treeless = Treeless(self._reader.reading.treeless, matcher.genes, spool)
+            treeless = Treeless(self._reader, matcher.genes, spool)
             matches = by_family(matcher.match(first, str(path), treeless.keep))
             # Beyond a sample's end, an alignment may be that of a tree that was not read.
             for block in () if found.sampled else treeless.families(matcher):
