@@ -1,4 +1,4 @@
-"""The worked example's commands print what its page shows."""
+"""The worked example's commands print what its page shows, where `...` is any part of a line."""
 
 import re
 import shutil
@@ -18,4 +18,5 @@ def test_the_page_shows_what_its_commands_print(tmp_path):
         script = f'supergenetree() {{ "$0" -m supergenetree "$@"; }}; exec 2>&1; {command}'
         words = ["bash", "-o", "pipefail", "-c", script, sys.executable]
         done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, check=False)
-        assert (done.returncode, done.stdout) == (0, shown), command
+        assert done.returncode == 0, done.stdout
+        assert re.fullmatch(".+".join(map(re.escape, shown.split("..."))), done.stdout), done.stdout
