@@ -10,10 +10,10 @@ properties:
     pattern: '^\w[\w.-]*$'
     title: a folder's name of letters, digits, dots, hyphens and underscores, with no space
     description: The folder under results/
-  seed: {type: integer, minimum: 1, maximum: 2147483647, description: For the engine and the AU test}
+  seed: {type: integer, minimum: 1, maximum: 2147483647, description: For all random draws}
   trees: {type: [string, "null"], description: A file or folder of gene trees}
   alignments: {type: [string, "null"], description: "A file or folder of alignments, or none"}
-  species_tree: {type: [string, "null"], description: A file with one rooted tree}
+  species_tree: {type: [string, "null"], description: A file with one tree}
   forest_model: {type: [string, "null"], description: The forest-model.json of an earlier run}
   species_map: {type: [string, "null"], description: "A table of genes, codes or taxon ids to species"}
   species_from:
@@ -22,7 +22,7 @@ properties:
     title: one of the ways that config/README.md lists
     description: Where a gene's species is written
   unknown_species: {enum: [error, prune, skip], description: For genes outside the species tree}
-  root: {type: boolean, description: Root unrooted trees at least cost}
+  root: {type: boolean, description: Root unrooted gene trees}
   encoding: {type: [string, "null"], description: Of files that are not Unicode or Windows-1252}
   treeless: {enum: [auto, keep, skip], description: For alignments that have no tree}
   missing_sequences: {enum: [error, prune], description: For genes that their alignment lacks}

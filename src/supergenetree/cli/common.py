@@ -41,7 +41,10 @@ def add_input(parser: argparse.ArgumentParser, trees_optional: bool = False) -> 
     add(
         "trees", type=Path, nargs="?" if trees_optional else None, metavar="TREES", help=_TREES_HELP
     )
-    add("--species", type=Path, metavar="FILE", help="the species tree, unless TREES has it")
+    species_help = (
+        "the species tree, unless TREES has it" + "; improve can infer it" * trees_optional
+    )
+    add("--species", type=Path, metavar="FILE", help=species_help)
     add(
         "--species-from",
         default="auto",
@@ -70,7 +73,7 @@ def add_input(parser: argparse.ArgumentParser, trees_optional: bool = False) -> 
         "--root",
         action=argparse.BooleanOptionalAction,
         default=True,
-        help="root unrooted trees at least cost (default), or refuse them",
+        help="root unrooted gene trees (default), or refuse them",
     )
     if trees_optional:
         add(

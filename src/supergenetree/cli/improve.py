@@ -21,6 +21,7 @@ SUMMARY = "improve whole trees by their sequences and the species tree, with sup
 EXAMPLES = """examples:
   supergenetree improve trees/ --alignments fasta/ --species species.nw --cores 8 --out results
   supergenetree improve --alignments fasta/ --species species.nw --orthologues pairs.tsv.gz
+  supergenetree improve trees/ --alignments fasta/ --outgroup chicken --species-out inferred.nw
   supergenetree improve OrthoFinder/Results_Jan01 --transfers no --table improved.tsv
 """
 

@@ -66,7 +66,7 @@ def _parser(names: Sequence[str] = _COMMANDS) -> argparse.ArgumentParser:
     raw = argparse.RawDescriptionHelpFormatter
     parser = _Parser(
         prog="supergenetree",
-        description="Correct gene trees by supertrees and reconciliation.",
+        description="Correct gene trees by their sequences and the species tree.",
         epilog=_EXAMPLES,
         formatter_class=raw,
     )
