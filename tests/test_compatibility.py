@@ -18,6 +18,8 @@ each_release = pytest.mark.parametrize("release", RELEASES)
 # Each only takes input that the old default refused.
 WIDENED = {"*root=False": "*root=True"}
 WIDENED_KEYS = {"root": True, "model": "auto"}
+# Learned from the forest unless they are given. A value that is given is still used.
+LEARNED_KEYS = dict.fromkeys(("duplication_weight", "loss_weight", "transfer_weight"))
 
 
 @each_release
@@ -54,7 +56,7 @@ def test_flags_stay_and_none_becomes_required(release):
 def test_config_keys_keep_their_defaults_and_choices(release):
     now = surface.config_keys(CHECKOUT)
     for key, old in released("config", release).items():
-        assert now[key]["default"] == WIDENED_KEYS.get(key, old["default"]), key
+        assert now[key]["default"] == (WIDENED_KEYS | LEARNED_KEYS).get(key, old["default"]), key
         assert set(old["choices"]) <= set(now[key]["choices"]), key
 
 
