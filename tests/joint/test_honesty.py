@@ -115,6 +115,17 @@ def test_a_wrong_exon_that_two_genes_share_is_masked():
     assert "masked" not in kept.notes
 
 
+def test_a_domain_that_evolved_fast_in_one_clade_is_not_masked():
+    true = genes_of(shape(SPECIES))
+    rows, other = clocklike(true, 2000, step=0.01), dict(zip("ACGT", "CATG", strict=True))
+    for gene in ("g_0__A", "g_1__B"):
+        sites = enumerate(rows[gene])
+        rows[gene] = "".join(other[x] if at < 600 and at % 8 == 0 else x for at, x in sites)
+    result = alone(None, SPECIES, rows)
+    assert clades(result.tree) == nested.clades(true)
+    assert "masked" not in result.notes
+
+
 def test_nothing_is_masked_in_clean_families(simulated):
     forest = simulated(20, range(8, 25), gaps=0.1, fragments=0.1)
     results = sg.improve(forest.starts, forest.species.tree, forest.alignment).families

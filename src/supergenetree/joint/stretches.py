@@ -17,6 +17,7 @@ from supergenetree.likelihood.patterns import Patterns
 
 _FEWEST_CHANGES = 6
 _LEAST_SHARE = 0.6  # of a branch's changes; with fewer in the stretch, it stands without them
+_LEAST_DENSITY = 1 / 3  # changes a site; unrelated sequence has more, a fast domain far fewer
 _LEAST_EVIDENCE = 15  # log units; chance gives up to about 12 in a large family
 
 
@@ -64,10 +65,12 @@ def odd_stretch(found: Substitutions) -> Stretch | None:
         last = int((lead - np.minimum.accumulate(lead)).argmax())
         first = int(lead[: last + 1].argmin())
         inside, expected = last - first + 1, shares[last] - shares[first]
-        if inside >= _LEAST_SHARE * len(sites) and expected < 0.5:
+        start, end = int(sites[first]), int(sites[last]) + 1
+        is_dense = inside >= _LEAST_DENSITY * found.informative[node, start:end].sum()
+        if is_dense and inside >= _LEAST_SHARE * len(sites) and expected < 0.5:
             evidence = _evidence(inside, len(sites), expected)
             if evidence > (best[0] if best else _LEAST_EVIDENCE):
-                best = evidence, node, int(sites[first]), int(sites[last]) + 1
+                best = evidence, node, start, end
     if best is None:
         return None
     _, node, start, end = best
