@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from forests import genes_of, shape
+from made_forests import genes_of, shape
 from oracles import nested
 from oracles.process import Simulator, labellings, ordered, sorted_trees
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from forests import clades
+from made_forests import clades
 from oracles import nested
 
 from supergenetree.evolution.quartets import Votes, quartets_of, single_copy_parts

@@ -8,7 +8,7 @@ import sys
 from types import SimpleNamespace
 
 import pytest
-from forests import Made, clades, coalesced, shape
+from made_forests import Made, clades, coalesced, shape
 from oracles import nested
 from oracles.outputs import check_one_history, flags, reported_clades
 from support import fasta, rows

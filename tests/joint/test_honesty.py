@@ -4,7 +4,7 @@ import random
 from itertools import combinations
 
 import pytest
-from forests import Made, clades, clocklike, genes_of, sequences_on, shape
+from made_forests import Made, clades, clocklike, genes_of, sequences_on, shape
 from oracles import nested
 from oracles.outputs import check_one_history, flags
 

@@ -8,7 +8,7 @@ from statistics import mean
 
 import numpy as np
 import pytest
-from forests import clades
+from made_forests import clades
 from oracles import nested
 
 from supergenetree import Improving

@@ -4,7 +4,7 @@ import random
 from itertools import count
 
 import pytest
-from forests import Made, clades, eventful
+from made_forests import Made, clades, eventful
 from oracles import nested
 from oracles.outputs import check_one_history, flags, reported_clades
 

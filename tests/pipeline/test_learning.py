@@ -5,7 +5,7 @@ import random
 import re
 
 import pytest
-from forests import Made, clades, clocklike, eventful, shape
+from made_forests import Made, clades, clocklike, eventful, shape
 from oracles import nested
 from support import fasta, rows
 

@@ -1,6 +1,6 @@
 """The target `improve` infers a species tree, which the paper's experiment must be given."""
 
-from forests import Made, clades, shape
+from made_forests import Made, clades, shape
 from support import run_workflow
 
 TRUE = "(((Ant,Bee),Cat),(Dog,Eel));"
