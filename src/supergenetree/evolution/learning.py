@@ -33,7 +33,8 @@ _PRIOR_FAMILIES = 5  # the defaults count as so many
 _PRIOR_EVENTS = 2  # that draw a branch towards the forest's mean
 _SORTED_BY_CHANCE = 1.5, 2  # lineages, and times those expected
 _LEAST_SORTING, _MOST_SHARED_SORTING = math.exp(-8), 0.02
-_GAIN_FOR_TRANSFERS, _GAIN_A_GENE = 10, 0.01  # log units
+_GAIN_FOR_MORE, _GAIN_A_GENE = 10, 0.01  # log units, that a richer model must add
+_TRANSFERS_GAIN_A_GENE = 0.03  # the faults of real primate alignments give transfers up to 0.023
 _WIDE_SORTING, _GAIN_A_BRANCH = 0.1, 3  # the odds to start from; log units for each that stays open
 _SPREAD_PRIOR = 4  # log units, for a spread that is e times the default
 _BEYOND_EVIDENCE = 5  # the most odds, over the share of lineages that insist on sorting
@@ -204,8 +205,9 @@ def estimate(
     opened = _open_branches(fit, set(sortable))
     sorting = sorted(opened), sorted(set(sortable) - opened)
     fit.run(*sorting)
-    needed = _GAIN_FOR_TRANSFERS + _GAIN_A_GENE * sum(len(graph.species) for graph in graphs)
-    needed /= min(model.sequence_weight, 1)  # misfit leaves errors in trees that look like events
+    genes = sum(len(graph.species) for graph in graphs)
+    trust = min(model.sequence_weight, 1)  # misfit leaves errors in trees that look like events
+    needed = (_GAIN_FOR_MORE + _TRANSFERS_GAIN_A_GENE * genes) / trust
     plain, test = fit, None
     if test_transfers:
         plain = fit.under(fit.model.with_all(transfer=0))
@@ -219,6 +221,7 @@ def estimate(
         if (test := TransferTest(round(gain, 1), round(needed, 1))).passed:
             return Estimate(fit.model, frozenset(opened), test)
     found = {b for b in sortable if wide.model.branches[b].sorting > _MOST_SHARED_SORTING}
+    needed = (_GAIN_FOR_MORE + _GAIN_A_GENE * genes) / trust
     if wide.total > plain.total + needed + _GAIN_A_BRANCH * len(found - opened):
         return Estimate(wide.model, frozenset(found), test)
     return Estimate(plain.model, frozenset(opened), test)
