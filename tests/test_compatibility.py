@@ -20,6 +20,9 @@ WIDENED = {"*root=False": "*root=True"}
 WIDENED_KEYS = {"root": True, "model": "auto"}
 # Learned from the forest unless they are given. A value that is given is still used.
 LEARNED_KEYS = dict.fromkeys(("duplication_weight", "loss_weight", "transfer_weight"))
+LEARNED = {
+    f"*{key}={old}": f"*{key}=None" for key, old in zip(LEARNED_KEYS, (3, 2, 4.5), strict=True)
+}
 
 
 @each_release
@@ -30,7 +33,8 @@ def test_calls_to_the_api_mean_the_same(release):
         if before is None:
             assert now[name] is None, name
             continue
-        old, new = ([WIDENED.get(one, one) for one in names] for names in (before, now[name]))
+        changed = WIDENED | LEARNED
+        old, new = ([changed.get(one, one) for one in names] for names in (before, now[name]))
         new = [
             bare if (bare := one.partition("=")[0]) in old else one for one in new
         ]  # optional now

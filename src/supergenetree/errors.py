@@ -68,8 +68,15 @@ def reason_for(error: Exception, place: str = "") -> str:
     return str(InputError(f"{place}: {reason}" if place else reason))
 
 
+def _shortened(name: str) -> str:
+    """Paths differ at their ends, and other names at their starts."""
+    if len(name) <= 80:
+        return name
+    return "..." + name[-77:] if "/" in name else name[:77] + "..."
+
+
 def some(names: Iterable[str], most: int = 5) -> str:
     """A list of names short enough for a one-line message."""
-    listed = [name if len(name) <= 80 else name[:77] + "..." for name in names]
+    listed = list(map(_shortened, names))
     more = f" and {len(listed) - most} more" if len(listed) > most else ""
     return ", ".join(listed[:most]) + more

@@ -118,8 +118,9 @@ def test_two_trees_for_a_family_are_both_named(write, tmp_path, other):
 
 
 def test_two_folders_of_the_same_families_are_both_named(write, tmp_path, command):
-    lay_out(write, {"t/iqtree/{}.nw": FINAL, "t/fasttree/{}.nw": DRAFT})
-    status, _, said = command("correct", tmp_path / "t", "--species", write("s", SPECIES))
+    long = "t" * 80
+    lay_out(write, {long + "/iqtree/{}.nw": FINAL, long + "/fasttree/{}.nw": DRAFT})
+    status, _, said = command("correct", tmp_path / long, "--species", write("s", SPECIES))
     assert (status, "fasttree/adh.nw" in said, "iqtree/adh.nw" in said) == (2, True, True)
 
 
