@@ -194,9 +194,7 @@ def learned_from(model, families):
     for tree in (simulator.family().tree for _ in range(families)):
         graph = graph_of(genes_of(tree))
         evidence.append(
-            Evidence(
-                best=model.species, trees=graph, rootings=graph, parts=(), clock_penalties=flat
-            )
+            Evidence(model.species, graph, graph, graph, parts=(), clock_penalties=flat)
         )
     start = default_model(model.species).with_all(transfer=0.03)
     return estimate(start, evidence, EventWeights(), has_sorting=True, test_transfers=True)

@@ -38,6 +38,7 @@ _TRANSFERS_GAIN_A_GENE = 0.03  # the faults of real primate alignments give tran
 _WIDE_SORTING, _GAIN_A_BRANCH = 0.1, 3  # the odds to start from; log units for each that stays open
 _SPREAD_PRIOR = 4  # log units, for a spread that is e times the default
 _BEYOND_EVIDENCE = 5  # the most odds, over the share of lineages that insist on sorting
+_HIDDEN_SORTING = 2  # how many times too low small odds come out, in coalescent simulations
 _STEPS, _MOST_OPENINGS = 3, 4
 
 
@@ -55,11 +56,25 @@ class TransferTest:
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """`sorting` has the branches that were found to have it."""
+    """`sorting` has the branches that were found to have it.
+
+    is_widespread: it is beyond doubt in this forest, and was fitted freely on every branch.
+    """
 
     model: ForestModel
     sorting: frozenset[int]
     transfers: TransferTest | None
+    is_widespread: bool = False
+
+    def with_hidden_sorting(self) -> ForestModel:
+        """The model for trees that are inferred from sequences.
+
+        The coalescent makes a discordant branch shorter than a concordant one. The model knows no
+        lengths, so among the branches that are too short to be seen it counts too few as sorted.
+        """
+        odds = (branch.sorting for branch in self.model.branches)
+        factor = _HIDDEN_SORTING if self.is_widespread else 1
+        return self.model.with_sorting(factor * own / (1 + (factor - 1) * own) for own in odds)
 
 
 class _Fit:
@@ -202,12 +217,11 @@ def estimate(
     fit = _Fit(model, graphs, weights)
     fit.count()
     fit.run()
+    unsorted, genes = fit.total, sum(len(graph.species) for graph in graphs)
     opened = _open_branches(fit, set(sortable))
     sorting = sorted(opened), sorted(set(sortable) - opened)
     fit.run(*sorting)
-    genes = sum(len(graph.species) for graph in graphs)
     trust = min(model.sequence_weight, 1)  # misfit leaves errors in trees that look like events
-    needed = (_GAIN_FOR_MORE + _TRANSFERS_GAIN_A_GENE * genes) / trust
     plain, test = fit, None
     if test_transfers:
         plain = fit.under(fit.model.with_all(transfer=0))
@@ -215,6 +229,7 @@ def estimate(
         plain.run(*sorting)
     wide = _sorting_everywhere(plain) if opened else plain
     if test_transfers:
+        needed = (_GAIN_FOR_MORE + _TRANSFERS_GAIN_A_GENE * genes) / trust
         gain = fit.total - plain.total
         if opened and gain > needed:  # they must also add to all that sorting can explain
             gain = min(gain, _sorting_everywhere(fit).total - wide.total)
@@ -222,6 +237,8 @@ def estimate(
             return Estimate(fit.model, frozenset(opened), test)
     found = {b for b in sortable if wide.model.branches[b].sorting > _MOST_SHARED_SORTING}
     needed = (_GAIN_FOR_MORE + _GAIN_A_GENE * genes) / trust
-    if wide.total > plain.total + needed + _GAIN_A_BRANCH * len(found - opened):
-        return Estimate(wide.model, frozenset(found), test)
+    # Sorting that is beyond doubt on some branches is on the other short ones too, if unseen.
+    is_plain_to_see = bool(opened) and trust == 1 and fit.total > unsorted + needed
+    if is_plain_to_see or wide.total > plain.total + needed + _GAIN_A_BRANCH * len(found - opened):
+        return Estimate(wide.model, frozenset(found), test, is_widespread=trust == 1)
     return Estimate(plain.model, frozenset(opened), test)

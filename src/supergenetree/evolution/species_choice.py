@@ -1,7 +1,7 @@
 """Making one rooted binary species tree of whatever the user gave, which may be nothing."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from supergenetree.errors import InputError, some
 from supergenetree.evolution.evidence import Evidence
@@ -14,7 +14,7 @@ from supergenetree.evolution.species_edits import (
     with_geneless,
 )
 from supergenetree.evolution.species_likelihood import SURE, Root, polished, rooted_above, roots_of
-from supergenetree.evolution.species_search import resolved
+from supergenetree.evolution.species_search import polls_of, resolved
 from supergenetree.trees.compare import branch_keys, clade_keys
 from supergenetree.trees.edit import restrict
 from supergenetree.trees.species import Rooting, SpeciesTree
@@ -96,6 +96,16 @@ def _possible_roots(tree: Tree, given: Tree, rootless: bool) -> list[int]:
     return _most_central(tree, [node for node in range(tree.root) if not inside[node]])
 
 
+def _with_branch_doubt(
+    roots: Sequence[Root], tree: Tree, given: Collection[int], votes: Votes
+) -> list[Root]:
+    """A root is no surer than the branch that it lies on."""
+    keys = branch_keys(tree)
+    chosen = (poll for poll in polls_of(tree, votes) if keys[poll.quartet.node] not in given)
+    share = next((p.support for p in chosen if keys[p.quartet.node] == keys[roots[0].node]), 100)
+    return [replace(root, support=root.support * share // 100) for root in roots]
+
+
 def settle(
     species: SpeciesTree,
     present: Collection[str],
@@ -123,7 +133,7 @@ def settle(
     seeks_root = bool(families) and (rootless or len(given.children[given.root]) > 2)
     if is_open and families:
         start = rooted_above(tree, best_roots(tree)[0].node) if seeks_root else tree
-        tree = polished(start, vouched, votes, [family.trees for family in families], transfers)
+        tree = polished(start, vouched, votes, [family.clockless for family in families], transfers)
     # Species with no gene are put back under the root that they came with.
     whole = with_geneless(rooted_as(tree, given) if rootless else tree, species.given)
     if outgroup:
@@ -135,7 +145,7 @@ def settle(
             )
         whole = rooted_above(whole, node)
     elif seeks_root:
-        roots = best_roots(tree)
+        roots = _with_branch_doubt(best_roots(tree), tree, vouched, votes)
         rooted, support = rooted_above(tree, roots[0].node), roots[0].support
         is_star = species.rooting is Rooting.ABSENT
         whole = with_geneless(rooted, species.given) if is_star else rooted_as(whole, rooted)

@@ -19,16 +19,17 @@ from supergenetree.trees.tree import Tree
 
 SURE = 95
 _RAREST_SPLIT = 5e-3  # coarse, since many trees are tried
-_SORTING = 0.01, 0.1, 0.3  # the least, that of a branch with no votes, and the most
+_SORTING = 0.01, 0.1, 0.3  # the least, that of a doubtful branch, and the most
 _STEPS, _MOST_PASSES = 4, 4
-_LEAST_GAIN = 5  # log units; a clock that is a little false can give less
-_GAIN_A_VOTE = 2  # log units, so that the clock does not overturn what the sequences say
+_LEAST_GAIN = 0.5  # log units
+_GAIN_A_VOTE = 2  # log units; where sorting is heavier than is assumed here, the votes know better
 _NEAR, _FINALISTS = 3, 5  # branches from the best root so far; roots
 _RESAMPLINGS = 1000
 
 
 class _Judge:
-    """Gives every branch the same odds of events, so that it favours no tree."""
+    """Favours no tree: all branches have the same odds of events, and a doubtful one has the same
+    sorting as its rivals."""
 
     def __init__(
         self, species: Tree, votes: Votes, graphs: Sequence[CladeGraph], transfers: bool
@@ -37,6 +38,7 @@ class _Judge:
         self._sorting = {
             keys[poll.quartet.node]: min(poll.families[1:]) / (poll.families[0] + 3)
             for poll in polls_of(species, votes)
+            if poll.support >= SURE
         }
         self._odds = np.array([DUPLICATION, LOSS, TRANSFER * transfers])
         for _ in range(_STEPS):
@@ -74,7 +76,8 @@ def polished(
 ) -> Tree:
     """Branches that are not `given`, and that the votes leave in doubt, go the likeliest way.
 
-    Duplications, losses and transfers hide quartets from the votes, and speak here.
+    Duplications, losses and transfers hide quartets from the votes, and speak here. The `graphs`
+    should be clockless, as a lineage that is fast in every gene would sway them all.
     """
     judge, tried = _Judge(species, votes, graphs, transfers), set[tuple[int, int, int]]()
     for _ in range(_MOST_PASSES):

@@ -60,6 +60,7 @@ def survey(
         Evidence(
             best=replace(fitted.tree, names=[species_of.get(n, "") for n in fitted.tree.names]),
             trees=graph,
+            clockless=bare,
             rootings=Search(fitter, species_of, indifferent, settings).rootings(),
             parts=single_copy_parts(unswayed, FINDING_SUPPORT if blind else TESTING_SUPPORT),
             clock_penalties=tuple(map(search.clock_penalty, CLOCK_SPREADS)),

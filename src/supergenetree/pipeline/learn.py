@@ -96,7 +96,7 @@ def _estimate(
     doubts = (verdict.doubts.get(key, 0) for key in branch_keys(model.species))
     sorting = [
         max(branch.sorting, min(doubt / max(2 - 2 * doubt, 1e-9), most))
-        for branch, doubt in zip(found.model.branches, doubts, strict=True)
+        for branch, doubt in zip(found.with_hidden_sorting().branches, doubts, strict=True)
     ]
     learned = found.model.with_sorting(sorting).rounded()
     return replace(found, model=replace(learned, sequence_weight=model.sequence_weight))
