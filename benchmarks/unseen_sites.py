@@ -10,13 +10,14 @@ import argparse
 import hashlib
 import json
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
-from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import datasets
 from known_sets import print_table
+from measuring import usage_of
 
 from supergenetree import Reading, Tree, to_newick
 from supergenetree.cli.improve import add_search
@@ -26,6 +27,7 @@ from supergenetree.inputs.families import FamilyReader
 from supergenetree.inputs.tasks import Task, read_tasks
 from supergenetree.inputs.tree_files import read_species_tree
 from supergenetree.joint import validation
+from supergenetree.joint.result import Stretch
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.validation import Gain, Halves, Trial
 from supergenetree.likelihood.fitting import DEFAULT_MEMORY_MB, DEFAULT_SECONDS, make_engine
@@ -34,6 +36,7 @@ from supergenetree.trees.compare import unrooted_topology
 from supergenetree.trees.species import SpeciesTree
 
 SEED = 1
+Rival = tuple[Tree, tuple[Stretch, ...]]  # and the stretches that it is also to be judged without
 
 
 @dataclass(frozen=True)
@@ -84,33 +87,60 @@ def searched(family: Halves, work: Path) -> Tree:
     return parse(file.read_text())
 
 
-def tried(family: Halves, baseline: Tree, improved: Tree, work: Path) -> Trial:
+def tried(family: Halves, baseline: Tree, rival: Rival, work: Path) -> Trial:
+    improved, masked = rival
     shapes = (sorted(unrooted_topology(tree)) for tree in (baseline, improved))
-    if not (file := kept_at(work / "fits", family, *shapes)).exists():
+    if not (file := kept_at(work / "fits", family, *shapes, masked)).exists():
         engine = make_engine("iqtree", SEED)
-        trial = validation.trial(family, baseline, improved, engine, DEFAULT_MEMORY_MB)
+        trial = validation.trial(family, baseline, improved, masked, engine, DEFAULT_MEMORY_MB)
         write_text(file, json.dumps(asdict(trial)))
     return Trial(**json.loads(file.read_text()))
 
 
+def released(command: str, starts: Sequence[Task], species: SpeciesTree) -> list[Tree]:
+    """What another release's program makes of the same halves."""
+    with TemporaryDirectory() as name:
+        folder, mapping = Path(name), dict[str, str]()
+        for number, task in enumerate(starts):
+            rows = (f">{gene}\n{row}\n" for gene, row in task.sequences.items())
+            write_text(folder / f"fasta/{number:03}.fa", "".join(rows))
+            write_text(folder / f"trees/{number:03}.nw", "[&U] " + to_newick(task.family.tree))
+            mapping |= task.family.species_of
+        write_text(folder / "map.tsv", "".join(f"{g}\t{s}\n" for g, s in mapping.items()))
+        write_text(folder / "species.nw", "[&R] " + to_newick(species.tree))
+        words = "improve trees --alignments fasta --species species.nw --map map.tsv"
+        usage_of([command, *words.split()], folder)
+        return list(map(parse, (folder / "output.txt").read_text().splitlines()))
+
+
 def variants(
-    families: Sequence[Halves], starts: Sequence[Task], species: SpeciesTree, settings: Improving
-) -> Iterator[tuple[str, list[Tree]]]:
-    """The improved trees, and then the controls."""
-    free = validation.without_penalty(settings)
-    for name, own in (("improved", settings), ("no penalty", free)):
-        learned, found = improve_tasks(starts, species, own)
-        print(f"{name}: {learned.transfers}", file=sys.stderr)
-        yield name, [one.after.history.tree for one in found]
+    families: Sequence[Halves],
+    starts: Sequence[Task],
+    species: SpeciesTree,
+    settings: Improving,
+    given: argparse.Namespace,
+) -> Iterator[tuple[str, Iterable[Rival]]]:
+    """The improved trees, and then the controls, which are judged on the same sites."""
+    learned, found = improve_tasks(starts, species, settings)
+    print(learned.transfers, file=sys.stderr)
+    masks = [one.masked for one in found]
+    yield "improved", zip((one.after.history.tree for one in found), masks, strict=True)
+    if given.command:
+        yield given.command, zip(released(given.command, starts, species), masks, strict=True)
+    if given.no_control:
+        return
+    _, found = improve_tasks(starts, species, validation.without_penalty(settings))
+    yield "no penalty", zip((one.after.history.tree for one in found), masks, strict=True)
     alone = [validation.builtin_tree(family, species, settings) for family in families]
-    yield "no penalty, from the alignment", alone
+    yield "no penalty, from the alignment", zip(alone, masks, strict=True)
 
 
 def cells(found: Sequence[Trial]) -> list[object]:
-    gain = Gain.of([trial.gain for trial in found])
-    interval = "{:+.1f} to {:+.1f}".format(*gain.interval) if gain.interval else ""
-    fell_back = sum(trial.engine != "iqtree" for trial in found)
-    return [len(found), f"{gain.mean:+.2f}", interval, f"{gain.better} / {gain.worse}", fell_back]
+    row: list[object] = [len(found), sum(trial.masked_stretches > 0 for trial in found)]
+    for gain in Gain.of([t.gain for t in found]), Gain.of([t.gain_outside_masks for t in found]):
+        interval = " ({:+.1f} to {:+.1f})".format(*gain.interval) if gain.interval else ""
+        row += f"{gain.mean:+.2f}{interval}", f"{gain.better} / {gain.worse}"
+    return [*row, sum(trial.engine != "iqtree" for trial in found)]
 
 
 def arguments() -> argparse.Namespace:
@@ -119,6 +149,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
     parser.add_argument("--search-only", action="store_true", help="just run IQ-TREE's searches")
     parser.add_argument("--no-control", action="store_true")
+    parser.add_argument("--command", help="another release's program, to run beside this one")
     add_search(parser)
     return parser.parse_args()
 
@@ -127,20 +158,24 @@ def main() -> None:
     given, rows = arguments(), []
     chosen = {k: v for k, v in vars(given).items() if v is not None and hasattr(Improving, k)}
     settings = Improving(**chosen)
-    wanted = 0 if given.search_only else 1 if given.no_control else None
     for name in given.sets:
         species = read_species_tree(given.data / SETS[name].species_tree)
         families = sampled(SETS[name], given.data, species, settings.model)
         starts = [family.from_tree(searched(family, given.work)) for family in families]
-        for variant, trees in islice(variants(families, starts, species, settings), wanted):
+        if given.search_only:
+            continue
+        for variant, rivals in variants(families, starts, species, settings, given):
             found = [
-                tried(family, start.family.tree, tree, given.work)
-                for family, start, tree in zip(families, starts, trees, strict=True)
+                tried(family, start.family.tree, rival, given.work)
+                for family, start, rival in zip(families, starts, rivals, strict=True)
             ]
             table = [asdict(trial) | {"gain": trial.gain} for trial in found]
             write_table(given.work / f"{name}, {variant}.tsv", list(table[0]), table)
             rows.append([name, variant, *cells(found)])
-    header = "set", "tree", "families", "mean gain", "95% interval", "better / worse", "fell back"
+    header = (
+        *("set", "tree", "families", "with a mask", "mean gain (95% interval)", "better / worse"),
+        *("outside the masks", "better / worse", "fell back"),
+    )
     print_table("Log-likelihood of unseen sites, against IQ-TREE's tree", header, rows)
 
 

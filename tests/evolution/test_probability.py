@@ -211,6 +211,8 @@ def test_learning_recovers_the_odds_of_the_simulation(transfer, sorting):
     found = learned_from(replace(model, branches=tuple(branches)), 600)
     assert found.transfers.passed == found.model.has_transfers == bool(transfer)
     assert found.sorting == ({at("AB")} if sorting else set())
+    assert found.is_widespread == bool(sorting)
+    assert (found.with_hidden_sorting() == found.model) == (not sorting)
     learned, usual = found.model.branches, [at(name) for name in "ABCD"]
     ratios = [learned[at("E")].duplication / 0.3, learned[at("F")].loss / 0.9]
     ratios += [learned[at("AB")].sorting / sorting] if sorting else []

@@ -145,6 +145,21 @@ def test_an_outgroup_settles_the_root(run, species):
     assert "put the root" not in done.said
 
 
+@pytest.mark.parametrize("options", [[], ["--outgroup", "Fox,Gnu,Hen"]])
+def test_a_root_like_astrals_is_doubted_unless_an_outgroup_replaces_it(run, options):
+    astral = "(Hen,((Fox,Gnu)1:2,(((Ant,Bee)1:2,Cat)1:2,(Dog,Eel)1:2)1:2));"
+    assert run(alike(), astral, *options).said.count("rooted on Hen") == (not options)
+
+
+def test_a_root_is_no_surer_than_its_branch(run):
+    """Each family has a duplication on either side of the root, but the sides are in doubt."""
+    (ant, bee), (cat, dog) = ("Ant", "Bee"), ("Cat", "Dog")
+    ways = [((ant, bee), (cat, dog))] * 9 + [((ant, cat), (bee, dog))] * 7
+    done = run(Made([((left, left), (right, right)) for left, right in ways]), None)
+    tree = parse(done.supported)
+    assert tree.support(tree.root) <= tree.support(tree.children[tree.root][0]) < 80
+
+
 def test_an_outgroup_that_is_no_clade_is_said_to_be_none(run):
     done = run(alike(count=2), UNROOTED, "--outgroup", "Fox,Gnu,Hen,Ant")
     assert "parts the outgroup from the rest, so it is rooted on the nearest: [Fox, G" in done.said

@@ -114,6 +114,11 @@ def test_a_wrong_exon_that_two_genes_share_is_masked():
     assert {"g_0__A", "g_4__E"} in clades(kept.tree)
     assert "masked" not in kept.notes
 
+    [found] = masked.masked
+    [shifted] = alone(None, SPECIES, {g: "-" * 40 + row for g, row in faulty.items()}).masked
+    assert 195 <= found.start < found.end <= 295
+    assert (shifted.start, shifted.end) == (found.start + 40, found.end + 40)
+
 
 def test_a_domain_that_evolved_fast_in_one_clade_is_not_masked():
     true = genes_of(shape(SPECIES))

@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 
 import pytest
+from made_forests import clocklike, genes_of, shape
 from support import SPECIES, evolve, needs
 
 from supergenetree import InputError, Reading
@@ -12,6 +13,7 @@ from supergenetree.formats.newick import parse
 from supergenetree.inputs.families import FamilyReader
 from supergenetree.inputs.tasks import Task
 from supergenetree.joint import validation
+from supergenetree.joint.result import Stretch
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.validation import Gain
 from supergenetree.likelihood.fitting import make_engine
@@ -81,6 +83,30 @@ def test_the_unseen_half_alone_judges(engine, unseen, sign):
     assert "fewer than 4 genes" in failed.reason
     assert (trial.engine, trial.branches_changed, trial.unseen_sites) == (engine, 2, 300)
     assert sign * trial.gain > 10
+    assert trial.gain_outside_masks == trial.gain
+
+
+def test_a_shared_wrong_exon_sways_both_halves_and_is_left_out_of_the_verdict():
+    true = genes_of(shape(ladder := "((((((A,B),C),D),E),F),G);"))
+    clean, exon = clocklike(true, 900, step=0.03), "".join(random.Random(1).choices("ACGT", k=200))
+    rows = clean | {g: clean[g][:400] + exon + clean[g][600:] for g in ("g_0__A", "g_4__E")}
+    species = as_species_tree(ladder, None)
+    family = FamilyReader(species, Reading(species_from="suffix:__")).family("one", as_tree(true))
+    task = Task(family, {gene: "-" * 120 + row for gene, row in rows.items()}, "here")
+    found = validate([task], species, Improving(), make_engine("builtin"), 60)
+    [trial] = found.trials
+    assert trial.masked_stretches == 1
+    assert trial.gain < -10 < 10 < trial.gain_outside_masks
+    assert f"with them the change is {trial.gain:+.1f}" in found.verdict()
+
+
+def test_only_the_unseen_blocks_in_and_beside_a_stretch_are_left_out():
+    row = "-" * 70 + "".join(letter * 10 for letter in "ACDEFGHIKL")
+    family = validation.halves(task_of(dict.fromkeys(evolve(RIGHT), row)), "LG")
+    assert set(family.seen.sequences.values()) == {"".join(x * 10 for x in "CEGIL")}
+    rest = family.unseen_outside([Stretch((), 12, 25)])
+    assert set(rest.values()) == {"A" * 10 + "K" * 10}
+    assert not family.unseen_outside([Stretch((), 0, 50)])
 
 
 def test_the_baseline_ignores_the_species_tree():

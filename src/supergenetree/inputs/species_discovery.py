@@ -28,7 +28,7 @@ from supergenetree.inputs.species_table import (
 )
 from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.trees.edit import restrict
-from supergenetree.trees.species import SpeciesTree
+from supergenetree.trees.species import SpeciesTree, warn_of_doubtful_root
 from supergenetree.trees.tree import Tree
 
 _log = logging.getLogger(__name__)
@@ -235,5 +235,7 @@ def species_in(source: Source, reading: Reading, trees: Sequence[Record] = ()) -
 def species_for_improving(source: Source, reading: Reading) -> SpeciesTree:
     """The source's species tree, rooted or not; or else just its species."""
     if source.species_tree:
-        return read_species_tree(source.species_tree, reading.encoding, allow_unrooted=True)
+        species = read_species_tree(source.species_tree, reading.encoding, allow_unrooted=True)
+        warn_of_doubtful_root(species)
+        return species
     return species_in(source, reading)

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from supergenetree.evolution.process import Process
+from supergenetree.joint.result import Stretch
 from supergenetree.joint.search import Search
 from supergenetree.joint.settings import Improving
-from supergenetree.joint.start import Start
-from supergenetree.joint.stretches import Stretch, odd_stretch
+from supergenetree.joint.start import TOLERANCE, Start
+from supergenetree.joint.stretches import odd_stretch
 from supergenetree.joint.substitutions import Substitutions
 from supergenetree.joint.trust import trusted_clades
 from supergenetree.likelihood.fitter import Fitter
 from supergenetree.trees.tree import Tree
 
 _MOST_STRETCHES = 4
-_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +56,7 @@ def descend(
     while True:
         fitter = start.sequences.fitter(start.fitted, stretches)
         if stretches:
-            fitter.fit(_TOLERANCE)
+            fitter.fit(TOLERANCE)
         search = _begun(start, fitter, species_of, process, settings)
         descent = Descent(search, stretches, search.tree(), search.best.score)
         search.descend()

@@ -1,6 +1,7 @@
 """Improving one family."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +12,12 @@ from supergenetree.formats.newick import to_newick
 from supergenetree.formats.sitelh import Floats
 from supergenetree.inputs.tasks import Task
 from supergenetree.joint.descent import Descent, descend
-from supergenetree.joint.result import Assessed, Improved
+from supergenetree.joint.result import Assessed, Improved, Stretch
 from supergenetree.joint.scoring import processes_for
 from supergenetree.joint.settings import Improving
-from supergenetree.joint.start import Fitted, Sequences, Start, set_up
+from supergenetree.joint.start import TOLERANCE, Fitted, Sequences, Start, set_up
 from supergenetree.likelihood.fitter import Fitter
+from supergenetree.likelihood.sequences import kept_sites
 from supergenetree.likelihood.verdicts import Judge
 from supergenetree.trees.annotations import with_annotations_of
 from supergenetree.trees.compare import unrooted_robinson_foulds
@@ -28,7 +30,6 @@ from supergenetree.trees.tree import Tree
 INPUT_SUPPORT_TAG = "INPUT_B"
 _REPLICATES = (1000, 10_000)  # the first will do for an AU value that is far from rejection
 _FAR_FROM_REJECTION = 0.12
-_TOLERANCE = 0.1
 
 
 def _annotated(tree: Tree, given: Tree) -> Tree:
@@ -46,8 +47,16 @@ def _on_whole_alignment(start: Start, descent: Descent) -> Fitter:
     if not descent.stretches:
         return descent.search.fitter
     fitter = start.sequences.fitter(Fitted.of(descent.search.fitter))
-    fitter.fit(_TOLERANCE)
+    fitter.fit(TOLERANCE)
     return fitter
+
+
+def _as_given(stretches: Sequence[Stretch], task: Task, cleaned: Sequences) -> tuple[Stretch, ...]:
+    """With the columns that hold only gaps counted again."""
+    if not stretches:
+        return ()
+    sites = kept_sites({g: task.sequences[g] for g in task.family.species_of}, cleaned.model)
+    return tuple(Stretch(s.genes, sites[s.start], sites[s.end - 1] + 1) for s in stretches)
 
 
 def _supported(
@@ -123,7 +132,8 @@ def improve_family(
     before = reconciler.reconcile(first).history
     after, sites_after = _supported(last, descent, reconciler, settings), fitter.sites()
     changed = unrooted_robinson_foulds(first, last) // 2
-    notes = start.notes + tuple(map(str, descent.stretches))
+    masked = _as_given(descent.stretches, task, start.sequences)
+    notes = start.notes + tuple(map(str, masked))
     if settings.trust == "support":
         notes += support_notes(start.given, settings.min_support)
     return Improved(
@@ -137,4 +147,5 @@ def improve_family(
         seconds=round(time.perf_counter() - started, 4),
         stopped_by="work" if stopped else "",
         notes="; ".join(notes),
+        masked=masked,
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from supergenetree.errors import some
 from supergenetree.evolution.findings import Findings
 from supergenetree.trees.annotations import for_nhx
 from supergenetree.trees.history import Event, History, tagged_tree
@@ -14,6 +15,19 @@ COLUMNS = (
     *("au", "flagged", "model", "seconds", "stopped_by", "notes"),
 )
 _ALPHA = 0.05
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    """The sites from `start` up to `end`, of these genes."""
+
+    genes: tuple[str, ...]
+    start: int
+    end: int
+
+    def __str__(self) -> str:
+        sites = f"sites {self.start + 1} to {self.end}"
+        return f"masked, as they contradict the rest: {sites} of {some(self.genes, 3)}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +64,7 @@ class Improved:
     au: the result's AU value against the start, if its likelihood is lower.
     stopped_by: "work" if the search was cut short.
     samples: trees drawn in proportion to their scores, as NHX.
+    masked: what the search ignored, by the columns of the alignment as it was given.
     """
 
     family: str
@@ -62,6 +77,7 @@ class Improved:
     stopped_by: str = ""
     notes: str = ""
     samples: tuple[str, ...] = ()
+    masked: tuple[Stretch, ...] = ()
 
     @property
     def tree(self) -> Tree:

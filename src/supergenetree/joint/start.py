@@ -8,8 +8,9 @@ from supergenetree.errors import InputError, located, some
 from supergenetree.evolution.process import Process
 from supergenetree.inputs.tasks import Task
 from supergenetree.joint.joining import neighbour_joining
+from supergenetree.joint.result import Stretch
 from supergenetree.joint.settings import Improving
-from supergenetree.joint.stretches import Stretch, masked
+from supergenetree.joint.stretches import masked
 from supergenetree.likelihood.fitter import Fitter, memory_needed
 from supergenetree.likelihood.local_optima import leave_local_optima
 from supergenetree.likelihood.model import Model, Rates
@@ -21,7 +22,7 @@ from supergenetree.trees.species import SpeciesIndex
 from supergenetree.trees.tree import Tree
 from supergenetree.trees.weights import Weights
 
-_TOLERANCE = 0.1  # of the first fit, in log units
+TOLERANCE = 0.1  # of a close fit, in log units
 _BYTES_A_PAIR = 4  # times the genes squared, for the supports of orthologues
 _BYTES_A_STATE = 150  # for each gene, in the insides and outsides of its clades
 
@@ -136,7 +137,7 @@ def set_up(task: Task, process: Process, settings: Improving) -> Start:
         notes = (f"polytomies resolved at least cost: {polytomies}", *notes)
     fitter = Fitter(sequences.patterns, sequences.model, settings.memory_mb)
     fitter.set_tree(tree)
-    fitter.fit(_TOLERANCE)
-    leave_local_optima(fitter, _TOLERANCE, thoroughly=False)
+    fitter.fit(TOLERANCE)
+    leave_local_optima(fitter, TOLERANCE, thoroughly=False)
     notes = family.notes + ("rooted by the model",) * (not rooted) + notes
     return Start(sequences, given, rooted, Fitted.of(fitter), notes)

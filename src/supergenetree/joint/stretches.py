@@ -6,11 +6,10 @@ The likelihood takes each for independent evidence, and would outweigh any speci
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
-from supergenetree.errors import some
+from supergenetree.joint.result import Stretch
 from supergenetree.joint.substitutions import Substitutions
 from supergenetree.likelihood.model import Model
 from supergenetree.likelihood.patterns import Patterns
@@ -19,19 +18,6 @@ _FEWEST_CHANGES = 6
 _LEAST_SHARE = 0.6  # of a branch's changes; with fewer in the stretch, it stands without them
 _LEAST_DENSITY = 1 / 3  # changes a site; unrelated sequence has more, a fast domain far fewer
 _LEAST_EVIDENCE = 15  # log units; chance gives up to about 12 in a large family
-
-
-@dataclass(frozen=True, slots=True)
-class Stretch:
-    """The sites from `start` up to `end`, of these genes."""
-
-    genes: tuple[str, ...]
-    start: int
-    end: int
-
-    def __str__(self) -> str:
-        sites = f"sites {self.start + 1} to {self.end}"
-        return f"masked, as they contradict the rest: {sites} of {some(self.genes, 3)}"
 
 
 def masked(patterns: Patterns, stretches: Iterable[Stretch], model: Model) -> Patterns:

@@ -12,10 +12,10 @@ from supergenetree.evolution.quartets import FINDING_SUPPORT, TESTING_SUPPORT, s
 from supergenetree.inputs.tasks import Task
 from supergenetree.joint.descent import descend
 from supergenetree.joint.misfit import Misfit, misfit_of
+from supergenetree.joint.result import Stretch
 from supergenetree.joint.search import Search
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.start import Fitted, Sequences, set_up
-from supergenetree.joint.stretches import Stretch
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,9 @@
 A better tree predicts unseen sites better. So each alignment is dealt into two halves. A
 maximum-likelihood tree is inferred from one half and improved on that same half, and both trees are
 then fitted on the other. The user's own trees saw every column, so they play no part.
+
+A wrong exon that genes share lies in both halves, and there too rewards the false tree that joins
+them. So the trees are also compared outside the stretches that were masked in the seen half.
 """
 
 import hashlib
@@ -10,6 +13,8 @@ import heapq
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import compress
 from statistics import fmean, stdev
 from typing import TypeVar
 
@@ -19,13 +24,13 @@ from supergenetree.errors import InputError, located
 from supergenetree.evolution.model import default_model
 from supergenetree.inputs.tasks import Task
 from supergenetree.joint.improving import improve_family
-from supergenetree.joint.result import NotImproved, TransferDecision
+from supergenetree.joint.result import NotImproved, Stretch, TransferDecision
 from supergenetree.joint.settings import Improving
 from supergenetree.likelihood.engine import Engine
-from supergenetree.likelihood.fitting import fit_family
+from supergenetree.likelihood.fitting import FamilyFits, fit_family
 from supergenetree.likelihood.iqtree_search import searched_tree
 from supergenetree.likelihood.model import Model
-from supergenetree.likelihood.sequences import choose_model, clean
+from supergenetree.likelihood.sequences import choose_model, clean, kept_sites
 from supergenetree.trees.compare import unrooted_robinson_foulds
 from supergenetree.trees.family import Family
 from supergenetree.trees.species import SpeciesTree
@@ -49,11 +54,25 @@ def sample(families: Iterable[tuple[str, Item]], count: int, seed: int) -> list[
 
 @dataclass(frozen=True, slots=True)
 class Halves:
-    """A family's cleaned half alignments. `seen` has no tree, and none of the input's notes."""
+    """A family's cleaned half alignments. `seen` has no tree, and none of the input's notes.
+
+    seen_blocks, unseen_blocks: the block of the whole alignment that each site came from.
+    """
 
     seen: Task
     unseen: Mapping[str, str]
     model: Model
+    seen_blocks: tuple[int, ...]
+    unseen_blocks: tuple[int, ...]
+
+    def unseen_outside(self, masked: Iterable[Stretch]) -> dict[str, str]:
+        """Less the blocks within and beside these stretches of the seen half. It may be empty."""
+        ends = ((self.seen_blocks[one.start], self.seen_blocks[one.end - 1]) for one in masked)
+        near = {block for first, last in ends for block in range(first - 1, last + 2)}
+        kept = [block not in near for block in self.unseen_blocks]
+        return clean(
+            {gene: "".join(compress(row, kept)) for gene, row in self.unseen.items()}, self.model
+        )
 
     def from_tree(self, tree: Tree) -> Task:
         """The seen half, with just the unrooted shape of a tree to start from."""
@@ -63,11 +82,18 @@ class Halves:
         return replace(self.seen, family=replace(self.seen.family, tree=bare), has_tree=True)
 
 
-def _half(sequences: Mapping[str, str], block: int, first: int) -> dict[str, str]:
-    return {
-        gene: "".join(row[at : at + block] for at in range(first, len(row), 2 * block))
+def _half(
+    sequences: Mapping[str, str], model: Model, first: int
+) -> tuple[dict[str, str], tuple[int, ...]]:
+    """Every other block from the `first`, cleaned; and each site's block."""
+    if not sequences:
+        return {}, ()
+    size = _BLOCK * (1 if model.is_protein else 3)
+    half = {
+        gene: "".join(row[at : at + size] for at in range(first * size, len(row), 2 * size))
         for gene, row in sequences.items()
     }
+    return clean(half, model), tuple(first + 2 * (site // size) for site in kept_sites(half, model))
 
 
 def halves(task: Task, model_setting: str) -> Halves:
@@ -76,16 +102,16 @@ def halves(task: Task, model_setting: str) -> Halves:
     with located(task.place):
         model, _ = choose_model(model_setting, sequences, task.family.model)
         clean(sequences, model)  # so that a fault is told by its place in the whole alignment
-        block = _BLOCK * (1 if model.is_protein else 3)
-        seen = clean(_half(sequences, block, 0), model)
-        unseen = seen and clean(_half({g: sequences[g] for g in seen}, block, block), model)
+        seen, seen_blocks = _half(sequences, model, 0)
+        unseen, unseen_blocks = _half({gene: sequences[gene] for gene in seen}, model, 1)
         if len(unseen) < FEWEST_GENES:
             raise InputError(f"fewer than {FEWEST_GENES} genes have residues in both halves")
     star = Tree()
     star.add(tuple(star.add((), gene) for gene in seen))
     species_of = {gene: task.family.species_of[gene] for gene in seen}
     family = Family(task.family.name, star, species_of, rooted=False, model=task.family.model)
-    return Halves(Task(family, seen, task.place, has_tree=False), unseen, model)
+    half = Task(family, seen, task.place, has_tree=False)
+    return Halves(half, unseen, model, seen_blocks, unseen_blocks)
 
 
 def without_penalty(settings: Improving) -> Improving:
@@ -109,7 +135,10 @@ def iqtree_tree(family: Halves, seed: int, seconds: float) -> Tree:
 
 @dataclass(frozen=True, slots=True)
 class Trial:
-    """Both trees' log-likelihoods on the unseen half, from one engine."""
+    """Both trees' log-likelihoods on the unseen half, from one engine.
+
+    gain_outside_masks: the gain without the unseen sites in and beside a masked stretch.
+    """
 
     family: str
     genes: int
@@ -118,18 +147,35 @@ class Trial:
     lnl_baseline: float
     lnl_improved: float
     engine: str
-    notes: str = ""
+    notes: str
+    masked_stretches: int
+    gain_outside_masks: float
 
     @property
     def gain(self) -> float:
         return round(self.lnl_improved - self.lnl_baseline, 4)
 
 
+def _likelihoods(fitted: FamilyFits) -> list[float]:
+    return [round(fitted.fits[place].lnl, 4) for place in fitted.topology_of]
+
+
 def trial(
-    family: Halves, baseline: Tree, improved: Tree, engine: Engine, memory_mb: float
+    family: Halves,
+    baseline: Tree,
+    improved: Tree,
+    masked: Sequence[Stretch],
+    engine: Engine,
+    memory_mb: float,
 ) -> Trial:
-    fitted = fit_family(engine, [baseline, improved], family.unseen, family.model, memory_mb)
-    before, after = (round(fitted.fits[place].lnl, 4) for place in fitted.topology_of)
+    """`masked` is what the improving ignored of the seen half."""
+    fit = partial(fit_family, engine, [baseline, improved], model=family.model, memory_mb=memory_mb)
+    fitted = again = fit(family.unseen)
+    before, after = outside = _likelihoods(fitted)
+    if masked and len(rest := family.unseen_outside(masked)) >= FEWEST_GENES:
+        outside = _likelihoods(again := fit(rest))
+    elif masked:
+        outside = [0, 0]  # nothing is left to tell the trees apart
     return Trial(
         family=family.seen.family.name,
         genes=len(family.seen.sequences),
@@ -138,7 +184,9 @@ def trial(
         lnl_baseline=before,
         lnl_improved=after,
         engine=fitted.engine,
-        notes=fitted.fallback,
+        notes=fitted.fallback or again.fallback,
+        masked_stretches=len(masked),
+        gain_outside_masks=round(outside[1] - outside[0], 4),
     )
 
 
@@ -150,6 +198,16 @@ class Validated:
     @property
     def trials(self) -> list[Trial]:
         return [result for result in self.results if isinstance(result, Trial)]
+
+    def verdict(self) -> str:
+        gain, trials = Gain.of([one.gain_outside_masks for one in self.trials]), self.trials
+        if not (masked := sum(one.masked_stretches > 0 for one in trials)):
+            return gain.verdict()
+        return (
+            f"{gain.verdict()} That leaves out the masked stretches of {masked} "
+            f"{'family' if masked == 1 else 'families'}, as a wrong exon lies in both halves; with "
+            f"them the change is {fmean(one.gain for one in trials):+.1f} a family."
+        )
 
 
 def students_t(freedom: int) -> float:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from supergenetree.errors import InputError, some
 from supergenetree.likelihood.model import Model
@@ -77,8 +78,8 @@ def _check_kind(sequences: Mapping[str, str], model: Model) -> None:
         )
 
 
-def clean(sequences: Mapping[str, str], model: Model) -> dict[str, str]:
-    """The alignment in upper case, without the rows and columns that hold only gaps."""
+def _matrix(sequences: Mapping[str, str], model: Model) -> NDArray[np.uint8]:
+    """A row for each gene, in the order of their names."""
     _check_kind(sequences, model)
     table = _AMINO_ACIDS if model.is_protein else _NUCLEOTIDES
     rows = {gene: residues.upper().translate(table) for gene, residues in sorted(sequences.items())}
@@ -91,12 +92,22 @@ def clean(sequences: Mapping[str, str], model: Model) -> dict[str, str]:
             )
         if found := (_NOT_AMINO_ACID if model.is_protein else _NOT_NUCLEOTIDE).search(residues):
             raise InputError(f"sequence {some([gene])} has {found[0]!r} at site {found.end()}")
-    matrix = np.frombuffer("".join(rows.values()).encode(), np.uint8).reshape(len(rows), sites)
+    return np.frombuffer("".join(rows.values()).encode(), np.uint8).reshape(len(rows), sites)
+
+
+def kept_sites(sequences: Mapping[str, str], model: Model) -> list[int]:
+    """The column that each site of the cleaned alignment came from."""
+    return np.flatnonzero((_matrix(sequences, model) != ord("-")).any(axis=0)).tolist()
+
+
+def clean(sequences: Mapping[str, str], model: Model) -> dict[str, str]:
+    """The alignment in upper case, without the rows and columns that hold only gaps."""
+    matrix = _matrix(sequences, model)
     known = matrix != ord("-")
     return {
         gene: row.tobytes().decode()
         for gene, row, any_known in zip(
-            rows, matrix[:, known.any(axis=0)], known.any(axis=1), strict=True
+            sorted(sequences), matrix[:, known.any(axis=0)], known.any(axis=1), strict=True
         )
         if any_known
     }

@@ -22,7 +22,7 @@ from supergenetree.likelihood.fitter import memory_needed
 from supergenetree.likelihood.sequences import check_model, choose_model
 from supergenetree.pipeline.folder import PLAN, TASKS
 from supergenetree.pipeline.settings import Inputs, Settings
-from supergenetree.trees.species import SpeciesTree
+from supergenetree.trees.species import SpeciesTree, warn_of_doubtful_root
 
 _SECONDS = 2e-6  # times genes ** _GROWTH, times sites; for nucleotides without transfers
 _GROWTH = 1.2
@@ -131,6 +131,8 @@ def _species(inputs: Inputs, knowledge: Knowledge | None, settings: Settings) ->
     species = inputs.species_tree
     if isinstance(species, Path):
         species = read_species_tree(species, settings.reading.encoding, allow_unrooted=True)
+    if species and not settings.improving.outgroup:
+        warn_of_doubtful_root(species)
     if knowledge:
         species = species or knowledge.settled.species
         with located(str(inputs.forest_model)):

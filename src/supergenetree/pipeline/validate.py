@@ -62,7 +62,9 @@ def validate(
             continue
         try:
             trees = start.family.tree, answer.after.history.tree
-            results[place] = validation.trial(family, *trees, engine, settings.memory_mb)
+            results[place] = validation.trial(
+                family, *trees, answer.masked, engine, settings.memory_mb
+            )
             _log.info("family %s is tested", start.family.name)
         except Exception as error:
             results[place] = NotImproved(start.family.name, reason_for(error))

@@ -1,7 +1,7 @@
 """The test on unseen sites, on a sample of the user's families."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,7 +11,7 @@ from supergenetree.formats.stored import write_records
 from supergenetree.inputs.tasks import Task
 from supergenetree.joint import validation
 from supergenetree.joint.result import NotImproved
-from supergenetree.joint.validation import Gain, Trial, Validated
+from supergenetree.joint.validation import Trial, Validated
 from supergenetree.likelihood.fitting import make_engine
 from supergenetree.pipeline.forest import Forest
 from supergenetree.pipeline.options import from_config
@@ -22,7 +22,10 @@ from supergenetree.reporting.overview import Validation
 from supergenetree.stages.config import ValidateSettings
 from supergenetree.stages.improve import require_a_family
 
-_COLUMNS = [*(field.name for field in fields(Trial)), "gain"]
+_COLUMNS = (
+    *("family", "genes", "unseen_sites", "branches_changed", "lnl_baseline", "lnl_improved"),
+    *("engine", "notes", "gain", "masked_stretches", "gain_outside_masks"),
+)
 _ENGINES = {"builtin": "the built-in engine", "phyml": "PhyML", "iqtree": "IQ-TREE"}
 
 
@@ -59,5 +62,4 @@ def validate_sample(inputs: Inputs, config: Mapping[str, Any], table: Path, outp
         sample = _sample(forest, own)
     found = validate(sample, forest.plan.species, settings.improving, engine, seconds)
     write_table(table, _COLUMNS, map(_row, found.results))
-    gain = Gain.of([trial.gain for trial in found.trials])
-    write_records(output, [Validation(gain.verdict(), _method(found, engine.name))])
+    write_records(output, [Validation(found.verdict(), _method(found, engine.name))])

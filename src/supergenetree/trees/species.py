@@ -18,7 +18,13 @@ from supergenetree.trees.edit import canonical, restrict, subtree
 from supergenetree.trees.species_root import Rooting, is_name, rooting_of, with_binary_top
 from supergenetree.trees.tree import Tree
 
-__all__ = ["Rooting", "SpeciesIndex", "SpeciesTree", "without_fixed_resolutions"]
+__all__ = [
+    "Rooting",
+    "SpeciesIndex",
+    "SpeciesTree",
+    "warn_of_doubtful_root",
+    "without_fixed_resolutions",
+]
 
 _log = logging.getLogger(__name__)
 _SEPARATORS = re.compile(r"""[\s._(),:;\[\]='"]+""")  # with all that an NHX tag cannot hold
@@ -106,6 +112,8 @@ class SpeciesTree:
             if len(children) > 2
         )
         self.tree = _evenly_resolved(self.given) if self.polytomies else self.given
+        if not allow_unrooted:  # whoever can root a tree knows whether this root will be used
+            warn_of_doubtful_root(self)
 
     @classmethod
     def star(cls, species: Iterable[str]) -> Self:
@@ -205,14 +213,18 @@ def _without_repeats(tree: Tree) -> tuple[Tree, frozenset[str]]:
     return canonical(restrict(tree, counts)), repeated
 
 
-def _rooted(tree: Tree, rooting: Rooting, allow_unrooted: bool) -> Tree:
-    top = tree.children[tree.root]
-    if rooting is Rooting.DOUBTFUL:
+def warn_of_doubtful_root(species: SpeciesTree) -> None:
+    tree = species.given
+    if species.rooting is Rooting.DOUBTFUL:
         _log.warning(
             "the species tree is rooted on %s, but is written as ASTRAL writes an unrooted tree: "
             "root it on the true outgroup, or put [&R] before it if this is the root",
-            next(tree.names[node] for node in top if not tree.children[node]),
+            tree.names[min(tree.children[tree.root], key=lambda n: len(tree.children[n]))],
         )
+
+
+def _rooted(tree: Tree, rooting: Rooting, allow_unrooted: bool) -> Tree:
+    top = tree.children[tree.root]
     if rooting is not Rooting.UNROOTED:
         return tree
     if allow_unrooted:
