@@ -8,7 +8,7 @@ that branch's odds. A tree's weight is the product of those odds over its extra 
 
 import heapq
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,7 @@ _RAREST = 1e-4  # the chance of a split that is kept, for a lineage that starts 
 _SPLITS_A_SPECIES, _SPLITS_ANYWAY = 12, 2000  # beyond their sum, the rarer ones are left out too
 
 
-@dataclass(frozen=True, slots=True)
-class _Split:
+class _Split(NamedTuple):
     one: int
     other: int
     apart: tuple[int, ...]  # the branches that the two lineages leave apart
@@ -61,23 +60,21 @@ class _Clades:
         """Those of weight `least` or more. Each clade goes to one side, or is left apart."""
         if state.bit_count() == 1:
             return
-        stack = [(self.children[self.top(state)], _Split(0, 0, (), 1.0))]
+        bits, children = self.bits, self.children
+        stack = [(children[self.top(state)], 0, 0, tuple[int, ...](), 1.0)]
         while stack:
-            waiting, split = stack.pop()
-            one, other, apart, weight = split.one, split.other, split.apart, split.weight
+            waiting, one, other, apart, weight = stack.pop()
             if not waiting:
-                if other and all(self.bits[b] & one and self.bits[b] & other for b in apart):
-                    yield split
+                if other and all(bits[b] & one and bits[b] & other for b in apart):
+                    yield _Split(one, other, apart, weight)
                 continue
             node, rest = waiting[0], waiting[1:]
-            species = self.bits[node] & state
-            stack.append((rest, _Split(one | species, other, apart, weight)))
+            species = bits[node] & state
+            stack.append((rest, one | species, other, apart, weight))
             if species and one:  # so that each split comes once, not once from either side
-                stack.append((rest, _Split(one, other | species, apart, weight)))
-            if species.bit_count() > 1 and (further := weight * sorting[node]) >= least:
-                stack.append(
-                    (self.children[node] + rest, _Split(one, other, (*apart, node), further))
-                )
+                stack.append((rest, one, other | species, apart, weight))
+            if species & (species - 1) and (further := weight * sorting[node]) >= least:
+                stack.append((children[node] + rest, one, other, (*apart, node), further))
 
 
 def _reachable(
@@ -126,18 +123,8 @@ class StateTable:
             species.children,
             [number[state] for state in clades.bits],
             [clades.making_up(state) for state in self.states],
-            self._folded(len(clades.leaves)),
             self.splits,
         )
-
-    def _folded(self, species: int) -> list[int]:
-        """Each state in one word, where neighbouring species share a bit."""
-        words = [0] * len(self.states)
-        for place, state in enumerate(self.states[:species]):
-            words[place] = 1 << (state.bit_length() - 1) * 64 // max(species, 64)
-        for state, one, other in self.splits:
-            words[state] = words[one] | words[other]
-        return words
 
     def shares(self, sorting: Floats) -> Floats:
         """Each split's share of its state's."""

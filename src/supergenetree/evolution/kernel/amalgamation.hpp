@@ -64,25 +64,38 @@ public:
         const States& s = *process.states;
         const Numbers none(s.branches());
         Counts counts{{none, none}, {none, none}, {none, none}, none, Numbers(s.splits.size())};
-        Numbers lost(s.size());
+        Numbers lost(s.size()), reaching(lost), row(lost), gains(lost);
 
-        // These are scaled so that an outside times an inside is a share of the total.
-        std::vector<Partial> outsides(insides.size());
-        for (Partial& outside : outsides) process.clear(outside);
-        process.root_outside(1 / process.from_the_start(insides.back()), outsides.back());
-        for (int branch = 0; branch < s.branches(); branch++) {
-            const int state = s.state_of[branch];
-            counts.originations[branch] = outsides.back().in[state] * insides.back().in[state];
+        // By entry of each inside, and scaled so that the two multiply to a share of the total.
+        std::vector<size_t> first(insides.size() + 1);
+        for (size_t clade = 0; clade < insides.size(); clade++)
+            first[clade + 1] = first[clade] + insides[clade].entries.size();
+        Numbers outsides(first.back());
+        auto lay_out = [&](int clade, Numbers& by_state) {
+            const double* outside = &outsides[first[clade]];
+            for (const auto& entry : insides[clade].entries) by_state[entry.state] = *outside++;
+        };
+
+        const double total = process.from_the_start(insides.back());
+        double* top = &outsides[first[graph.root()]];
+        for (auto [state, chance] : insides.back().entries) {
+            *top = process.origination(state) / total;
+            if (*top) counts.originations[s.branch_of(state)] = *top * chance;
+            top++;
         }
         for (int clade = graph.root(); clade >= 0; clade--) {
-            Partial& outside = outsides[clade];
-            process.pass_losses(outside, insides[clade].live);
-            count_losses(outside, insides[clade], counts.splits, lost);
+            lay_out(clade, reaching);
+            process.pass_losses(reaching, insides[clade]);
+            count_losses(reaching, insides[clade], Spread(row, insides[clade]), counts.splits,
+                         lost);
             for (int d = first_division[clade]; d < first_division[clade + 1]; d++) {
-                const int left = graph.divisions[d].left, right = graph.divisions[d].right;
-                count_events(outside, d, counts);
-                process.add_outside(outside, insides[right], factors[d], outsides[left]);
-                process.add_outside(outside, insides[left], factors[d], outsides[right]);
+                for (int child : {graph.divisions[d].left, graph.divisions[d].right}) {
+                    lay_out(child, gains);
+                    count_origins(reaching, d, child, Spread(row, insides[child]), gains, counts);
+                    double* outside = &outsides[first[child]];
+                    for (const auto& entry : insides[child].entries)
+                        *outside++ = gains[entry.state];
+                }
             }
         }
         for (int state = 0; state < s.size(); state++)
@@ -105,45 +118,44 @@ private:
         for (int d = first; d < last; d++) {
             factors[d] = std::exp(factors[d] - most);
             const Division& division = graph.divisions[d];
-            process.add_events(insides[division.left], insides[division.right], factors[d], inside);
+            process.add_events(insides[division.left], insides[division.right], factors[d]);
         }
-        process.add_losses(inside);
+        process.finish(inside);
         const double scale = std::exp(-inside.log_scale);
         for (int d = first; d < last; d++) factors[d] *= scale;
         inside.log_scale += most;
     }
 
-    void count_losses(const Partial& outside, const Partial& inside, Numbers& taken,
-                      Numbers& lost) const {
+    void count_losses(const Numbers& reaching, const Partial& inside, const Spread& in,
+                      Numbers& taken, Numbers& lost) const {
         const States& s = *process.states;
-        for (int state : inside.live) {
+        for (const auto [state, _] : inside.entries) {
             for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++) {
                 const int one = s.splits[k].one, other = s.splits[k].other;
-                const double above = outside.in[state];
-                const double only_one = above * process.outcomes[k].only_one * inside.in[one];
-                const double only_other = above * process.outcomes[k].only_other * inside.in[other];
+                const double only_one = reaching[state] * process.outcomes[k].only_one * in[one];
+                const double only_other =
+                    reaching[state] * process.outcomes[k].only_other * in[other];
                 lost[other] += only_one, lost[one] += only_other;
                 taken[k] += only_one + only_other;
             }
         }
     }
 
-    void count_events(const Partial& outside, int d, Counts& counts) const {
-        const States& s = *process.states;
+    // Add to a child's outside. Both children see each event, so each counts half of it; but a
+    // transfer is counted by the one that stays on the donor's branch.
+    void count_origins(const Numbers& reaching, int d, int child, const Spread& in,
+                       Numbers& outside, Counts& counts) const {
         const Division& division = graph.divisions[d];
-        const Partial &a = insides[division.left], &b = insides[division.right];
-        for (int state : insides[division.clade].live) {
-            const double above = factors[d] * outside.in[state];
-            for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++)
-                counts.splits[k] +=
-                    above * (process.speciation(k, a, b) + process.speciation(k, b, a));
-            const int branch = s.branch_of(state);
-            if (branch < 0) continue;
-            counts.duplications.observed[branch] += above * process.duplication(branch, a, b);
-            if (process.transfers)
-                counts.transfers.observed[branch] +=
-                    above * (process.transfer(branch, a, b) + process.transfer(branch, b, a));
-        }
+        const Partial& sibling = insides[division.left + division.right - child];
+        const Partial& shared = process.transfers ? sibling : insides[division.clade];
+        auto add = [&](Origin origin, int place, int state, double chance) {
+            outside[state] += chance *= factors[d];
+            const double share = chance * in[state];
+            if (origin == Origin::speciation) counts.splits[place] += share / 2;
+            if (origin == Origin::duplication) counts.duplications.observed[place] += share / 2;
+            if (origin == Origin::staying) counts.transfers.observed[place] += share;
+        };
+        process.origins(reaching, shared, sibling, insides[child], add);
     }
 
     void add_expectations(Counts& counts) const {

@@ -10,7 +10,6 @@ cdef extern from "supports.hpp" namespace "sgt" nogil:
     cdef cppclass CStates "sgt::States":
         vector[int] left, right, state_of
         vector[vector[int]] clades
-        vector[uint64_t] bits
         vector[Split] splits
         void index() except +
     cdef cppclass Parameters:

@@ -14,7 +14,6 @@ class States:
         children: Sequence[Sequence[int]],
         state_of: Sequence[int],
         clades: Sequence[Sequence[int]],
-        bits: Sequence[int],
         splits: Sequence[tuple[int, int, int]],
     ) -> None: ...
 

@@ -31,12 +31,12 @@ cdef list _listed(vector[Placed]& history):
 cdef class States:
     cdef shared_ptr[CStates] states
 
-    def __cinit__(self, children, state_of, clades, bits, splits):
+    def __cinit__(self, children, state_of, clades, splits):
         self.states.reset(new CStates())
         cdef CStates* table = self.states.get()
         table.left = [pair[0] if pair else -1 for pair in children]
         table.right = [pair[1] if pair else -1 for pair in children]
-        table.state_of, table.clades, table.bits = state_of, clades, bits
+        table.state_of, table.clades = state_of, clades
         for state, one, other in splits:
             table.splits.push_back(Split(state, one, other))
         table.index()

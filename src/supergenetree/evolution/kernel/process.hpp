@@ -1,54 +1,21 @@
 // The probability of a gene tree under duplication, loss, transfer and lineage sorting.
 //
-// A gene lineage's state is a set of species: those that it leaves genes in if none is lost. In a
-// clade of the species tree it may duplicate, or send a copy to a branch that is neither above nor
-// below. Otherwise it ends as a gene or splits in two, and one of the two sides may be lost.
-// docs/model.md has the formulas, and states.py makes the states.
+// A lineage whose state is a clade of the species tree may duplicate, or send a copy to a branch
+// that is neither above nor below. Otherwise it ends as a gene or splits in two, and one of the two
+// sides may be lost. docs/model.md has the formulas.
+//
+// A gene clade can come from the states that have all its species or, with transfers, any of them.
+// An inside has an entry for each of those, and so for every state above one.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <iterator>
 #include <memory>
-#include <vector>
+
+#include "states.hpp"
 
 namespace sgt {
-
-using Numbers = std::vector<double>;
-
-struct Split {
-    int state, one, other;
-};
-
-// The species tree in postorder, and the states with the smaller first.
-struct States {
-    std::vector<int> left, right;          // of each branch; -1 at a species
-    std::vector<int> state_of;             // of each branch
-    std::vector<std::vector<int>> clades;  // of each state: the branches that make it up
-    std::vector<uint64_t> bits;            // of each state: its species, folded into one word
-    std::vector<Split> splits;             // in the order of their states
-
-    std::vector<int> first_split, lowest, branches_of, all;
-
-    // To be called once the members above are filled in.
-    void index() {
-        first_split.assign(size() + 1, 0);
-        for (const Split& split : splits) first_split[split.state + 1]++;
-        for (int state = 0; state < size(); state++) first_split[state + 1] += first_split[state];
-        for (int state = 0; state < size(); state++) {
-            all.push_back(state);
-            branches_of.push_back(clades[state].size() == 1 ? clades[state][0] : -1);
-        }
-        for (int branch = 0; branch < branches(); branch++)
-            lowest.push_back(left[branch] < 0 ? branch : lowest[left[branch]]);
-    }
-
-    int size() const { return clades.size(); }
-    int branches() const { return left.size(); }
-    int branch_of(int state) const { return branches_of[state]; }
-    bool covers(int above, int below) const { return lowest[above] <= below && below <= above; }
-    bool apart(int a, int b) const { return !covers(a, b) && !covers(b, a); }
-};
 
 // By branch, the odds of each event and the chance that a family starts there; by split, its share
 // of its state's splits.
@@ -56,14 +23,8 @@ struct Parameters {
     Numbers duplication, loss, transfer, origination, shares;
 };
 
-// A gene clade's probability from each state; or, for an outside, that of the rest of the tree.
-struct Partial {
-    Numbers in;
-    Numbers away;  // by branch: the sum over the branches that it can send a copy to
-    double log_scale = 0;
-    uint64_t bits = 0;      // the clade's species
-    std::vector<int> live;  // in order, the few states from which an inside can be above 0
-};
+// How a gene clade came from its parent.
+enum class Origin { speciation, duplication, staying, leaving };
 
 class Process {
 public:
@@ -81,7 +42,11 @@ public:
     Process(std::shared_ptr<const States> table, const Parameters& odds)
         : states(table), start(odds.origination), recipients(table->branches()) {
         const States& s = *states;
-        sum_apart([](int) { return 1.0; }, recipients);
+        one_ = other_ = sums_ = reach_ = Numbers(s.size());
+        within_ = apart_ = Numbers(s.branches());
+        sum_apart(
+            s.all, [](Entry, int) { return 1.0; }, s.all,
+            [&](Entry, int branch, double count) { recipients[branch] = count; });
         for (int branch = 0; branch < s.branches(); branch++) {
             const double transfer = recipients[branch] ? odds.transfer[branch] : 0;
             stay.push_back(1 / (1 + odds.duplication[branch] + transfer));
@@ -92,6 +57,7 @@ public:
         Numbers lost(s.size(), 1);
         for (int state = 0; state < s.size(); state++)
             for (int branch : s.clades[state]) lost[state] *= odds.loss[branch];
+        outcomes.reserve(s.splits.size());
         for (size_t k = 0; k < s.splits.size(); k++) {
             const auto [state, one, other] = s.splits[k];
             const int branch = s.branch_of(state);
@@ -101,178 +67,206 @@ public:
         }
     }
 
-    void clear(Partial& partial) const {
-        partial.in.assign(states->size(), 0);
-        partial.log_scale = 0, partial.bits = 0;
-    }
-
     void gene(int species, Partial& inside) const {
-        const int state = states->state_of[species];
-        begin(states->bits[state], states->all, inside);
-        inside.in[state] = stay[species];
-        add_losses(inside);
+        inside = states->holding[species];
+        sums_[states->state_of[species]] = stay[species];
+        finish(inside);
     }
 
-    // Make an empty inside for the clade that joins two.
+    // An inside is made in three steps, with no other made meanwhile. First, for the clade that
+    // joins two, find its states.
     void begin(const Partial& a, const Partial& b, Partial& inside) const {
-        begin(a.bits | b.bits, candidates(a, b), inside);
+        const auto &x = a.entries, &y = b.entries;
+        inside.entries.resize(transfers ? x.size() + y.size() : std::min(x.size(), y.size()));
+        const auto out = inside.entries.begin();
+        inside.entries.erase(
+            transfers ? std::set_union(x.begin(), x.end(), y.begin(), y.end(), out)
+                      : std::set_intersection(x.begin(), x.end(), y.begin(), y.end(), out),
+            inside.entries.end());
+        inside.log_scale = 0;
     }
 
-    // Add the chance that an event in each state gives these two clades.
-    void add_events(const Partial& a, const Partial& b, double factor, Partial& inside) const {
-        for (int state : inside.live) inside.in[state] += factor * events(state, a, b);
+    // For each way to divide it, add the chance that an event in each state gives the two parts.
+    void add_events(const Partial& a, const Partial& b, double factor) const {
+        events(a, b, [&](int state, double chance) { sums_[state] += factor * chance; });
     }
 
-    double speciation(int k, const Partial& a, const Partial& b) const {
-        return outcomes[k].both * a.in[states->splits[k].one] * b.in[states->splits[k].other];
-    }
-    // Either copy may become either clade.
-    double duplication(int branch, const Partial& a, const Partial& b) const {
-        const int state = states->state_of[branch];
-        return 2 * duplicate[branch] * a.in[state] * b.in[state];
-    }
-    double transfer(int branch, const Partial& staying, const Partial& leaving) const {
-        return send[branch] * staying.in[states->state_of[branch]] * leaving.away[branch];
-    }
-
-    // Finish an inside: let losses come before its first event, and scale it.
-    void add_losses(Partial& inside) const {
+    // Let losses come before its first event, and scale it.
+    void finish(Partial& inside) const {
         const States& s = *states;
-        double* in = inside.in.data();
         double most = 0;
-        for (int state : inside.live) most = std::max(most, in[state]);
+        for (const Entry& entry : inside.entries) most = std::max(most, sums_[entry.state]);
         const double scale = 1 / most;
-        for (int state : inside.live) {
-            double sum = in[state] * scale;
+        for (auto& [state, chance] : inside.entries) {
+            double sum = sums_[state] * scale;
             for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++)
-                sum += outcomes[k].only_one * in[s.splits[k].one] +
-                       outcomes[k].only_other * in[s.splits[k].other];
-            in[state] = sum > 0 ? std::max(sum, kLeast) : 0;
+                sum += outcomes[k].only_one * sums_[s.splits[k].one] +
+                       outcomes[k].only_other * sums_[s.splits[k].other];
+            sums_[state] = chance = floored(sum);
         }
+        for (const Entry& entry : inside.entries) sums_[entry.state] = 0;
         inside.log_scale += std::log(most);
-        if (transfers) sum_apart([&](int branch) { return in[s.state_of[branch]]; }, inside.away);
     }
 
     void join(const Partial& a, const Partial& b, Partial& inside) const {
         begin(a, b, inside);
         inside.log_scale = a.log_scale + b.log_scale;
-        add_events(a, b, 1, inside);
-        add_losses(inside);
+        add_events(a, b, 1);
+        finish(inside);
+    }
+
+    // The chance that a family starts in a state.
+    double origination(int state) const {
+        return states->branch_of(state) < 0 ? 0 : start[states->branch_of(state)];
     }
 
     // The chance of a whole tree, without its scale.
     double from_the_start(const Partial& inside) const {
         double sum = 0;
-        for (int branch = 0; branch < states->branches(); branch++)
-            sum += start[branch] * inside.in[states->state_of[branch]];
+        for (auto [state, chance] : inside.entries) sum += origination(state) * chance;
         return sum;
     }
 
-    void root_outside(double factor, Partial& outside) const {
-        clear(outside);
-        for (int branch = 0; branch < states->branches(); branch++)
-            outside.in[states->state_of[branch]] = factor * start[branch];
+    // Carry the chances of `reaching` each state through the losses that come before a clade's
+    // first event. Only the states of `inside` are read, and only those are right afterwards.
+    void pass_losses(Numbers& reaching, const Partial& inside) const {
+        const States& s = *states;
+        for (auto entry = inside.entries.rbegin(); entry != inside.entries.rend(); entry++) {
+            const double here = floored(reaching[entry->state]);
+            for (int k = s.first_split[entry->state]; k < s.first_split[entry->state + 1]; k++) {
+                reaching[s.splits[k].one] += here * outcomes[k].only_one;
+                reaching[s.splits[k].other] += here * outcomes[k].only_other;
+            }
+        }
     }
 
-    // Add to a clade's outside what its parent's and its sibling give.
-    void add_outside(const Partial& above, const Partial& sibling, double factor,
-                     Partial& outside) const {
+    // Each way in which a clade can start beside its sibling, given the chances of `reaching` their
+    // parent's event in the states of `shared`. A transfer leaves it in one of the states of `own`.
+    // `visit` gets the origin, the split or else the branch, the clade's state, and the chance.
+    template <typename Visit>
+    void origins(const Numbers& reaching, const Partial& shared, const Partial& sibling,
+                 const Partial& own, Visit visit) const {
         const States& s = *states;
-        const double* beside = sibling.in.data();
-        double* out = outside.in.data();
-        for (int state : sibling.live) {
-            const double weight = factor * above.in[state];
+        const Spread beside(other_, sibling);
+        for (const auto [state, _] : shared.entries) {
+            const double above = reaching[state];
+            if (!above || !beside[state]) continue;
             for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++) {
-                out[s.splits[k].one] += weight * outcomes[k].both * beside[s.splits[k].other];
-                out[s.splits[k].other] += weight * outcomes[k].both * beside[s.splits[k].one];
+                const int one = s.splits[k].one, other = s.splits[k].other;
+                visit(Origin::speciation, k, one, above * outcomes[k].both * beside[other]);
+                visit(Origin::speciation, k, other, above * outcomes[k].both * beside[one]);
             }
             if (const int branch = s.branch_of(state); branch >= 0)
-                out[state] += weight * 2 * duplicate[branch] * beside[state];
+                visit(Origin::duplication, branch, state, above * twice(branch) * beside[state]);
         }
         if (!transfers) return;
-        auto sent_from = [&](int branch) {
-            return send[branch] * above.in[s.state_of[branch]] * beside[s.state_of[branch]];
-        };
-        sum_apart(sent_from, arriving_);
-        for (int branch = 0; branch < s.branches(); branch++) {
-            const int state = s.state_of[branch];
-            out[state] += factor * (send[branch] * sibling.away[branch] * above.in[state] +
-                                    arriving_[branch]);
-        }
+        auto sent = [&](Entry from, int branch) { return send[branch] * reaching[from.state]; };
+        sum_apart(sibling, chance_of, own, [&](Entry here, int branch, double away) {
+            visit(Origin::staying, branch, here.state, sent(here, branch) * away);
+        });
+        sum_apart(
+            sibling, [&](Entry from, int branch) { return sent(from, branch) * from.chance; }, own,
+            [&](Entry here, int branch, double arriving) {
+                visit(Origin::leaving, branch, here.state, arriving);
+            });
     }
 
-    // Finish an outside: carry it through the losses that come before the clade's first event, from
-    // those of its states that matter.
-    void pass_losses(Partial& outside, const std::vector<int>& needed) const {
-        double* out = outside.in.data();
-        for (auto state = needed.rbegin(); state != needed.rend(); state++) {
-            const double here = out[*state] > 0 ? std::max(out[*state], kLeast) : 0;
-            for (int k = states->first_split[*state]; k < states->first_split[*state + 1]; k++) {
-                out[states->splits[k].one] += here * outcomes[k].only_one;
-                out[states->splits[k].other] += here * outcomes[k].only_other;
-            }
-        }
+    // An outside is kept as it is before any loss, so that it holds whatever clade is put below it.
+    void root_outside(Partial& outside) const {
+        outside = {};
+        for (int state : states->state_of) outside.entries.push_back({state, origination(state)});
+    }
+
+    void child_outside(const Partial& parent, const Partial& sibling, Partial& outside) const {
+        reach(parent, transfers ? states->all : sibling);
+        outside.entries.clear();
+        origins(reach_, sibling, sibling, states->all, [&](Origin, int, int state, double chance) {
+            if (chance && !sums_[state]) outside.entries.push_back({state, 0});
+            sums_[state] += chance;
+        });
+        double most = kAlmostZero;
+        for (const Entry& entry : outside.entries) most = std::max(most, sums_[entry.state]);
+        const double scale = 1 / most;
+        for (auto& [state, chance] : outside.entries)
+            chance = sums_[state] * scale, sums_[state] = 0;
+        outside.log_scale = parent.log_scale + sibling.log_scale + std::log(most);
     }
 
     // The log probability of the tree in which two clades join below an outside.
     double meet(const Partial& outside, const Partial& a, const Partial& b) const {
+        begin(a, b, joint_);
+        reach(outside, joint_);
         double sum = 0;
-        for (int state : candidates(a, b))
-            if (may_hold(state, a.bits | b.bits)) sum += outside.in[state] * events(state, a, b);
-        return std::log(std::max(sum, 1e-300)) + outside.log_scale + a.log_scale + b.log_scale;
+        events(a, b, [&](int state, double chance) { sum += reach_[state] * chance; });
+        return std::log(std::max(sum, kAlmostZero)) + outside.log_scale + a.log_scale + b.log_scale;
     }
+
+    // The chance of a duplication that gives two clades, as either copy may become either.
+    double twice(int branch) const { return 2 * duplicate[branch]; }
 
 private:
+    using Entry = Partial::Entry;
+
     // Hundreds of losses in a row must not make a tree impossible.
-    static constexpr double kLeast = 1e-90;
+    static constexpr double kLeast = 1e-90, kAlmostZero = 1e-300;
+    static constexpr auto chance_of = [](Entry entry, int) { return entry.chance; };
 
-    mutable Numbers within_, arriving_;
+    // Room to work in. All but `reach_` and `apart_` hold zeros between uses.
+    mutable Numbers one_, other_, sums_, reach_, within_, apart_;
+    mutable Partial joint_;
 
-    // A quick test that spares most states. Without transfers a state must have all the species.
-    bool may_hold(int state, uint64_t species) const {
-        const uint64_t held = species & states->bits[state];
-        return transfers ? held : held == species;
+    static double floored(double chance) { return chance > 0 ? std::max(chance, kLeast) : 0; }
+
+    void reach(const Partial& outside, const Partial& inside) const {
+        for (const Entry& entry : inside.entries) reach_[entry.state] = 0;
+        for (auto [state, chance] : outside.entries) reach_[state] = chance;
+        pass_losses(reach_, inside);
     }
 
-    const std::vector<int>& candidates(const Partial& a, const Partial& b) const {
-        return transfers ? states->all : a.live.size() < b.live.size() ? a.live : b.live;
-    }
-
-    void begin(uint64_t species, const std::vector<int>& candidates, Partial& inside) const {
-        clear(inside);
-        inside.bits = species;
-        inside.live.clear();
-        for (int state : candidates)
-            if (may_hold(state, species)) inside.live.push_back(state);
-    }
-
-    double events(int state, const Partial& a, const Partial& b) const {
-        double sum = 0;
-        if (a.in[state] && b.in[state])
-            for (int k = states->first_split[state]; k < states->first_split[state + 1]; k++)
-                sum += speciation(k, a, b) + speciation(k, b, a);
-        const int branch = states->branch_of(state);
-        if (branch < 0) return sum;
-        sum += duplication(branch, a, b);
-        return transfers ? sum + transfer(branch, a, b) + transfer(branch, b, a) : sum;
-    }
-
-    // For each branch, the sum of a value over the branches that are neither above nor below it.
-    template <typename ValueAt>
-    void sum_apart(ValueAt value_at, Numbers& sums) const {
+    // `add` gets a state, and a part of the chance that an event there gives these two clades.
+    template <typename Add>
+    void events(const Partial& a, const Partial& b, Add add) const {
         const States& s = *states;
-        within_.resize(s.branches()), sums.resize(s.branches());
-        for (int branch = 0; branch < s.branches(); branch++) {
-            within_[branch] = value_at(branch);
+        const Spread x(one_, a), y(other_, b);
+        for (const auto [state, _] : (a.entries.size() < b.entries.size() ? a : b).entries) {
+            if (!x[state] || !y[state]) continue;
+            const int branch = s.branch_of(state);
+            double sum = branch < 0 ? 0 : twice(branch) * x[state] * y[state];
+            for (int k = s.first_split[state]; k < s.first_split[state + 1]; k++) {
+                const int one = s.splits[k].one, other = s.splits[k].other;
+                sum += outcomes[k].both * (x[one] * y[other] + y[one] * x[other]);
+            }
+            add(state, sum);
+        }
+        if (!transfers) return;
+        auto add_transfer = [&](Entry staying, int branch, double away) {
+            add(staying.state, send[branch] * staying.chance * away);
+        };
+        sum_apart(a, chance_of, b, add_transfer);
+        sum_apart(b, chance_of, a, add_transfer);
+    }
+
+    // For each branch of `to`, the sum of a value over those of `from` that are neither above nor
+    // below it.
+    template <typename Value, typename Each>
+    void sum_apart(const Partial& from, Value value, const Partial& to, Each each) const {
+        const States& s = *states;
+        for (const Entry& entry : from.entries) {
+            const int branch = s.branch_of(entry.state);
+            if (branch < 0) continue;
+            within_[branch] = value(entry, branch);
             if (s.left[branch] >= 0)
                 within_[branch] += within_[s.left[branch]] + within_[s.right[branch]];
         }
-        sums.back() = 0;
-        for (int branch = s.branches() - 1; branch >= 0; branch--) {
-            if (s.left[branch] < 0) continue;
-            sums[s.left[branch]] = sums[branch] + within_[s.right[branch]];
-            sums[s.right[branch]] = sums[branch] + within_[s.left[branch]];
+        for (auto entry = to.entries.rbegin(); entry != to.entries.rend(); entry++) {
+            const int branch = s.branch_of(entry->state);
+            if (branch < 0) continue;
+            const int parent = s.parent[branch];
+            apart_[branch] = parent < 0 ? 0 : apart_[parent] + within_[s.sibling[branch]];
+            each(*entry, branch, apart_[branch]);
         }
+        for (const Entry& entry : from.entries)
+            if (const int branch = s.branch_of(entry.state); branch >= 0) within_[branch] = 0;
     }
 };
 

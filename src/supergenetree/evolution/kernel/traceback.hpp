@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <unordered_map>
 
 #include "amalgamation.hpp"
 
@@ -46,9 +47,11 @@ public:
         const int root = sums_.graph.root();
         history_.clear();
         Choice<int> origin(random_, process_.from_the_start(sums_.insides[root]));
-        for (int branch = s_.branches() - 1; branch >= 0; branch--)
-            if (origin.offer(process_.start[branch] * inside(root, branch), branch)) break;
-        for (waiting_ = {{root, s_.state_of[origin.taken], -1, false}}; !waiting_.empty();) {
+        const auto& entries = sums_.insides[root].entries;
+        for (auto entry = entries.rbegin(); entry != entries.rend(); entry++)
+            if (origin.offer(process_.origination(entry->state) * entry->chance, entry->state))
+                break;
+        for (waiting_ = {{root, origin.taken, -1, false}}; !waiting_.empty();) {
             const Lineage lineage = waiting_.back();
             waiting_.pop_back();
             follow(lineage);
@@ -95,70 +98,81 @@ private:
     History history_;
     std::vector<Lineage> waiting_;
     std::vector<int> donors_;  // the branches that the lineage in hand was transferred out of
+    // By clade and state. Most draws pass through the same few.
+    std::unordered_map<int64_t, std::vector<std::pair<double, Step>>> steps_;
 
-    double inside(int clade, int branch) const {
-        return sums_.insides[clade].in[s_.state_of[branch]];
-    }
-
-    bool may_receive(int branch, int donor) const {
+    bool may_receive(int state, int donor) const {
+        const int branch = s_.branch_of(state);
         auto is_below = [&](int past) { return past != branch && s_.covers(branch, past); };
-        return s_.apart(branch, donor) && std::none_of(donors_.begin(), donors_.end(), is_below);
+        return branch >= 0 && s_.apart(branch, donor) &&
+               std::none_of(donors_.begin(), donors_.end(), is_below);
     }
 
     double away(int clade, int donor) const {
-        if (donors_.empty()) return sums_.insides[clade].away[donor];
         double sum = 0;
-        for (int branch = 0; branch < s_.branches(); branch++)
-            if (may_receive(branch, donor)) sum += inside(clade, branch);
+        for (auto [state, chance] : sums_.insides[clade].entries)
+            if (may_receive(state, donor)) sum += chance;
         return sum;
     }
 
     int arrival(int clade, int donor) {
         if (clade < sums_.graph.genes()) return s_.state_of[sums_.graph.species[clade]];
         Choice<int> recipient(random_, away(clade, donor));
-        for (int branch = 0; branch < s_.branches(); branch++)
-            if (may_receive(branch, donor) && recipient.offer(inside(clade, branch), branch)) break;
-        return s_.state_of[recipient.taken];
+        for (auto [state, chance] : sums_.insides[clade].entries)
+            if (may_receive(state, donor) && recipient.offer(chance, state)) break;
+        return recipient.taken;
     }
 
-    // Offer each event that the clade can begin with in a state, until one is taken.
+    // Offer each event that the clade can begin with in a state.
     template <typename Offer>
-    bool offer_events(int clade, int state, Offer offer) const {
+    void offer_events(int clade, int state, Offer offer) const {
         const int branch = s_.branch_of(state);
         for (int d = sums_.first_division[clade]; d < sums_.first_division[clade + 1]; d++) {
             const int left = sums_.graph.divisions[d].left, right = sums_.graph.divisions[d].right;
             const Partial &a = sums_.insides[left], &b = sums_.insides[right];
-            const double factor = sums_.factors[d];
-            for (int k = s_.first_split[state]; k < s_.first_split[state + 1]; k++) {
+            const double factor = sums_.factors[d], x = a.at(state), y = b.at(state);
+            for (int k = s_.first_split[state]; x && y && k < s_.first_split[state + 1]; k++) {
                 const int one = s_.splits[k].one, other = s_.splits[k].other;
-                if (offer(factor * process_.speciation(k, a, b), Step{d, state, one, other}) ||
-                    offer(factor * process_.speciation(k, b, a), Step{d, state, other, one}))
-                    return true;
+                const double both = factor * process_.outcomes[k].both;
+                offer(both * a.at(one) * b.at(other), Step{d, state, one, other});
+                offer(both * a.at(other) * b.at(one), Step{d, state, other, one});
             }
             if (branch < 0) continue;
-            if (offer(factor * process_.duplication(branch, a, b), Step{d, state, state, state}))
-                return true;
-            if (!process_.transfers) continue;
+            offer(factor * process_.twice(branch) * x * y, Step{d, state, state, state});
             const double sent = factor * process_.send[branch];
-            if (offer(sent * a.in[state] * away(right, branch), Step{d, state, state, kAway}) ||
-                offer(sent * b.in[state] * away(left, branch), Step{d, state, kAway, state}))
-                return true;
+            if (sent && x) offer(sent * x * away(right, branch), Step{d, state, state, kAway});
+            if (sent && y) offer(sent * y * away(left, branch), Step{d, state, kAway, state});
         }
-        return false;
+    }
+
+    // The events and the losses that a clade can go on with, each with the sum of the chances so
+    // far.
+    const std::vector<std::pair<double, Step>>& steps_from(int clade, int state) {
+        auto& steps = steps_[int64_t(clade) * s_.size() + state];
+        if (!steps.empty()) return steps;
+        double sum = 0;
+        auto offer = [&](double chance, Step step) {
+            if (chance > 0) steps.emplace_back(sum += chance, step);
+        };
+        offer_events(clade, state, offer);
+        const Partial& own = sums_.insides[clade];
+        for (int k = s_.first_split[state]; k < s_.first_split[state + 1]; k++) {
+            const int one = s_.splits[k].one, other = s_.splits[k].other;
+            offer(process_.outcomes[k].only_one * own.at(one), {kLoss, one});
+            offer(process_.outcomes[k].only_other * own.at(other), {kLoss, other});
+        }
+        return steps;
     }
 
     Step drawn_step(int clade, int state) {
-        for (const Numbers& in = sums_.insides[clade].in;;) {
-            Choice<Step> step(random_, in[state]);
-            auto offer = [&](double weight, Step option) { return step.offer(weight, option); };
-            bool made = offer_events(clade, state, offer);
-            for (int k = s_.first_split[state]; !made && k < s_.first_split[state + 1]; k++) {
-                const int one = s_.splits[k].one, other = s_.splits[k].other;
-                made = offer(process_.outcomes[k].only_one * in[one], {kLoss, one}) ||
-                       offer(process_.outcomes[k].only_other * in[other], {kLoss, other});
-            }
-            if (step.taken.division != kLoss) return step.taken;
-            state = step.taken.state;
+        for (;;) {
+            const auto& steps = steps_from(clade, state);
+            const double point = random_->uniform() * steps.back().first;
+            auto is_passed = [&](const auto& step) { return step.first <= point; };
+            const Step step =
+                std::partition_point(steps.begin(), steps.end() - 1, is_passed)->second;
+            if (step.division != kLoss) return step;
+            state = step.state;
         }
     }
 
@@ -167,18 +181,17 @@ private:
     Step likeliest_step(int clade, int start) {
         const Partial& own = sums_.insides[clade];
         const int first = sums_.first_division[clade];
-        Partial reach;
-        process_.clear(reach);
-        reach.in[start] = 1;
-        process_.pass_losses(reach, own.live);
+        Numbers reaching(s_.size());
+        reaching[start] = 1;
+        process_.pass_losses(reaching, own);
         std::vector<std::array<double, 3>> totals(sums_.first_division[clade + 1] - first);
         std::vector<Choice<Step>> best(3 * totals.size(), {nullptr, 0});
-        for (int state : own.live) {
-            if (!reach.in[state]) continue;
-            offer_events(clade, state, [&](double weight, Step step) {
-                weight *= reach.in[state];
+        for (const Partial::Entry& entry : own.entries) {
+            if (!reaching[entry.state]) continue;
+            offer_events(clade, entry.state, [&](double weight, Step step) {
+                weight *= reaching[step.state];
                 totals[step.division - first][step.staying()] += weight;
-                return best[3 * (step.division - first) + step.staying()].offer(weight, step);
+                best[3 * (step.division - first) + step.staying()].offer(weight, step);
             });
         }
         const auto kinds = std::max_element(totals.begin(), totals.end(), [](auto& a, auto& b) {

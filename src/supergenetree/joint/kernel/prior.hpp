@@ -97,18 +97,8 @@ private:
             if (first < 0) return process_->gene(species_[partial / 2], made);
             return process_->join(partials_[first], partials_[second], made);
         }
-        if (first < 0) {
-            process_->root_outside(1, made);
-        } else {
-            process_->clear(made);
-            process_->add_outside(partials_[first], partials_[second], 1, made);
-            const double most = std::max(*std::max_element(made.in.begin(), made.in.end()), 1e-300);
-            for (double& value : made.in) value *= 1 / most;
-            made.log_scale =
-                partials_[first].log_scale + partials_[second].log_scale + std::log(most);
-        }
-        // A move can change the clade, so all its states are needed.
-        process_->pass_losses(made, process_->states->all);
+        if (first < 0) return process_->root_outside(made);
+        process_->child_outside(partials_[first], partials_[second], made);
     }
 
     const Partial& need(int wanted) {

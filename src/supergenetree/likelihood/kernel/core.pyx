@@ -12,7 +12,7 @@ cdef extern from "parsimony.hpp" namespace "sgt" nogil:
 
 
 LANES = kLanes
-PATHS = tuple([path for path in ("avx2", "baseline") if loops_for(4, path.encode()) != NULL])
+PATHS = tuple([path for path in ("avx512", "avx2", "baseline") if loops_for(4, path.encode()) != NULL])
 
 
 cdef class Core:

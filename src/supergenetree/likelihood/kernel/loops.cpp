@@ -307,12 +307,15 @@ struct FlushToZero {
 SGT_PATH(baseline, )
 #if defined(__x86_64__)
 SGT_PATH(avx2, __attribute__((target("avx2,fma"))))
+SGT_PATH(avx512, __attribute__((target("avx2,fma,avx512f,avx512vl,avx512dq"))))
 #endif
 
 }  // namespace
 
 const Loops* loops_for(int states, const std::string& path) {
 #if defined(__x86_64__)
+    if (path == "avx512" && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq"))
+        return states == 4 ? &avx512<4> : &avx512<20>;
     if (path == "avx2" && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
         return states == 4 ? &avx2<4> : &avx2<20>;
 #endif
