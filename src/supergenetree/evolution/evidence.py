@@ -14,7 +14,7 @@ class Evidence:
     """best: the best tree, with its lengths, and species for leaves.
     trees: those near the best, weighed by the sequences and the clock.
     clockless: the same, weighed by the sequences alone.
-    rootings: the best tree under every root, weighed by the clock.
+    rootings: the best tree under its likelier roots, weighed by the clock.
     parts: of the tree that the sequences prefer, whatever the species tree says.
     clock_penalties: the best tree's, under each of `CLOCK_SPREADS`.
     """

@@ -13,7 +13,14 @@ from supergenetree.evolution.species_edits import (
     rooted_as,
     with_geneless,
 )
-from supergenetree.evolution.species_likelihood import SURE, Root, polished, rooted_above, roots_of
+from supergenetree.evolution.species_likelihood import (
+    SURE,
+    Root,
+    polished,
+    rooted_above,
+    roots_of,
+    rough_roots,
+)
 from supergenetree.evolution.species_search import polls_of, resolved
 from supergenetree.trees.compare import branch_keys, clade_keys
 from supergenetree.trees.edit import restrict
@@ -124,15 +131,14 @@ def settle(
     votes = Votes([family.parts for family in families], tree.leaf_names())
     rootings = [family.rootings for family in families]
 
-    def best_roots(tree: Tree) -> list[Root]:
-        allowed = _possible_roots(tree, given, rootless)
-        return roots_of(tree, allowed, votes, rootings, transfers)
-
     if is_open := any(len(children) > 2 for children in given.children):
         tree = resolved(given, votes)
     seeks_root = bool(families) and (rootless or len(given.children[given.root]) > 2)
     if is_open and families:
-        start = rooted_above(tree, best_roots(tree)[0].node) if seeks_root else tree
+        start = tree
+        if seeks_root:
+            allowed = _possible_roots(tree, given, rootless)
+            start = rooted_above(tree, rough_roots(tree, allowed, votes, rootings, transfers)[0])
         tree = polished(start, vouched, votes, [family.clockless for family in families], transfers)
     # Species with no gene are put back under the root that they came with.
     whole = with_geneless(rooted_as(tree, given) if rootless else tree, species.given)
@@ -145,7 +151,8 @@ def settle(
             )
         whole = rooted_above(whole, node)
     elif seeks_root:
-        roots = _with_branch_doubt(best_roots(tree), tree, vouched, votes)
+        roots = roots_of(tree, _possible_roots(tree, given, rootless), votes, rootings, transfers)
+        roots = _with_branch_doubt(roots, tree, vouched, votes)
         rooted, support = rooted_above(tree, roots[0].node), roots[0].support
         is_star = species.rooting is Rooting.ABSENT
         whole = with_geneless(rooted, species.given) if is_star else rooted_as(whole, rooted)

@@ -23,6 +23,7 @@ _SORTING = 0.01, 0.1, 0.3  # the least, that of a doubtful branch, and the most
 _STEPS, _MOST_PASSES = 4, 4
 _LEAST_GAIN = 0.5  # log units
 _GAIN_A_VOTE = 2  # log units; where sorting is heavier than is assumed here, the votes know better
+_GAIN_FOR_SURE = 3  # log units; with less, no root can have 95
 _NEAR, _FINALISTS = 3, 5  # branches from the best root so far; roots
 _RESAMPLINGS = 1000
 
@@ -134,6 +135,26 @@ def _around(species: Tree, node: int, steps: int) -> set[int]:
     return reached
 
 
+def _ranked(judge: _Judge, species: Tree, allowed: Sequence[int]) -> list[int]:
+    best, keys, totals = allowed[0], branch_keys(species), dict[int, float]()
+    candidates = set({keys[node]: node for node in reversed(allowed)}.values())
+    while untried := sorted(candidates.intersection(_around(species, best, _NEAR)) - totals.keys()):
+        totals |= {node: judge.total(rooted_above(species, node)) for node in untried}
+        best = max(totals, key=totals.__getitem__)
+    return sorted(totals, key=lambda node: -totals[node])
+
+
+def rough_roots(
+    species: Tree,
+    allowed: Sequence[int],
+    votes: Votes,
+    rootings: Sequence[CladeGraph],
+    transfers: bool,
+) -> list[int]:
+    """As `roots_of`, but with no rates fitted to each root, and no supports."""
+    return _ranked(_Judge(species, votes, rootings, transfers), species, allowed)
+
+
 def roots_of(
     species: Tree,
     allowed: Sequence[int],
@@ -146,13 +167,8 @@ def roots_of(
     Half of a root's support is what it has with the clock's word on each gene tree's root. Lineages
     of different rates can deceive the clock, so the other half is from duplications alone.
     """
-    judge, rough = _Judge(species, votes, rootings, transfers), dict[int, float]()
-    best, keys = allowed[0], branch_keys(species)
-    candidates = set({keys[node]: node for node in reversed(allowed)}.values())
-    while untried := sorted(candidates.intersection(_around(species, best, _NEAR)) - rough.keys()):
-        rough |= {node: judge.total(rooted_above(species, node)) for node in untried}
-        best = max(rough, key=rough.__getitem__)
-    finalists = sorted(rough, key=lambda node: -rough[node])[:_FINALISTS]
+    judge = _Judge(species, votes, rootings, transfers)
+    finalists = _ranked(judge, species, allowed)[:_FINALISTS]
     copied = [at for at, graph in enumerate(rootings) if graph.has_copies]
     unweighted = [rootings[at].unweighted() for at in copied]
     with_clock, without = [], []
@@ -174,7 +190,8 @@ def better_root(
     if sum(graph.has_copies for graph in rootings) * (100 - SURE) < SURE / 2 or not beside:
         return None
     judge = _Judge(species, votes, rootings, transfers)
-    if max(judge.total(reroot(species, node)) for node in beside) < judge.total(species):
+    rival = max(judge.total(reroot(species, node)) for node in beside)
+    if rival < judge.total(species) + _GAIN_FOR_SURE:
         return None
     best = roots_of(species, [top[0], *beside], votes, rootings, transfers)[0]
     return best if best.node not in top and best.support >= SURE else None

@@ -9,7 +9,7 @@ from supergenetree.evolution.findings import Alternative, BranchTest
 from supergenetree.evolution.quartets import Votes
 from supergenetree.evolution.species_choice import Settled, smaller_side
 from supergenetree.evolution.species_edits import named_after, rooted_as, with_geneless
-from supergenetree.evolution.species_likelihood import SURE, better_root
+from supergenetree.evolution.species_likelihood import SURE, Root
 from supergenetree.evolution.species_search import Poll, mended, polls_of
 from supergenetree.trees.compare import branch_keys, clade_keys
 from supergenetree.trees.edit import reroot, restrict, subtree
@@ -105,22 +105,35 @@ def _with_supports(
     return subtree(tree, tree.root)
 
 
+@dataclass(frozen=True, slots=True)
+class Hearing:
+    """The votes on a `tree` of the species that have genes, and that tree as they would have it."""
+
+    tree: Tree
+    families: int
+    votes: Votes
+    polls: Sequence[Poll]
+    mended: Tree
+
+    @classmethod
+    def of(cls, tree: Tree, families: Sequence[Evidence]) -> "Hearing":
+        votes = Votes([family.parts for family in families], tree.leaf_names())
+        polls = polls_of(tree, votes)
+        is_disputed = any(poll.disputed for poll in polls)
+        return cls(tree, len(families), votes, polls, mended(tree, votes) if is_disputed else tree)
+
+
 def judge_species_tree(
-    given: SpeciesTree,
-    settled: Settled,
-    present: set[str],
-    families: Sequence[Evidence],
-    transfers: bool,
-    tests_root: bool,
+    given: SpeciesTree, settled: Settled, hearing: Hearing, root: Root | None
 ) -> Verdict:
+    """`root` is one of the mended tree's, if the families are sure that it is a better one."""
     species = supported = settled.species
-    tree = best = restrict(species.tree, present)
-    votes = Votes([family.parts for family in families], tree.leaf_names())
-    polls = best_polls = polls_of(tree, votes)
-    lines, whole = list(_disputes(tree, polls)), species.tree
+    tree, votes, best = hearing.tree, hearing.votes, hearing.mended
+    polls = best_polls = hearing.polls
+    lines, whole, present = list(_disputes(tree, polls)), species.tree, set(tree.leaf_names())
     if lines:
-        whole = with_geneless(best := mended(tree, votes), species.tree)
-    if root := tests_root and better_root(best, votes, [f.rootings for f in families], transfers):
+        whole = with_geneless(best, species.tree)
+    if root:
         lines.append(
             f"the genes dispute where the species tree is rooted: they part "
             f"[{smaller_side(best, root.node)}] from the rest first, at {root.support} of 100"
@@ -136,7 +149,7 @@ def judge_species_tree(
     doubts = {key: 1 - support / 100 for key, support in chosen.items() if support < SURE}
     if given.rooting is Rooting.ABSENT:
         sure = f"; {len(chosen) - len(doubts)} of its {len(chosen)} inner branches are sure"
-        inferred = f"the species tree was inferred from {len(families)} families"
+        inferred = f"the species tree was inferred from {hearing.families} families"
         lines += [inferred + sure * bool(chosen)] * (len(present) > 2)
     elif given.polytomies:
         still_open = sum(len(children) > 2 for children in written.children)

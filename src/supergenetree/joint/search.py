@@ -21,7 +21,7 @@ from supergenetree.trees.tree import Tree
 _STEPS_PER_BRANCH = 4  # what fitting a branch takes of the core's steps
 _ROUGHLY, _CLOSELY = 1.0, 0.1  # tolerances of a fit, in log units
 _NO_LIMIT = 2**62
-_FEW_ROOTS = 12
+_FEW_ROOTS, _MANY_ROOTS = 12, 48
 _LAG_FACTORS = (1, 0.7, 1.4, 0.5, 2, 0.3, 3, 0.1, 5)
 _MOST_EXPLORATIONS, _WORTH_EXPLORING = 3, 1.0  # each after a gain of so many log units
 _MOST_VISITS = 30  # drawn trees whose neighbours are scored...
@@ -221,9 +221,9 @@ class Search:
         self.moves.note_roots(_WIDE.margin, _FEW_ROOTS)
 
     def rootings(self) -> CladeGraph:
-        """The tree under every root. Nothing else may have been noted."""
+        """The tree under its likelier roots. Nothing else may have been noted."""
         self.moves.start_noting()
-        self.moves.note_roots(math.inf, self._nodes)
+        self.moves.note_roots(math.inf, _MANY_ROOTS)
         return self.explored()[0]
 
     def finish(self) -> bool:

@@ -10,7 +10,8 @@ from supergenetree.evolution.knowledge import Knowledge
 from supergenetree.evolution.learning import Estimate, estimate
 from supergenetree.evolution.model import TRANSFER, ForestModel, default_model
 from supergenetree.evolution.species_choice import needs_families, require_families, settle
-from supergenetree.evolution.species_test import Verdict, judge_species_tree
+from supergenetree.evolution.species_likelihood import better_root
+from supergenetree.evolution.species_test import Hearing, Verdict, judge_species_tree
 from supergenetree.joint.misfit import sequence_weight
 from supergenetree.joint.scoring import as_asked
 from supergenetree.joint.settings import Improving
@@ -83,6 +84,7 @@ def _estimate(
     model: ForestModel, families: Sequence[Evidence], verdict: Verdict, settings: Improving
 ) -> Estimate:
     """A branch that the genes alone chose stays open to sorting, as far as it is in doubt."""
+    model = model.on(restrict(verdict.supported.species.tree, model.species.leaf_names()))
     start = model if model.has_transfers else model.with_all(transfer=TRANSFER)
     found = estimate(
         as_asked(start, settings),
@@ -105,25 +107,27 @@ def _estimate(
 def _learn(forest: Forest, settings: Improving) -> Knowledge:
     given, sample = forest.plan.species, _Sample(forest, settings)
     present = set(forest.plan.species_names or given.tree.leaf_names())
-    transfers = settings.transfers != "no"
     require_families(given, [family.species_bits.bit_count() for family in forest.plan.families])
 
-    families: list[Evidence] = []
-    if is_blind := needs_families(given, present, settings.outgroup):
-        families = sample.search(default_model(restrict(given.tree, present)), blind=True)
-    settled = settle(given, present, families, settings.outgroup, transfers)
-    unbiased = families
+    blind: list[Evidence] = []
+    if needs_families(given, present, settings.outgroup):
+        blind = sample.search(default_model(restrict(given.tree, present)), blind=True)
+    settled = settle(given, present, blind, settings.outgroup, settings.transfers != "no")
 
-    model = default_model(restrict(settled.species.tree, present))
-    model = model.with_all(transfer=TRANSFER, sorting=_OPEN_SORTING)
-    families = sample.search(model)
-    tests_root = given.rooting in (Rooting.GIVEN, Rooting.DOUBTFUL) and not settings.outgroup
-    heard = unbiased if is_blind else families
-    verdict = judge_species_tree(given, settled, present, heard, transfers, tests_root)
-
-    tree = restrict(verdict.supported.species.tree, present)
-    model = replace(model.on(tree), sequence_weight=sample.sequence_weight)
+    model = default_model(tree := restrict(settled.species.tree, present))
+    families = sample.search(model := model.with_all(transfer=TRANSFER, sorting=_OPEN_SORTING))
+    hearing = Hearing.of(tree, blind or families)
+    verdict = judge_species_tree(given, settled, hearing, None)
+    model = replace(model, sequence_weight=sample.sequence_weight)
     found = _estimate(model, families, verdict, settings)
+
+    # The root's test is far quicker once it is known that there are no transfers.
+    if given.rooting in (Rooting.GIVEN, Rooting.DOUBTFUL) and not settings.outgroup:
+        rootings = [family.rootings for family in blind or families]
+        if root := better_root(hearing.mended, hearing.votes, rootings, found.model.has_transfers):
+            verdict = judge_species_tree(given, settled, hearing, root)
+            found = _estimate(model, families, verdict, settings)
+
     found = _estimate(found.model, families := sample.search(found.model), verdict, settings)
     return Knowledge(
         model=found.model,
@@ -132,7 +136,7 @@ def _learn(forest: Forest, settings: Improving) -> Knowledge:
         settled=verdict.settled,
         supported=verdict.supported,
         with_supports=verdict.with_supports,
-        sorting=tuple(tree.names[node] for node in sorted(found.sorting)),
+        sorting=tuple(found.model.species.names[node] for node in sorted(found.sorting)),
         transfers=found.transfers,
         species_lines=verdict.lines,
     )
