@@ -23,7 +23,7 @@ _SORTING = 0.01, 0.1, 0.3  # the least, that of a doubtful branch, and the most
 _STEPS, _MOST_PASSES = 4, 4
 _LEAST_GAIN = 0.5  # log units
 _GAIN_A_VOTE = 2  # log units; where sorting is heavier than is assumed here, the votes know better
-_GAIN_FOR_SURE = 3  # log units; with less, no root can have 95
+_GAIN_FOR_SURE = 3  # log units; with less, no root is sure
 _NEAR, _FINALISTS = 3, 5  # branches from the best root so far; roots
 _RESAMPLINGS = 1000
 
@@ -187,9 +187,10 @@ def better_root(
     """A root beside the given one, if the families are sure of it."""
     top = species.children[species.root]
     beside = [child for node in top for child in species.children[node]]
-    if sum(graph.has_copies for graph in rootings) * (100 - SURE) < SURE / 2 or not beside:
+    copied = [graph.unweighted() for graph in rootings if graph.has_copies]
+    if len(copied) * (100 - SURE) < SURE / 2 or not beside:
         return None
-    judge = _Judge(species, votes, rootings, transfers)
+    judge = _Judge(species, votes, copied, transfers)  # duplications alone must agree
     rival = max(judge.total(reroot(species, node)) for node in beside)
     if rival < judge.total(species) + _GAIN_FOR_SURE:
         return None

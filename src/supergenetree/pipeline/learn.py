@@ -30,7 +30,7 @@ _FEWEST_GENES = 3
 _LARGE, _COPIES = 150, 3  # a family above both, in genes and in genes a species, takes too long
 # On an inferred branch: enough that it makes no gene tree sure, too little for noise to decide.
 _DOUBTED_SORTING = 0.05
-_OPEN_SORTING = 0.02  # in the first search, so that trees which need it are seen
+_OPEN_SORTING = 0.009  # in the first search, so that trees are seen which need it on a branch
 
 
 def sample_of(plan: Plan) -> list[Entry]:
