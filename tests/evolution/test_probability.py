@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from made_forests import genes_of, shape
+from made_forests import coalesced, genes_of, shape
 from oracles import nested
 from oracles.process import Simulator, labellings, ordered, sorted_trees
 
@@ -188,16 +188,16 @@ def test_a_weight_is_the_log_cost_of_its_event():
     assert cost("((A,B),((C,A),D));", transfer=10) == pytest.approx(plain + 10, abs=0.01)
 
 
-def learned_from(model, families):
-    simulator, flat = Simulator(model, random.Random(4)), (0.0,) * len(CLOCK_SPREADS)
-    evidence = []
-    for tree in (simulator.family().tree for _ in range(families)):
-        graph = graph_of(genes_of(tree))
-        evidence.append(
-            Evidence(model.species, graph, graph, graph, parts=(), clock_penalties=flat)
-        )
-    start = default_model(model.species).with_all(transfer=0.03)
+def estimated(species, trees):
+    graphs, flat = (graph_of(genes_of(tree)) for tree in trees), (0.0,) * len(CLOCK_SPREADS)
+    evidence = [Evidence(species, g, g, g, parts=(), clock_penalties=flat) for g in graphs]
+    start = default_model(species).with_all(transfer=0.03)
     return estimate(start, evidence, EventWeights(), has_sorting=True, test_transfers=True)
+
+
+def learned_from(model, families):
+    simulator = Simulator(model, random.Random(4))
+    return estimated(model.species, [simulator.family().tree for _ in range(families)])
 
 
 @pytest.mark.parametrize(("transfer", "sorting"), [(0, 0), (0.08, 0), (0, 0.4)])
@@ -219,6 +219,16 @@ def test_learning_recovers_the_odds_of_the_simulation(transfer, sorting):
     for kind, true in zip(KINDS, (0.04, 0.2, transfer), strict=True):
         ratios += [np.mean([getattr(learned[b], kind) for b in usual]) / true] if true else []
     assert abs(np.log(ratios)).max() < math.log(1.6)
+
+
+@pytest.mark.parametrize(("length", "expected"), [(2.8, True), (math.inf, False)])
+def test_light_sorting_is_found_on_all_branches_together(length, expected):
+    """Under the coalescent, 4% of the trees lack a branch of that length: one or two of 40."""
+    text, rng = "(((((A,B),C),(D,E)),((F,G),H)),((I,J),((K,L),M)));", random.Random(1)
+    trees = [coalesced(shape(text), rng, length) for _ in range(40)]
+    found = estimated(model_on(text).species, trees)
+    assert found.is_widespread == expected
+    assert not found.model.has_transfers
 
 
 def test_one_family_leaves_the_odds_near_their_defaults():

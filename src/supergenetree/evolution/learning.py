@@ -7,6 +7,7 @@ likelihood. A step multiplies each odds by the events observed over those expect
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -32,7 +33,8 @@ _DEFAULTS = np.array([DUPLICATION, LOSS, TRANSFER])
 _PRIOR_FAMILIES = 5  # the defaults count as so many
 _PRIOR_EVENTS = 2  # that draw a branch towards the forest's mean
 _SORTED_BY_CHANCE = 1.5, 2  # lineages, and times those expected
-_LEAST_SORTING, _MOST_SHARED_SORTING = math.exp(-8), 0.02
+_LEAST_SORTING, _LIGHT_SORTING = math.exp(-8), 0.02  # the bounds of the odds that branches share
+_GAIN_FOR_WIDESPREAD = 3  # log units; simulated forests without sorting give less than 0
 _GAIN_FOR_MORE, _GAIN_A_GENE = 10, 0.01  # log units, that a richer model must add
 _TRANSFERS_GAIN_A_GENE = 0.03  # the faults of real primate alignments give transfers up to 0.023
 _WIDE_SORTING, _GAIN_A_BRANCH = 0.1, 3  # the odds to start from; log units for each that stays open
@@ -58,7 +60,7 @@ class TransferTest:
 class Estimate:
     """`sorting` has the branches that were found to have it.
 
-    is_widespread: it is beyond doubt in this forest, and was fitted freely on every branch.
+    is_widespread: it shows all over the species tree, and was fitted freely on every branch.
     """
 
     model: ForestModel
@@ -73,7 +75,7 @@ class Estimate:
         lengths, so among the branches that are too short to be seen it counts too few as sorted.
         """
         odds = (branch.sorting for branch in self.model.branches)
-        factor = _HIDDEN_SORTING if self.is_widespread else 1
+        factor = _HIDDEN_SORTING if self.is_widespread and not self.model.has_transfers else 1
         return self.model.with_sorting(factor * own / (1 + (factor - 1) * own) for own in odds)
 
 
@@ -97,6 +99,14 @@ class _Fit:
         other.factors = self.factors
         other.count()
         return other
+
+    @cached_property
+    def with_free_sorting(self) -> "_Fit":
+        """Sorting through several branches in a row opens none alone, and looks like events."""
+        wide = self.under(_sorting_alike(self.model, _WIDE_SORTING))
+        for _ in range(2):
+            wide.run(_inner_branches(self.model))
+        return wide
 
     def _process(self) -> Process:
         sorting = np.array([branch.sorting for branch in self.model.branches])
@@ -133,7 +143,7 @@ class _Fit:
         if pool:
             chances = self.extra_expected[pool].sum() / odds[pool[0]]
             pooled = (self.extra[pool].sum() + 1) / (chances + 1 / SORTING)
-            odds[pool] = min(max(pooled, _LEAST_SORTING), _MOST_SHARED_SORTING)
+            odds[pool] = min(max(pooled, _LEAST_SORTING), _LIGHT_SORTING)
         return odds
 
     def run(self, free: Collection[int] = (), shared: Collection[int] = ()) -> None:
@@ -169,15 +179,23 @@ def _open_branches(fit: _Fit, closed: set[int]) -> set[int]:
     return opened
 
 
-def _sorting_everywhere(fit: _Fit) -> _Fit:
-    """Sorting through several branches in a row opens none of them alone, and looks like events."""
-    inner, nodes = _inner_branches(fit.model), range(len(fit.model.species))
-    wide = fit.under(
-        fit.model.with_sorting(_WIDE_SORTING if n in inner else SORTING for n in nodes)
-    )
-    for _ in range(2):
-        wide.run(inner)
-    return wide
+def _is_widespread(fit: _Fit, needed: float) -> bool:
+    """Whether a little sorting on every branch alike is more probable than next to none.
+
+    Chance makes conflict only on a branch of almost no length. Sorting shows on longer ones too.
+    """
+    none, some = (fit.under(_sorting_alike(fit.model, odds)) for odds in (SORTING, _LIGHT_SORTING))
+    return some.total > none.total + needed
+
+
+def _sorting_alike(model: ForestModel, odds: float) -> ForestModel:
+    inner = set(_inner_branches(model))
+    return model.with_sorting(odds if n in inner else SORTING for n in range(len(model.species)))
+
+
+def _sorted_branches(model: ForestModel) -> frozenset[int]:
+    inner = _inner_branches(model)
+    return frozenset(b for b in inner if model.branches[b].sorting > _LIGHT_SORTING)
 
 
 def clock_spread(families: Sequence[Evidence]) -> float:
@@ -217,28 +235,29 @@ def estimate(
     fit = _Fit(model, graphs, weights)
     fit.count()
     fit.run()
-    unsorted, genes = fit.total, sum(len(graph.species) for graph in graphs)
     opened = _open_branches(fit, set(sortable))
     sorting = sorted(opened), sorted(set(sortable) - opened)
     fit.run(*sorting)
+    genes = sum(len(graph.species) for graph in graphs)
     trust = min(model.sequence_weight, 1)  # misfit leaves errors in trees that look like events
-    plain, test = fit, None
+    test = None
     if test_transfers:
         plain = fit.under(fit.model.with_all(transfer=0))
         plain.most_sorting = fit.most_sorting
         plain.run(*sorting)
-    wide = _sorting_everywhere(plain) if opened else plain
-    if test_transfers:
         needed = (_GAIN_FOR_MORE + _TRANSFERS_GAIN_A_GENE * genes) / trust
         gain = fit.total - plain.total
         if opened and gain > needed:  # they must also add to all that sorting can explain
-            gain = min(gain, _sorting_everywhere(fit).total - wide.total)
-        if (test := TransferTest(round(gain, 1), round(needed, 1))).passed:
-            return Estimate(fit.model, frozenset(opened), test)
-    found = {b for b in sortable if wide.model.branches[b].sorting > _MOST_SHARED_SORTING}
-    needed = (_GAIN_FOR_MORE + _GAIN_A_GENE * genes) / trust
-    # Sorting that is beyond doubt on some branches is on the other short ones too, if unseen.
-    is_plain_to_see = bool(opened) and trust == 1 and fit.total > unsorted + needed
-    if is_plain_to_see or wide.total > plain.total + needed + _GAIN_A_BRANCH * len(found - opened):
-        return Estimate(wide.model, frozenset(found), test, is_widespread=trust == 1)
-    return Estimate(plain.model, frozenset(opened), test)
+            gain = min(gain, fit.with_free_sorting.total - plain.with_free_sorting.total)
+        test = TransferTest(round(gain, 1), round(needed, 1))
+        fit = fit if test.passed else plain
+    for_misfit = _TRANSFERS_GAIN_A_GENE * genes * (1 / trust - 1)
+    if has_sorting and _is_widespread(fit, _GAIN_FOR_WIDESPREAD + for_misfit):
+        wide = fit.with_free_sorting
+        return Estimate(wide.model, _sorted_branches(wide.model), test, is_widespread=True)
+    if opened and not (test and test.passed):
+        found = _sorted_branches((wide := fit.with_free_sorting).model)
+        needed = (_GAIN_FOR_MORE + _GAIN_A_GENE * genes) / trust
+        if wide.total > fit.total + needed + _GAIN_A_BRANCH * len(found - opened):
+            return Estimate(wide.model, found, test)
+    return Estimate(fit.model, frozenset(opened), test)
