@@ -181,18 +181,27 @@ def roots_of(
     return [Root(finalists[at], int(supports[at])) for at in order]
 
 
+def _beside_root(species: Tree) -> list[int]:
+    return [child for node in species.children[species.root] for child in species.children[node]]
+
+
+def is_root_suspect(
+    species: Tree, votes: Votes, rootings: Sequence[CladeGraph], transfers: bool
+) -> bool:
+    """A quick look: whether duplications alone prefer a root beside the given one."""
+    beside = _beside_root(species)
+    copied = [graph.unweighted() for graph in rootings if graph.has_copies]
+    if len(copied) * (100 - SURE) < SURE / 2 or not beside:
+        return False
+    judge = _Judge(species, votes, copied, transfers)
+    rival = max(judge.total(reroot(species, node)) for node in beside)
+    return rival >= judge.total(species) + _GAIN_FOR_SURE
+
+
 def better_root(
     species: Tree, votes: Votes, rootings: Sequence[CladeGraph], transfers: bool
 ) -> Root | None:
     """A root beside the given one, if the families are sure of it."""
     top = species.children[species.root]
-    beside = [child for node in top for child in species.children[node]]
-    copied = [graph.unweighted() for graph in rootings if graph.has_copies]
-    if len(copied) * (100 - SURE) < SURE / 2 or not beside:
-        return None
-    judge = _Judge(species, votes, copied, transfers)  # duplications alone must agree
-    rival = max(judge.total(reroot(species, node)) for node in beside)
-    if rival < judge.total(species) + _GAIN_FOR_SURE:
-        return None
-    best = roots_of(species, [top[0], *beside], votes, rootings, transfers)[0]
+    best = roots_of(species, [top[0], *_beside_root(species)], votes, rootings, transfers)[0]
     return best if best.node not in top and best.support >= SURE else None

@@ -1,14 +1,21 @@
 """What one family of the sample has to say about its forest."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from supergenetree.evolution.evidence import CLOCK_SPREADS, Evidence
+from supergenetree.evolution.graphs import CladeGraph
 from supergenetree.evolution.histories import likeliest_tree
 from supergenetree.evolution.model import ForestModel
 from supergenetree.evolution.process import Indifferent, Process
-from supergenetree.evolution.quartets import FINDING_SUPPORT, TESTING_SUPPORT, single_copy_parts
+from supergenetree.evolution.quartets import (
+    FINDING_SUPPORT,
+    TESTING_SUPPORT,
+    Part,
+    single_copy_parts,
+)
 from supergenetree.inputs.tasks import Task
 from supergenetree.joint.descent import descend
 from supergenetree.joint.misfit import Misfit, misfit_of
@@ -33,6 +40,20 @@ class Surveyed:
     evidence: Evidence
 
 
+def _testimony(
+    search: Search,
+    species_of: Mapping[str, str],
+    indifferent: Indifferent,
+    settings: Improving,
+    blind: bool,
+) -> tuple[CladeGraph, CladeGraph, tuple[Part, ...]]:
+    """What bears on the species tree: the `clockless`, `rootings` and `parts` of the evidence."""
+    clockless, _ = search.explored(with_clock=False)
+    unswayed = likeliest_tree(indifferent.amalgamation(clockless, np.ones(3)), clockless.species)
+    parts = single_copy_parts(unswayed, FINDING_SUPPORT if blind else TESTING_SUPPORT)
+    return clockless, Search(search.fitter, species_of, indifferent, settings).rootings(), parts
+
+
 def survey(
     task: Task, earlier: Progress | None, model: ForestModel, settings: Improving, blind: bool
 ) -> Surveyed:
@@ -49,20 +70,17 @@ def survey(
         search, stretches = descent.search, descent.stretches
     search.survey()
     fitter, (graph, _) = search.fitter, search.explored()
-    bare, _ = search.explored(with_clock=False)
-    unswayed = likeliest_tree(indifferent.amalgamation(bare, np.ones(3)), graph.species)
+    fitted = Fitted.of(fitter)
+    misfit = earlier.misfit if earlier else misfit_of(fitter, settings.seed)
+    clockless, rootings, parts = _testimony(search, species_of, indifferent, settings, blind)
     return Surveyed(
-        Progress(
-            fitted := Fitted.of(fitter),
-            stretches,
-            earlier.misfit if earlier else misfit_of(fitter, settings.seed),
-        ),
+        Progress(fitted, stretches, misfit),
         Evidence(
             best=replace(fitted.tree, names=[species_of.get(n, "") for n in fitted.tree.names]),
             trees=graph,
-            clockless=bare,
-            rootings=Search(fitter, species_of, indifferent, settings).rootings(),
-            parts=single_copy_parts(unswayed, FINDING_SUPPORT if blind else TESTING_SUPPORT),
+            clockless=clockless,
+            rootings=rootings,
+            parts=parts,
             clock_penalties=tuple(map(search.clock_penalty, CLOCK_SPREADS)),
         ),
     )

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from supergenetree.evolution.evidence import Evidence
+from supergenetree.evolution.graphs import CladeGraph
 from supergenetree.evolution.knowledge import Knowledge
 from supergenetree.evolution.learning import Estimate, estimate
 from supergenetree.evolution.model import TRANSFER, ForestModel, default_model
 from supergenetree.evolution.species_choice import needs_families, require_families, settle
-from supergenetree.evolution.species_likelihood import better_root
+from supergenetree.evolution.species_likelihood import Root, better_root, is_root_suspect
 from supergenetree.evolution.species_test import Hearing, Verdict, judge_species_tree
 from supergenetree.joint.misfit import sequence_weight
 from supergenetree.joint.scoring import as_asked
@@ -80,6 +81,18 @@ class _Sample:
         return sequence_weight([one.progress.misfit for one in self._surveys if one])
 
 
+def _rootings(families: Sequence[Evidence]) -> list[CladeGraph]:
+    return [family.rootings for family in families]
+
+
+def _root_heard_blind(
+    sample: _Sample, blind: Sequence[Evidence], hearing: Hearing, model: ForestModel
+) -> Root | None:
+    """A search under a wrong root bends gene trees to it, and those would defend it."""
+    rootings = _rootings(blind or sample.search(model, blind=True))
+    return better_root(hearing.mended, hearing.votes, rootings, model.has_transfers)
+
+
 def _estimate(
     model: ForestModel, families: Sequence[Evidence], verdict: Verdict, settings: Improving
 ) -> Estimate:
@@ -122,11 +135,16 @@ def _learn(forest: Forest, settings: Improving) -> Knowledge:
     found = _estimate(model, families, verdict, settings)
 
     # The root's test is far quicker once it is known that there are no transfers.
-    if given.rooting in (Rooting.GIVEN, Rooting.DOUBTFUL) and not settings.outgroup:
-        rootings = [family.rootings for family in blind or families]
-        if root := better_root(hearing.mended, hearing.votes, rootings, found.model.has_transfers):
-            verdict = judge_species_tree(given, settled, hearing, root)
-            found = _estimate(model, families, verdict, settings)
+    if (
+        given.rooting in (Rooting.GIVEN, Rooting.DOUBTFUL)
+        and not settings.outgroup
+        and is_root_suspect(
+            hearing.mended, hearing.votes, _rootings(blind or families), found.model.has_transfers
+        )
+        and (root := _root_heard_blind(sample, blind, hearing, found.model))
+    ):
+        verdict = judge_species_tree(given, settled, hearing, root)
+        found = _estimate(model, families, verdict, settings)
 
     found = _estimate(found.model, families := sample.search(found.model), verdict, settings)
     return Knowledge(
