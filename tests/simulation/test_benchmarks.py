@@ -26,7 +26,7 @@ def programs():
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
         names = ("forests", "known_sets", "measuring", "scores", "simulated", "tools")
-        names += ("species_trees",)
+        names += ("species_cost", "species_trees")
         return SimpleNamespace(**{name: import_module(name) for name in names})
 
 
@@ -157,6 +157,11 @@ def test_a_wrong_root_that_is_called_sure_is_counted(programs, known, tmp_path):
     row = programs.species_trees.inferred_row("", [programs.scores.Scores(known, "inferred", run)])
     columns = "wrong branches", "wrong roots", "sure wrong roots", "root's support"
     assert [row[column] for column in columns] == [0, 1, 1, 97]
+
+
+def test_the_species_test_is_timed_inside_its_run(programs, known):
+    test, run = programs.species_cost.seconds_of(known)
+    assert 0 < test < run
 
 
 @needs("generax")
