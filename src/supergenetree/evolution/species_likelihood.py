@@ -1,5 +1,6 @@
 """Comparing species trees by the families' probability: for doubtful branches, and the root."""
 
+import math
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
@@ -23,7 +24,7 @@ _SORTING = 0.01, 0.1, 0.3  # the least, that of a doubtful branch, and the most
 _STEPS, _MOST_PASSES = 4, 4
 _LEAST_GAIN = 0.5  # log units
 _GAIN_A_VOTE = 2  # log units; where sorting is heavier than is assumed here, the votes know better
-_GAIN_FOR_SURE = 3  # log units; with less, no root is sure
+_GAIN_FOR_SURE, _ERRORS_FOR_SURE = 3, 1.5  # log units, standard errors; with less no root is sure
 _NEAR, _FINALISTS = 3, 5  # branches from the best root so far; roots
 _RESAMPLINGS = 1000
 
@@ -59,8 +60,11 @@ class _Judge:
         table = StateTable(species, sorting, _RAREST_SPLIT)
         return Process(model.with_sorting(sorting), EventWeights(), table)
 
+    def totals(self, species: Tree) -> Floats:
+        return _totals(self.process(species), self._graphs, self._factors)
+
     def total(self, species: Tree) -> float:
-        return float(_totals(self.process(species), self._graphs, self._factors).sum())
+        return float(self.totals(species).sum())
 
 
 def _totals(process: Process, graphs: Sequence[CladeGraph], factors: Sequence[Floats]) -> Floats:
@@ -194,8 +198,10 @@ def is_root_suspect(
     if len(copied) * (100 - SURE) < SURE / 2 or not beside:
         return False
     judge = _Judge(species, votes, copied, transfers)
-    rival = max(judge.total(reroot(species, node)) for node in beside)
-    return rival >= judge.total(species) + _GAIN_FOR_SURE
+    gains = np.array([judge.totals(reroot(species, node)) for node in beside])
+    gains -= judge.totals(species)
+    errors = gains.std(axis=1) * math.sqrt(len(copied))
+    return bool((gains.sum(axis=1) >= np.maximum(_GAIN_FOR_SURE, _ERRORS_FOR_SURE * errors)).any())
 
 
 def better_root(
