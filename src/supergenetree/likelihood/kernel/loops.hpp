@@ -61,7 +61,7 @@ struct Loops {
     Curve (*curve)(const Layout&, const Table&, double length);
 };
 
-// The loops for 4 or 20 states, by "avx2" or "baseline"; null if this processor lacks the path.
+// For 4 or 20 states, by "avx512", "avx2" or "baseline"; null if this processor lacks the path.
 const Loops* loops_for(int states, const std::string& path);
 
 }  // namespace sgt
