@@ -40,7 +40,6 @@ _TRANSFERS_GAIN_A_GENE = 0.03  # the faults of real primate alignments give tran
 _WIDE_SORTING, _GAIN_A_BRANCH = 0.1, 3  # the odds to start from; log units for each that stays open
 _SPREAD_PRIOR = 4  # log units, for a spread that is e times the default
 _BEYOND_EVIDENCE = 5  # the most odds, over the share of lineages that insist on sorting
-_HIDDEN_SORTING = 2  # how many times too low small odds come out, in coalescent simulations
 _STEPS, _MOST_OPENINGS = 3, 4
 
 
@@ -67,16 +66,6 @@ class Estimate:
     sorting: frozenset[int]
     transfers: TransferTest | None
     is_widespread: bool = False
-
-    def with_hidden_sorting(self) -> ForestModel:
-        """The model for trees that are inferred from sequences.
-
-        The coalescent makes a discordant branch shorter than a concordant one. The model knows no
-        lengths, so among the branches that are too short to be seen it counts too few as sorted.
-        """
-        odds = (branch.sorting for branch in self.model.branches)
-        factor = _HIDDEN_SORTING if self.is_widespread and not self.model.has_transfers else 1
-        return self.model.with_sorting(factor * own / (1 + (factor - 1) * own) for own in odds)
 
 
 class _Fit:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from supergenetree.evolution.evidence import Evidence
 from supergenetree.evolution.graphs import CladeGraph
+from supergenetree.evolution.hidden_sorting import with_hidden_sorting
 from supergenetree.evolution.knowledge import Knowledge
 from supergenetree.evolution.learning import Estimate, estimate
 from supergenetree.evolution.model import TRANSFER, ForestModel, default_model
@@ -106,12 +107,15 @@ def _estimate(
         has_sorting=settings.sorting == "auto",
         test_transfers=settings.transfers == "auto",
     )
+    fitted = found.model
+    if found.is_widespread and not fitted.has_transfers:  # they would pass for a long unit
+        fitted = with_hidden_sorting(fitted, [family.best for family in families])
     # A polytomy says that no order is known, so it may stay wholly open.
     most = 1 if verdict.has_given_tree else _DOUBTED_SORTING
     doubts = (verdict.doubts.get(key, 0) for key in branch_keys(model.species))
     sorting = [
         max(branch.sorting, min(doubt / max(2 - 2 * doubt, 1e-9), most))
-        for branch, doubt in zip(found.with_hidden_sorting().branches, doubts, strict=True)
+        for branch, doubt in zip(fitted.branches, doubts, strict=True)
     ]
     learned = found.model.with_sorting(sorting).rounded()
     return replace(found, model=replace(learned, sequence_weight=model.sequence_weight))
