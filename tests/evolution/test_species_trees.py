@@ -109,6 +109,24 @@ def test_worse_errors_are_mended_too(run, given):
     assert done.true_trees
 
 
+@pytest.mark.parametrize(
+    "given",
+    [
+        "(((Bee,Cat),(Dog,Eel)),(((Fox,Ant),Gnu),Hen));",
+        "((((Ant,Bee),Cat),Dog),(((Fox,Eel),Gnu),Hen));",
+        "(((((Ant,Fox),Bee),Cat),(Dog,Eel)),(Gnu,Hen));",
+    ],
+)
+def test_a_species_that_is_mended_across_the_root_does_not_drag_it_along(run, given):
+    """No family has a duplication, so nothing could put a moved root right."""
+    assert clades(run(alike(), given).supported) == clades(TRUE)
+
+
+def test_a_root_whose_branch_survives_the_mending_stays_on_it(run):
+    done = run(alike(), "((((Ant,Bee),Cat),((Dog,Hen),Eel)),(Fox,Gnu));")
+    assert clades(done.supported) == clades("(((((Ant,Bee),Cat),(Dog,Eel)),Hen),(Fox,Gnu));")
+
+
 @pytest.mark.parametrize(("length", "options"), [(1, []), (0.5, []), (0.5, ["--transfers", "no"])])
 def test_heavy_sorting_on_every_branch_draws_no_dispute_and_no_event(run, length, options):
     rng = random.Random(1)

@@ -10,6 +10,7 @@ from supergenetree.evolution.species_edits import (
     branch_beside,
     named_after,
     outgroup_in,
+    rooted_above,
     rooted_as,
     with_geneless,
 )
@@ -17,7 +18,6 @@ from supergenetree.evolution.species_likelihood import (
     SURE,
     Root,
     polished,
-    rooted_above,
     roots_of,
     rough_roots,
 )

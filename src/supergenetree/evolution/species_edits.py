@@ -24,15 +24,20 @@ def outgroup_in(species: SpeciesTree, text: str) -> set[str]:
     return found
 
 
-def branch_beside(tree: Tree, group: Collection[str], among: Collection[str]) -> tuple[int, bool]:
-    """The branch that best parts the group from the others `among`, and whether fully."""
+def _misplaced(tree: Tree, group: Collection[str], among: Collection[str]) -> list[int]:
+    """By branch, how many species keep it from parting the group from the others `among`."""
     inside, outside, size = list[int](), list[int](), len(set(group) & set(among))
     for name, children in zip(tree.names, tree.children, strict=True):
         counted = not children and name in among
         inside.append(sum(inside[c] for c in children) + (counted and name in group))
         outside.append(sum(outside[c] for c in children) + (counted and name not in group))
     errors = [size - inside[node] + outside[node] for node in range(tree.root)]
-    errors = [min(count, len(among) - count) for count in errors]
+    return [min(count, len(among) - count) for count in errors]
+
+
+def branch_beside(tree: Tree, group: Collection[str], among: Collection[str]) -> tuple[int, bool]:
+    """The branch that best parts the group from the others `among`, and whether fully."""
+    errors = _misplaced(tree, group, among)
     node = min(reversed(range(tree.root)), key=errors.__getitem__)
     return node, not errors[node]
 
@@ -43,13 +48,33 @@ def is_rooted_on(tree: Tree, group: Collection[str]) -> bool:
     return node in tree.children[tree.root]
 
 
+def rooted_above(tree: Tree, node: int) -> Tree:
+    return tree if node in tree.children[tree.root] else reroot(tree, node)
+
+
 def rooted_as(tree: Tree, other: Tree) -> Tree:
     """Rooted where `other` is, which may have fewer species."""
     if len(other) == 1:
         return tree
     side = other.leaf_names_below(other.children[other.root][0])
     node, _ = branch_beside(tree, set(side), set(other.leaf_names()))
-    return tree if node in tree.children[tree.root] else reroot(tree, node)
+    return rooted_above(tree, node)
+
+
+def with_root_kept(mended: Tree, given: Tree) -> Tree:
+    """Rooted so that the fewest species change sides, and the others are most as they were."""
+    species = set(given.leaf_names())
+    side = set(given.leaf_names_below(given.children[given.root][0]))
+
+    def other_changes(node: int) -> int:
+        differing = side.symmetric_difference(mended.leaf_names_below(node))
+        stayed = max(differing, species - differing, key=len)
+        before, after = (clade_keys(tree, stayed) for tree in (given, rooted_above(mended, node)))
+        return len(set(before) ^ set(after))
+
+    fewest = min(errors := _misplaced(mended, side, species))
+    nearest = (node for node in reversed(range(mended.root)) if errors[node] == fewest)
+    return rooted_above(mended, min(nearest, key=other_changes))
 
 
 def with_geneless(tree: Tree, whole: Tree) -> Tree:

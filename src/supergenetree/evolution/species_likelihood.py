@@ -11,6 +11,7 @@ from supergenetree.evolution.learning import fitted_process
 from supergenetree.evolution.model import DUPLICATION, LOSS, TRANSFER, EventWeights, default_model
 from supergenetree.evolution.process import Process
 from supergenetree.evolution.quartets import Votes
+from supergenetree.evolution.species_edits import rooted_above
 from supergenetree.evolution.species_search import Poll, interchanged, polls_of
 from supergenetree.evolution.states import StateTable
 from supergenetree.formats.sitelh import Floats
@@ -113,10 +114,6 @@ class Root:
 
     node: int
     support: int
-
-
-def rooted_above(species: Tree, node: int) -> Tree:
-    return species if node in species.children[species.root] else reroot(species, node)
 
 
 def _wins(totals: Floats) -> Floats:

@@ -8,7 +8,12 @@ from supergenetree.evolution.evidence import Evidence
 from supergenetree.evolution.findings import Alternative, BranchTest
 from supergenetree.evolution.quartets import Votes
 from supergenetree.evolution.species_choice import Settled, smaller_side
-from supergenetree.evolution.species_edits import named_after, rooted_as, with_geneless
+from supergenetree.evolution.species_edits import (
+    named_after,
+    rooted_as,
+    with_geneless,
+    with_root_kept,
+)
 from supergenetree.evolution.species_likelihood import SURE, Root
 from supergenetree.evolution.species_search import Poll, mended, polls_of
 from supergenetree.trees.compare import branch_keys, clade_keys
@@ -119,8 +124,11 @@ class Hearing:
     def of(cls, tree: Tree, families: Sequence[Evidence]) -> "Hearing":
         votes = Votes([family.parts for family in families], tree.leaf_names())
         polls = polls_of(tree, votes)
-        is_disputed = any(poll.disputed for poll in polls)
-        return cls(tree, len(families), votes, polls, mended(tree, votes) if is_disputed else tree)
+        best = tree
+        if any(poll.disputed for poll in polls):
+            # The votes say nothing of the root, which a species that crosses it would drag along.
+            best = with_root_kept(mended(tree, votes), tree)
+        return cls(tree, len(families), votes, polls, best)
 
 
 def judge_species_tree(

@@ -108,7 +108,8 @@ def _estimate(
         test_transfers=settings.transfers == "auto",
     )
     fitted = found.model
-    if found.is_widespread and not fitted.has_transfers:  # they would pass for a long unit
+    # A transfer between neighbours looks like sorting, but does not follow the coalescent's law.
+    if found.is_widespread and not fitted.has_transfers:
         fitted = with_hidden_sorting(fitted, [family.best for family in families])
     # A polytomy says that no order is known, so it may stay wholly open.
     most = 1 if verdict.has_given_tree else _DOUBTED_SORTING
