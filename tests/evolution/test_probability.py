@@ -212,6 +212,10 @@ def test_learning_recovers_the_odds_of_the_simulation(transfer, sorting):
     assert found.transfers.passed == found.model.has_transfers == bool(transfer)
     assert found.sorting == ({at("AB")} if sorting else set())
     assert found.is_widespread == bool(sorting)
+    measured = [replace(model.species, lengths=[0.01] * len(model.species))] * 3
+    assert (found.for_inferred_trees(measured) == found.model) == (not sorting)
+    if transfer:
+        assert replace(found, is_widespread=True).for_inferred_trees(measured) == found.model
     learned, usual = found.model.branches, [at(name) for name in "ABCD"]
     ratios = [learned[at("E")].duplication / 0.3, learned[at("F")].loss / 0.9]
     ratios += [learned[at("AB")].sorting / sorting] if sorting else []

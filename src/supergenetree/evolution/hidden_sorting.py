@@ -11,7 +11,8 @@ from statistics import fmean
 
 import numpy as np
 
-from supergenetree.evolution.model import ForestModel
+from supergenetree.evolution.model import ForestModel, discordant_share, sorting_odds
+from supergenetree.evolution.speciations import speciations
 from supergenetree.formats.sitelh import Floats
 from supergenetree.trees.species import SpeciesIndex
 from supergenetree.trees.tree import Tree
@@ -24,20 +25,12 @@ _UNITS = 200  # that are tried
 
 
 def _gene_branches(species: Tree, trees: Sequence[Tree]) -> dict[int, list[float]]:
-    """By species branch, the lengths of the gene branches that join the speciations at its ends.
-
-    Those at a gene tree's root are left out, as its place is the clock's own choice.
-    """
+    """By species branch, the lengths of the gene branches that join the speciations at its ends."""
     index, found = SpeciesIndex(species), defaultdict(list)
-    for genes in trees:
-        places, is_speciation = list[int](), list[bool]()
-        for name, children in zip(genes.names[:-1], genes.children, strict=False):
-            below = [places[child] for child in children]
-            places.append(here := index.lca(*below) if children else index.leaf[name])
-            is_speciation.append(bool(children) and here not in below)
-            for child in children if is_speciation[-1] else ():
-                if is_speciation[child] and places[child] in species.children[here]:
-                    found[places[child]].append(genes.lengths[child] or 0)
+    for upper in (one for genes in trees for one in speciations(genes, index)):
+        for branch, length in upper.below:
+            if branch in species.children[upper.node]:
+                found[branch].append(length)
     return {branch: lengths for branch, lengths in found.items() if len(lengths) >= _FEWEST}
 
 
@@ -57,10 +50,10 @@ def with_hidden_sorting(model: ForestModel, trees: Sequence[Tree]) -> ForestMode
         return model
     odds = np.array([branch.sorting for branch in model.branches])
     branches, counts = list(seen), np.array([len(own) for own in seen.values()])
-    found = 2 * odds[branches] / (1 + 2 * odds[branches])
+    found = np.array([discordant_share(own) for own in odds[branches]])
     units = np.geomspace(lengths.mean() / 100, lengths.mean() * 2, _UNITS)
     shares = _discordance(lengths / units[:, None]) + _BY_ERROR
     unit = units[((found * np.log(shares) + (1 - found) * np.log1p(-shares)) @ counts).argmax()]
     least = _discordance(lengths / (_UNDERCOUNT * unit))
-    odds[branches] = np.maximum(odds[branches], least / (2 - 2 * least))
+    odds[branches] = np.maximum(odds[branches], [sorting_odds(share) for share in least])
     return model.with_sorting(odds.tolist())

@@ -13,6 +13,7 @@ import numpy as np
 
 from supergenetree.evolution.evidence import CLOCK_SPREADS, Evidence
 from supergenetree.evolution.graphs import CladeGraph
+from supergenetree.evolution.hidden_sorting import with_hidden_sorting
 from supergenetree.evolution.lineage_rates import lags
 from supergenetree.evolution.model import (
     CLOCK_SPREAD,
@@ -28,6 +29,7 @@ from supergenetree.evolution.model import (
 from supergenetree.evolution.process import TRANSFERS, Process
 from supergenetree.evolution.states import StateTable
 from supergenetree.formats.sitelh import Floats
+from supergenetree.trees.tree import Tree
 
 _DEFAULTS = np.array([DUPLICATION, LOSS, TRANSFER])
 _PRIOR_FAMILIES = 5  # the defaults count as so many
@@ -66,6 +68,15 @@ class Estimate:
     sorting: frozenset[int]
     transfers: TransferTest | None
     is_widespread: bool = False
+
+    def for_inferred_trees(self, trees: Sequence[Tree]) -> ForestModel:
+        """With the sorting that such trees hide, if it is widespread and there are no transfers.
+
+        A transfer between neighbours looks like sorting, but does not follow the coalescent's law.
+        """
+        if self.is_widespread and not self.model.has_transfers:
+            return with_hidden_sorting(self.model, trees)
+        return self.model
 
 
 class _Fit:

@@ -6,10 +6,10 @@ the same wrong way, and the model takes the result for lineage sorting.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from statistics import median
 
+from supergenetree.evolution.speciations import speciations
 from supergenetree.trees.species import SpeciesIndex
 from supergenetree.trees.tree import Tree
 
@@ -17,35 +17,10 @@ _FEWEST = 5  # speciations at a node
 _ERROR_OF_A_MEDIAN = 1.86  # times the median deviation, over the root of their number
 
 
-@dataclass(frozen=True, slots=True)
-class _Speciation:
-    """`lead` is how much further the tips are on the species node's first side than its second."""
-
-    node: int
-    height: float
-    lead: float
-
-
-def _speciations(genes: Tree, index: SpeciesIndex) -> Iterator[_Speciation]:
-    """But for the root's, whose place on its branch is the clock's own choice."""
-    places, heights = list[int](), list[float]()
-    for name, children in zip(genes.names[:-1], genes.children, strict=False):
-        if not children:
-            places.append(index.leaf[name])
-            heights.append(0)
-            continue
-        first, second = sorted(children, key=places.__getitem__)
-        x, y = (heights[child] + (genes.lengths[child] or 0) for child in (first, second))
-        places.append(here := index.lca(places[first], places[second]))
-        heights.append((x + y) / 2)
-        if here != places[second]:
-            yield _Speciation(here, heights[-1], x - y)
-
-
 def lags(species: Tree, trees: Sequence[Tree]) -> list[float]:
     """By node, in substitutions a site of a typical family. The trees' leaves are species."""
     index = SpeciesIndex(species)
-    families = [list(_speciations(tree, index)) for tree in trees]
+    families = [list(speciations(tree, index)) for tree in trees]
     heights, leads = defaultdict(list), defaultdict(list)
     for one in (one for family in families for one in family):
         heights[one.node].append(one.height)

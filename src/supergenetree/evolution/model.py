@@ -28,6 +28,16 @@ class Branch:
     lag: float = 0
 
 
+def discordant_share(sorting: float) -> float:
+    """The share of gene trees that lack a branch with these odds of sorting."""
+    return 2 * sorting / (1 + 2 * sorting)
+
+
+def sorting_odds(share: float) -> float:
+    """Those of a branch that this share of gene trees lack."""
+    return share / max(2 - 2 * share, 1e-9)
+
+
 @dataclass(frozen=True, slots=True)
 class EventWeights:
     """What a user says that an event weighs, in log units. It then replaces what was learned."""

@@ -7,10 +7,9 @@ from dataclasses import replace
 
 from supergenetree.evolution.evidence import Evidence
 from supergenetree.evolution.graphs import CladeGraph
-from supergenetree.evolution.hidden_sorting import with_hidden_sorting
 from supergenetree.evolution.knowledge import Knowledge
 from supergenetree.evolution.learning import Estimate, estimate
-from supergenetree.evolution.model import TRANSFER, ForestModel, default_model
+from supergenetree.evolution.model import TRANSFER, ForestModel, default_model, sorting_odds
 from supergenetree.evolution.species_choice import needs_families, require_families, settle
 from supergenetree.evolution.species_likelihood import Root, better_root, is_root_suspect
 from supergenetree.evolution.species_test import Hearing, Verdict, judge_species_tree
@@ -107,15 +106,12 @@ def _estimate(
         has_sorting=settings.sorting == "auto",
         test_transfers=settings.transfers == "auto",
     )
-    fitted = found.model
-    # A transfer between neighbours looks like sorting, but does not follow the coalescent's law.
-    if found.is_widespread and not fitted.has_transfers:
-        fitted = with_hidden_sorting(fitted, [family.best for family in families])
+    fitted = found.for_inferred_trees([family.best for family in families])
     # A polytomy says that no order is known, so it may stay wholly open.
     most = 1 if verdict.has_given_tree else _DOUBTED_SORTING
     doubts = (verdict.doubts.get(key, 0) for key in branch_keys(model.species))
     sorting = [
-        max(branch.sorting, min(doubt / max(2 - 2 * doubt, 1e-9), most))
+        max(branch.sorting, min(sorting_odds(doubt), most))
         for branch, doubt in zip(fitted.branches, doubts, strict=True)
     ]
     learned = found.model.with_sorting(sorting).rounded()

@@ -7,7 +7,7 @@ from statistics import fmean
 from supergenetree.errors import some
 from supergenetree.evolution.findings import BranchRates, Findings
 from supergenetree.evolution.knowledge import Knowledge
-from supergenetree.evolution.model import ForestModel
+from supergenetree.evolution.model import ForestModel, discordant_share
 from supergenetree.evolution.process import Process
 from supergenetree.evolution.species_edits import named_after
 from supergenetree.joint.result import TransferDecision
@@ -52,7 +52,7 @@ def _sorting_line(known: Knowledge, settings: Improving) -> str:
 
     def described(node: int) -> str:
         ends = (tree.leaf_names_below(child)[0] for child in tree.children[node])
-        share = 2 * branches[node].sorting / (1 + 2 * branches[node].sorting)
+        share = discordant_share(branches[node].sorting)
         return f"{share:.0%} at {tree.names[node]} (ancestor of {' and '.join(ends)})"
 
     nodes = sorted(map(tree.names.index, known.sorting), key=lambda node: -branches[node].sorting)
