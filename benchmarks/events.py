@@ -50,7 +50,7 @@ def orthogroup_score(scores: Scores) -> str:
         return ""
     table = orthogroups(read_species_tree(scores.known.species_file), _ORTHOGROUPS_AT)
     rows = (row for tree in scores.run.trees for row in table.rows("", history_from_tags(tree)))
-    groups = (", ".join(filter(None, row[3:])).split(", ") for row in rows)
+    groups = (", ".join(filter(None, row[2:])).split(", ") for row in rows)
     return f"{orthogroup_f(groups, read_rows(answers)):.1f}"
 
 

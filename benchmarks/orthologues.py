@@ -9,8 +9,8 @@ from generating import balanced
 from measuring import measured
 
 from supergenetree.formats.newick import parse
-from supergenetree.formats.orthologues import orthologue_writer
-from supergenetree.formats.orthoxml import orthoxml_writer
+from supergenetree.formats.orthologues import write_orthologues
+from supergenetree.formats.orthoxml import Grouping, orthoxml_writer
 from supergenetree.formats.output import writing
 from supergenetree.trees.history import history_of
 from supergenetree.trees.orthology import orthologue_pairs
@@ -32,9 +32,9 @@ def write(kind: str, families: int) -> tuple[float, float]:
             if kind == "orthoxml":
                 with orthoxml_writer(file, species) as add:
                     for number in range(families):
-                        add(str(number), history)
+                        add(Grouping(species).groups(str(number), history))
             elif kind == "table":
-                orthologue_writer(file)("family", history)
+                write_orthologues(file, "family", history)
             else:
                 csv.writer(file, delimiter="\t").writerows(
                     (

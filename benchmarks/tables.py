@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import batched
 from pathlib import Path
 
 from measuring import measured
@@ -57,7 +58,7 @@ def write_all(count: int, folder: Path) -> tuple[int, float]:
             yield Finished(entry.number, answer, entry)
 
     started = time.process_time()
-    write(finished(), run, in_folder(folder, settings))
+    write(batched(finished(), _SHAPES, strict=False), run, in_folder(folder, settings))
     return sum(entry.genes for entry in plan.families), time.process_time() - started
 
 

@@ -17,8 +17,8 @@ from oracles.histories import (
 )
 
 from supergenetree.formats.newick import parse, to_newick
-from supergenetree.formats.orthologues import orthologue_writer
-from supergenetree.formats.orthoxml import orthoxml_writer
+from supergenetree.formats.orthologues import HEADER, write_orthologues
+from supergenetree.formats.orthoxml import Grouping, orthoxml_writer
 from supergenetree.trees.history import history_from_tags, history_of
 from supergenetree.trees.orthology import orthologue_pairs
 from supergenetree.trees.reconcile import reconcile
@@ -29,10 +29,10 @@ ODD = "('=a\"<&'[&&NHX:S=s0],(b[&&NHX:S=s1],c[&&NHX:S=s1])[&&NHX:S=s1:D=Y])[&&NH
 
 def table(families, least_support=0):
     file = io.StringIO()
-    write = orthologue_writer(file, least_support)
-    counted = sum(write(name, history) for name, history in families.items())
+    file.write(HEADER)
+    for name, history in families.items():
+        write_orthologues(file, name, history, least_support)
     rows = list(csv.DictReader(io.StringIO(file.getvalue()), delimiter="\t"))
-    assert counted == len(rows)
     return [tuple(row.values()) for row in rows]
 
 
@@ -40,7 +40,7 @@ def orthoxml(species, families):
     file = io.StringIO()
     with orthoxml_writer(file, species) as write:
         for name, history in families.items():
-            write(name, history)
+            write(Grouping(species).groups(name, history))
     return file.getvalue()
 
 

@@ -8,7 +8,7 @@ from support import evolve
 from supergenetree import Reading, correct
 from supergenetree.formats.names import as_in_tag
 from supergenetree.formats.newick import parse, to_newick
-from supergenetree.formats.recphyloxml import recphyloxml_writer
+from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
 from supergenetree.inputs.families import FamilyReader
 from supergenetree.inputs.tree_files import read_records, read_species_tree
 from supergenetree.trees.annotations import for_nhx
@@ -75,11 +75,9 @@ def test_newick_nhx_and_recphyloxml(write, tmp_path, seed):
     assert (read.tree.names, read.tree.supports) == (tree.names, tree.supports)
     assert history_from_tags(read.tree).events == history_from_tags(tree).events
 
-    with (
-        (tmp_path / "xml").open("w", encoding="utf-8") as file,
-        recphyloxml_writer(file, species) as add,
-    ):
-        add(name, history_from_tags(tree))
+    document = RecPhyloXml(species)
+    text = document.header() + document.family(name, history_from_tags(tree)) + FOOTER
+    (tmp_path / "xml").write_text(text, encoding="utf-8")
     [record] = read_records(tmp_path / "xml")
     assert (record.name, reader.read(record).species_of) == (name, species_of)
     assert read_species_tree(tmp_path / "xml").given.names == species.given.names

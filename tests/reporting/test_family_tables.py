@@ -1,5 +1,6 @@
 """The tables of simulated histories, beside what is known to have happened."""
 
+import io
 from collections import Counter
 from dataclasses import replace
 
@@ -19,8 +20,12 @@ from supergenetree.formats.newick import parse
 from supergenetree.joint.summary import BranchRates, ModelSummary
 from supergenetree.reporting import family_tables
 from supergenetree.reporting.branches import COLUMNS, BranchTotals, branch_rows
-from supergenetree.reporting.orthogroup_files import ancestor_tables, orthogroup_writer
-from supergenetree.reporting.single_copy import alignment_writer, single_copy
+from supergenetree.reporting.orthogroup_files import (
+    ancestor_lines,
+    ancestor_tables,
+    orthogroup_writer,
+)
+from supergenetree.reporting.single_copy import set_alignments, single_copy
 from supergenetree.species.branch_tests import Alternative, BranchTest
 from supergenetree.trees.species import SpeciesTree
 
@@ -30,7 +35,7 @@ GAINS = ["originations", "duplications", "transfers_in"]
 
 
 def frame(table):
-    rows = (row for name, (history, _) in FOREST.items() for row in table.rows(name, history))
+    rows = table.all_rows((name, history) for name, (history, _) in FOREST.items())
     return pd.DataFrame(rows, columns=table.columns)
 
 
@@ -104,9 +109,11 @@ def test_paralogues_meet_at_a_duplication_with_no_transfer():
 def test_every_ancestor_gets_a_file_in_orthofinders_form(tmp_path):
     species = SpeciesTree(parse("((H,C)'../Hominini',G)R;"))
     history = history_from("((h2[H],h1[H])[H:D=Y],g[G])[R];")
-    with orthogroup_writer(tmp_path, ancestor_tables(species, "all")) as write:
-        write("=one", history)
-        write("two", history_from("c[C];"))
+    tables = ancestor_tables(species, "all")
+    with orthogroup_writer(tmp_path, tables) as write:
+        for family in (("=one", history), ("two", history_from("c[C];"))):
+            for lines in ancestor_lines(tables, *family):
+                write(lines)
     files = sorted(tmp_path.iterdir())
     assert [file.name for file in files] == ["..%2FHominini.tsv.gz", "R.tsv.gz"]
     lower, root = (pd.read_table(file, keep_default_na=False) for file in files)
@@ -121,15 +128,14 @@ def test_every_ancestor_gets_a_file_in_orthofinders_form(tmp_path):
 
 
 @pytest.mark.parametrize(("share", "sets"), [(0.75, 1), (0.76, 0)])
-def test_a_single_copy_alignment_has_its_species_and_no_empty_column(tmp_path, share, sets):
+def test_a_single_copy_alignment_has_its_species_and_no_empty_column(share, sets):
     species = SpeciesTree(parse("((('Homo sapiens',C)HC,G)HCG,O)R;"))
     history = history_from("(((h[H],c[C])[HC],(g1[G],g2[G])[G:D=Y])[HCG],o[O])[R];")
     history = replace(history, species=("Homo sapiens", *history.species[1:]))
     sequences = {"h": "A-C-", "c": "A-CT", "g1": "AGCT", "g2": "AGCT", "o": "--GT"}
-    alignment_writer(tmp_path, single_copy(species, 0, share))("f", history, sequences)
+    table = single_copy(species, 0, share)
     row = "SC0000000", "f", 3, 5, None, "c", None, "h", "o"
-    assert list(single_copy(species, 0, share).rows("f", history)) == [row] * sets
-    read = {f.name: {r.id: r.seq for r in AlignIO.read(f, "fasta")} for f in tmp_path.iterdir()}
-    assert read == (
-        {"SC0000000.fa": {"C": "ACT", "Homo_sapiens": "AC-", "O": "-GT"}} if sets else {}
-    )
+    assert list(table.all_rows([("f", history)])) == [row] * sets
+    texts = map(io.StringIO, set_alignments(table, history, sequences))
+    read = [{r.id: r.seq for r in AlignIO.read(text, "fasta")} for text in texts]
+    assert read == [{"C": "ACT", "Homo_sapiens": "AC-", "O": "-GT"}] * sets

@@ -37,7 +37,7 @@ HOSTILE = [
 
 @IN_CHROMIUM
 def test_the_page_tells_what_happened_in_a_simulated_forest(reader, tmp_path, monkeypatch):
-    monkeypatch.setattr(chunks, "_CHUNK", 300)
+    monkeypatch.setattr(chunks, "GENES_IN_A_CHUNK", 300)
     species, truth = random_species(12), BranchEvents()
     families = [evolved_with_truth(species, seed, transfer=0.03, sorting=0.2) for seed in range(40)]
     for _, events in families:
@@ -172,7 +172,7 @@ def test_writing_a_page_imports_neither_matplotlib_nor_scipy():
 
 
 def test_no_family_is_kept_in_memory(tmp_path, monkeypatch):
-    monkeypatch.setattr(chunks, "_CHUNK", 200)
+    monkeypatch.setattr(chunks, "GENES_IN_A_CHUNK", 200)
     history = history_from("((h[human],g[gorilla])[ape],(c[chimp],r[rat])[top])[top:D=Y];")
     census, held = Census(APES), []
     tracemalloc.start()

@@ -11,7 +11,7 @@ from oracles.histories import evolved, history_from, random_species
 from page_reader import NARROW
 from relatives import listed_relatives, tabled_relatives
 
-from supergenetree.formats.orthologues import orthologue_writer
+from supergenetree.formats.orthologues import HEADER, write_orthologues
 from supergenetree.reporting.doublings import ohnologues
 from supergenetree.reporting.family_tables import paralogues
 from supergenetree.trees.history import Doubled
@@ -21,9 +21,9 @@ from supergenetree.trees.suspects import Reason, Suspect
 
 def tables(histories):
     file = io.StringIO()
-    write_family = orthologue_writer(file)
+    file.write(HEADER)
     for name, history in histories.items():
-        write_family(name, history)
+        write_orthologues(file, name, history)
     others = (
         [
             dict(zip(table.columns, row, strict=True))

@@ -8,7 +8,6 @@ from families import ODD_NAME, write_families
 from support import SPECIES, document_from, evolve, fasta, rows, untimed
 
 from supergenetree import InputError, read_trees
-from supergenetree.errors import RunError
 from supergenetree.formats.stored import read_record, read_records
 from supergenetree.pipeline.folder import CHECKPOINTS, LEARNED, OVERVIEW, SELECTED_PLAN
 from supergenetree.pipeline.improve.outputs import OUTPUTS
@@ -146,7 +145,8 @@ def test_a_writer_that_fails_in_another_process_fails_the_job(monkeypatch):
     def fail(*_):
         raise OSError("the disk is full")
 
-    monkeypatch.setattr("supergenetree.formats.orthologues.orthologue_writer", fail)
-    with pytest.raises(RunError, match="the disk is full"):
+    monkeypatch.setattr("supergenetree.formats.orthologues.write_orthologues", fail)
+    monkeypatch.setattr("supergenetree.pipeline.improve.search.GENES_IN_A_CHUNK", 20)
+    with pytest.raises(OSError, match="the disk is full"):
         stages(2)
     assert not Path("improved.tsv").exists()

@@ -11,7 +11,7 @@ rule plan_improvement:
         "results/{run}/logs/plan_improvement.log",
     conda:
         "../../envs/python.yaml"
-    threads: lambda wildcards: shared_threads(wildcards) if CONFIG.sequences else 1
+    threads: shared_threads
     resources:
         mem_mb=growing(2500),
         runtime=growing(1440 if CONFIG.sequences else 90),

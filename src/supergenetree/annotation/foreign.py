@@ -1,10 +1,13 @@
 """Genes that are nearly identical to one of a distant species, as contaminants are."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import batched
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from supergenetree.annotation.comparison import AlignedGenes
 from supergenetree.arrays import Floats
@@ -15,6 +18,7 @@ _FEWEST_EXPECTED, _MOST_OF_EXPECTED = 15, 0.1  # differences between the two, an
 _FEWEST_FAMILIES = 3  # that give the usual distance of two species
 _MOST_PAIRS = 50  # a family with more is too conserved to tell
 _SCALE = 10_000  # distances are summed as integers, so that the families' order does not matter
+_AT_ONCE = 500  # pairs
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,13 +27,21 @@ class _Twins:
     copies: how many genes each of the two species has in the family.
     """
 
-    family: int
     genes: tuple[int, int]
     species: tuple[int, int]
     shared: float
     differing: float
     nearest: Floats
     copies: tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Closeness:
+    """`distances` are between the closest genes of each two `species`; negative if not known."""
+
+    species: NDArray[np.intp]
+    distances: NDArray[np.int16]
+    twins: list[_Twins]
 
 
 class Foreign(NamedTuple):
@@ -48,12 +60,20 @@ def _misfit(twins: _Twins, usual: Floats) -> float:
     return float(abs(ratios - np.median(ratios)).mean())
 
 
-def _are_too_alike(twins: _Twins, usual: Floats, apart: float) -> bool:
-    """Even at their slowest rate towards any species about as distant: some genes are conserved."""
-    others = np.isfinite(twins.nearest) & np.isfinite(usual) & (2 * usual >= apart)
-    rate = (twins.nearest[others] / usual[others]).min() if others.any() else 0
-    expected = apart * rate * twins.shared
-    return bool(expected >= max(_FEWEST_EXPECTED, twins.differing / _MOST_OF_EXPECTED))
+def _are_too_alike(twins: Sequence[_Twins], usual: Floats) -> NDArray[np.bool_]:
+    """By pair, and by which of its two species is taken for its own.
+
+    Even at their slowest rate towards any species about as distant: some genes are conserved.
+    """
+    species = np.array([one.species for one in twins])
+    nearest, rows = np.array([[one.nearest] for one in twins]), usual[species]
+    shared, differing = np.array([[[one.shared], [one.differing]] for one in twins]).swapaxes(0, 1)
+    apart: Floats = usual[species[:, :1], species[:, 1:]]
+    others = np.isfinite(nearest) & np.isfinite(rows) & (2 * rows >= apart[:, :, None])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rates: Floats = np.where(others, nearest / rows, np.inf).min(axis=2)
+        expected: Floats = apart * np.where(others.any(axis=2), rates, 0) * shared
+    return np.asarray(expected >= np.maximum(_FEWEST_EXPECTED, differing / _MOST_OF_EXPECTED))
 
 
 class ForeignGenes:
@@ -62,34 +82,49 @@ class ForeignGenes:
     def __init__(self, species: list[str]) -> None:
         self._number = {name: number for number, name in enumerate(species)}
         self._sums, self._counts = np.zeros((2, len(species), len(species)), np.int64)
-        self._twins: list[_Twins] = []
+        self._twins: list[tuple[int, _Twins]] = []  # each with its family
 
-    def add(self, number: int, family: AlignedGenes) -> bool:
-        """Returns whether it has a candidate."""
+    def compare(self, family: AlignedGenes) -> Closeness:
         species = np.array([self._number[name] for name in family.species])
         order, distances = np.argsort(species), family.distances(_FEWEST_CODONS)
         present, starts = np.unique(species[order], return_index=True)
         by_species = np.minimum.reduceat(distances[:, order], starts, axis=1)
         closest = np.minimum.reduceat(by_species[order], starts)
-        is_known, cells = np.isfinite(closest), np.ix_(present, present)
-        self._sums[cells] += (np.where(is_known, closest, 0) * _SCALE).astype(np.int64)
-        self._counts[cells] += is_known
+        is_known = np.isfinite(closest)
+        found = Closeness(present, np.where(is_known, closest * _SCALE, -1).astype(np.int16), [])
         if not is_known.any() or np.median(closest[is_known]) <= _NEARLY_IDENTICAL:
-            return False
+            return found
         pairs = np.argwhere((distances <= _NEARLY_IDENTICAL) & (species[:, None] < species))
         pairs = pairs[np.argsort(distances[*pairs.T], kind="stable")[:_MOST_PAIRS]]
+        own, copies = species.tolist(), np.bincount(species).tolist()
         for one, other in pairs.tolist():
-            nearest = np.full(len(self._number), np.inf)
-            nearest[present] = by_species[[one, other]].min(axis=0)
-            nearest[species[[one, other]]] = np.inf
-            counts = family.shared[one, other], family.differing[one, other]
-            two, copies = (species[one], species[other]), np.bincount(species)
-            self._twins.append(
-                _Twins(
-                    number, (one, other), two, *counts, nearest, (copies[two[0]], copies[two[1]])
-                )
+            nearest, two = np.full(len(self._number), np.inf), (own[one], own[other])
+            nearest[present] = np.minimum(by_species[one], by_species[other])
+            nearest[[*two]] = np.inf
+            counts = float(family.shared[one, other]), float(family.differing[one, other])
+            found.twins.append(
+                _Twins((one, other), two, *counts, nearest, (copies[two[0]], copies[two[1]]))
             )
-        return bool(len(pairs))
+        return found
+
+    def add(self, number: int, family: Closeness) -> None:
+        cells = np.ix_(family.species, family.species)
+        self._sums[cells] += np.maximum(family.distances, 0)
+        self._counts[cells] += family.distances >= 0
+        self._twins += ((number, twins) for twins in family.twins)
+
+    def _leanings(self, usual: Floats) -> Iterator[tuple[int, _Twins, float]]:
+        """The pairs that are too alike, each with how much better it fits its second species."""
+        for batch in batched(self._twins, _AT_ONCE, strict=False):
+            verdicts = _are_too_alike([twins for _, twins in batch], usual).tolist()
+            for (family, twins), too_alike in zip(batch, verdicts, strict=True):
+                if not any(too_alike):
+                    continue
+                rows, apart = usual[[*twins.species]], usual[twins.species]
+                first, second = (_misfit(twins, row) for row in rows)
+                is_distant = rows.min() < apart < np.inf and max(first, second) < np.inf
+                if is_distant and too_alike[first > second]:
+                    yield family, twins, first - second
 
     def found(self) -> dict[int, list[Foreign]]:
         """By family, the closest pairs first.
@@ -100,25 +135,18 @@ class ForeignGenes:
         """
         usual = self._sums / _SCALE / self._counts.clip(1)
         usual[(self._counts < _FEWEST_FAMILIES) | np.eye(len(usual), dtype=bool)] = np.inf
-        leanings: list[tuple[_Twins, float]] = []
-        for twins in self._twins:
-            rows, apart = usual[[*twins.species]], usual[twins.species]
-            first, second = (_misfit(twins, row) for row in rows)
-            is_distant = rows.min() < apart < np.inf and max(first, second) < np.inf
-            if is_distant and _are_too_alike(twins, rows[int(first > second)], apart):
-                leanings.append((twins, first - second))
-        votes = Counter[tuple[int, int]]()
-        for twins, leaning in leanings:
+        leanings, votes = list(self._leanings(usual)), Counter[tuple[int, int]]()
+        for _, twins, leaning in leanings:
             votes[twins.species] += round(_SCALE * leaning)
-        pairs = Counter(twins.species for twins, _ in leanings)
+        pairs = Counter(twins.species for _, twins, _ in leanings)
         hosts = [
-            (twins, int(_SCALE * leaning + votes[twins.species] / pairs[twins.species] <= 0))
-            for twins, leaning in leanings
+            (family, t, int(_SCALE * leaning + votes[t.species] / pairs[t.species] <= 0))
+            for family, t, leaning in leanings
         ]
-        added = Counter(t.species for t, host in hosts if t.copies[host] > t.copies[1 - host])
+        added = Counter(t.species for _, t, host in hosts if t.copies[host] > t.copies[1 - host])
         found = defaultdict(list)
-        for twins, host in hosts:
+        for family, twins, host in hosts:
             count = pairs[twins.species]
             replaces = count >= _FEWEST_FAMILIES and 3 * added[twins.species] < count
-            found[twins.family].append(Foreign(twins.genes[host], twins.genes[1 - host], replaces))
+            found[family].append(Foreign(twins.genes[host], twins.genes[1 - host], replaces))
         return found

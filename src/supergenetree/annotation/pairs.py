@@ -75,19 +75,22 @@ def _as_pieces(family: AlignedGenes, one: int, other: int) -> Pair | None:
 
 def _differ_by_exons(family: AlignedGenes, one: int, other: int) -> bool:
     """Copies gather single changes all along, and isoforms have none."""
-    exon, known = _SHORTEST * family.codon, family.known[[one, other]]
-    rows = family.residues[[one, other]][:, known.all(axis=0)]
-    if 2 * rows.shape[1] < family.lengths[one]:
+    exon, shared = _SHORTEST * family.codon, int(family.shared[one, other])
+    if 2 * shared < family.lengths[one]:
         return False
-    if not len(changes := np.flatnonzero(rows[0] != rows[1])):
-        return bool((known[0] != known[1]).sum() >= exon)
-    runs = np.split(changes, np.flatnonzero(np.diff(changes) > exon) + 1)
+    if not family.differing[one, other]:
+        return bool(family.lengths[one] + family.lengths[other] - 2 * shared >= exon)
+    differs = family.residues[one] != family.residues[other]
+    changes = differs[family.known[one] & family.known[other]].nonzero()[0]
+    if len(breaks := (changes[1:] - changes[:-1] > exon).nonzero()[0]) >= _MOST_EXONS:
+        return False
+    runs = np.split(changes, breaks + 1)
     spans = [int(run[-1] - run[0]) for run in runs]
     are_exons = all(
         len(run) >= _EXON_CHANGES * max(span, 2 * exon)
         for run, span in zip(runs, spans, strict=True)
     )
-    return are_exons and len(runs) <= _MOST_EXONS and sum(spans) <= _EXON_SHARE * rows.shape[1]
+    return are_exons and sum(spans) <= _EXON_SHARE * shared
 
 
 def _gene_ids(family: AlignedGenes) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from supergenetree.annotation.comparison import AlignedGenes
-from supergenetree.annotation.foreign import Foreign, ForeignGenes
+from supergenetree.annotation.foreign import Closeness, Foreign, ForeignGenes
 from supergenetree.annotation.pairs import Likeness, Pair, pairs_within_species
 from supergenetree.annotation.places import Place, Places
 from supergenetree.synteny.genomes import Genome
@@ -27,6 +27,16 @@ class _Family:
     species: list[str]
     lengths: list[int]
     pairs: list[Pair]
+
+
+@dataclass(frozen=True, slots=True)
+class Screened:
+    """One family on its own. `candidates` is None unless it may have a suspect gene."""
+
+    genes: int
+    is_too_large: bool = False
+    closeness: Closeness | None = None
+    candidates: _Family | None = None
 
 
 class _Judge:
@@ -138,20 +148,27 @@ class Screening:
         self._families: dict[int, _Family] = {}
         self._too_large = 0  # families
 
-    def add(
-        self, number: int, species_of: Mapping[str, str], rows: Mapping[str, str], protein: bool
-    ) -> None:
-        first, self._genes = self._genes, self._genes + len(species_of)
+    def screen(
+        self, species_of: Mapping[str, str], rows: Mapping[str, str], protein: bool
+    ) -> Screened:
+        """This changes nothing, so that families can be screened side by side."""
+        genes = len(species_of)
         if len({len(rows.get(gene, "")) for gene in species_of}) > 1 or not any(rows.values()):
-            return
-        if len(species_of) > self._most_genes:
-            self._too_large += 1
-            return
+            return Screened(genes)
+        if genes > self._most_genes:
+            return Screened(genes, is_too_large=True)
         family = AlignedGenes(rows, species_of, protein)
-        pairs = list(pairs_within_species(family))
-        if self._foreign.add(number, family) or pairs:
-            lengths = family.lengths.tolist()
-            self._families[number] = _Family(first, family.genes, family.species, lengths, pairs)
+        pairs, closeness = list(pairs_within_species(family)), self._foreign.compare(family)
+        candidates = _Family(0, family.genes, family.species, family.lengths.tolist(), pairs)
+        return Screened(genes, False, closeness, candidates if pairs or closeness.twins else None)
+
+    def add(self, number: int, family: Screened) -> None:
+        if family.closeness:
+            self._foreign.add(number, family.closeness)
+        if family.candidates:
+            self._families[number] = replace(family.candidates, first=self._genes)
+        self._genes += family.genes
+        self._too_large += family.is_too_large
 
     def warnings(self) -> Iterator[str]:
         if self._too_large:

@@ -66,6 +66,7 @@ def improve(
         Destinations,
         improve_forest,
     )
+    from supergenetree.pipeline.improve.writers import item_writer
 
     reading = reading or Reading()
     workers = workers_for(cores)
@@ -98,12 +99,11 @@ def improve(
         unaligned,
     )
     answers: list[Improved | NotImproved] = []
+    keeper = item_writer(lambda family: [family.answer], answers.append)
     learned = improve_forest(
         inputs,
         Settings(reading, improving or Improving(), exporting or Exporting()),
-        Destinations(
-            None if out is None else Path(out), others=[lambda f: answers.append(f.answer)]
-        ),
+        Destinations(None if out is None else Path(out), others=[keeper]),
         workers,
     )
     improved = tuple(answer for answer in answers if isinstance(answer, Improved))

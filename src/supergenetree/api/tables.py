@@ -83,5 +83,5 @@ def table(
         chosen = FAMILY_TABLES[name](forest.species, exporting or Exporting())
     else:
         chosen = family_tables.orthogroups(forest.species, ancestor)
-    cells = (row for one in forest.families for row in chosen.rows(one.family, one.after.history))
+    cells = chosen.all_rows((one.family, one.after.history) for one in forest.families)
     return DataFrame(cells, columns=list(chosen.columns))

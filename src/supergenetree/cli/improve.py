@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from supergenetree.cli import common
@@ -12,6 +12,7 @@ from supergenetree.errors import InputError
 from supergenetree.formats.newick import to_newick
 from supergenetree.joint.result import Improved, NotImproved
 from supergenetree.pipeline.improve.outputs import OUTPUTS, PAGE, Output
+from supergenetree.pipeline.improve.writers import item_writer
 from supergenetree.pipeline.options import LIMITS, OPTIONS, OUTPUT, SEARCH, settings_of
 from supergenetree.pipeline.settings import Inputs, Settings
 from supergenetree.pipeline.workers import require_address_space
@@ -145,22 +146,31 @@ def _with_bar[Item](items: Iterable[Item], count: int, stage: str) -> Iterator[I
     yield from tqdm(items, stage, count, leave=False, unit=" families")
 
 
-def _tell(answer: Improved | NotImproved, tally: Counter[str], remarks: Counter[str]) -> None:
+@dataclass(frozen=True, slots=True)
+class _Shown:
+    """What the terminal gets of an improved family."""
+
+    family: str
+    line: str
+    is_changed: bool
+    is_flagged: bool
+    is_cut_short: bool
+
+
+def _tell(answer: _Shown | NotImproved, tally: Counter[str], remarks: Counter[str]) -> None:
     """Each family counts once in `tally`, and may count in `remarks` too."""
     if isinstance(answer, NotImproved):
         outcome = "skipped" if answer.skipped else "failed"
         common.log.warning("family %s %s: %s", answer.family, outcome, answer.reason)
         tally[outcome] += 1
         return
-    if answer.stopped_by:
+    if answer.is_cut_short:
         common.log.warning(
             "family %s: the work limit cut the search short; see --work-limit", answer.family
         )
-    tally[
-        "changed" if answer.branches_changed else "with the same unrooted tree as at the start"
-    ] += 1
-    remarks["flagged because the sequences alone reject the new tree"] += answer.flagged
-    remarks["whose search the work limit cut short"] += bool(answer.stopped_by)
+    tally["changed" if answer.is_changed else "with the same unrooted tree as at the start"] += 1
+    remarks["flagged because the sequences alone reject the new tree"] += answer.is_flagged
+    remarks["whose search the work limit cut short"] += answer.is_cut_short
 
 
 def _line(answer: Improved, nhx: bool) -> str:
@@ -187,16 +197,23 @@ def run(arguments: argparse.Namespace) -> None:
     tally: Counter[str] = Counter()
     remarks: Counter[str] = Counter()
 
-    def show(family: Finished) -> None:
-        _tell(family.answer, tally, remarks)
-        if isinstance(family.answer, Improved):
+    def shown(family: Finished) -> Iterator[_Shown | NotImproved]:
+        if isinstance(answer := family.answer, NotImproved):
+            yield answer
+        else:
+            facts = bool(answer.branches_changed), answer.flagged, bool(answer.stopped_by)
+            yield _Shown(answer.family, _line(answer, arguments.nhx), *facts)
+
+    def show(answer: _Shown | NotImproved) -> None:
+        _tell(answer, tally, remarks)
+        if isinstance(answer, _Shown):
             try:
-                print(_line(family.answer, arguments.nhx))
+                print(answer.line)
             except BrokenPipeError:  # the reader has left, but the files are still wanted
                 if not (to.folder or to.files):
                     raise
 
-    to = Destinations(arguments.out, _files(arguments), [show])
+    to = Destinations(arguments.out, _files(arguments), [item_writer(shown, show)])
     improve_forest(inputs, settings, to, arguments.cores, _with_bar)
     total, counts = tally.total(), "; ".join(f"{count} {what}" for what, count in tally.items())
     common.log.info("%d %s: %s", total, "family" if total == 1 else "families", counts)

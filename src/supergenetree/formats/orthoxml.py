@@ -3,7 +3,7 @@
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import reduce
@@ -42,6 +42,14 @@ class _Orthologues:
     supports: Sequence[float | None] = ()
 
 
+def _joined(pieces: Iterable[str | int]) -> list[str | int]:
+    return [
+        piece
+        for kind, run in groupby(pieces, type)
+        for piece in (["".join(map(str, run))] if kind is str else run)
+    ]
+
+
 def _past_transfers(history: History, node: int) -> int:
     while history.events[node] is Event.TRANSFER:
         [node] = history.heirs(node)
@@ -59,32 +67,38 @@ def _copies(history: History, duplication: int) -> Iterator[int]:
             yield node
 
 
-class _Document:
-    """The format lists every gene, by species, before any group. So both wait on disk."""
+@dataclass(frozen=True, slots=True)
+class FamilyGroups:
+    """genes: each one's taxon, and its id as an attribute.
+    groups: the text of each after its own id. A number in it is a place among the `genes`.
+    """
 
-    def __init__(self, species: SpeciesTree, genes: sqlite3.Connection, groups: TextIO) -> None:
-        self._species, self._genes, self._groups = species.tree, genes, groups
-        self._lca = SpeciesIndex(species.tree).lca
+    genes: list[tuple[int, str]]
+    groups: list[list[str | int]]
+
+
+class Grouping:
+    """A group holds the genes that descend from one ancestral gene without a transfer: a
+    transferred clade leaves its donor's groups and starts its own.
+    """
+
+    def __init__(self, species: SpeciesTree) -> None:
+        self._species, self._lca = species.tree, SpeciesIndex(species.tree).lca
         self._branch = {name: node for node, name in enumerate(species.tree.names)}
-        self._gene_count = self.group_count = 0
-        genes.execute("CREATE TABLE genes (taxon INTEGER, id INTEGER, name TEXT)")
 
-    def add(self, family: str, history: History) -> None:
+    def groups(self, family: str, history: History) -> FamilyGroups:
         if unknown := set(history.species).difference(self._branch):
             raise InputError(f"family {family}: {min(unknown)} is not in the species tree")
         tree = history.tree
-        ids = {leaf: number for number, leaf in enumerate(tree.leaves(), self._gene_count + 1)}
-        self._gene_count += len(ids)
-        rows = (
-            (self._branch[history.species[leaf]] + 1, number, attribute(tree.names[leaf]))
-            for leaf, number in ids.items()
+        ids = {leaf: number for number, leaf in enumerate(tree.leaves())}
+        return FamilyGroups(
+            [(self._branch[history.species[n]] + 1, attribute(tree.names[n])) for n in ids],
+            [_joined(self._group(family, history, top, ids)) for top in _tops(history)],
         )
-        self._genes.executemany("INSERT INTO genes VALUES (?, ?, ?)", rows)
-        for top in _tops(history):
-            self.group_count += 1
-            self._groups.write("".join(self._group(family, history, top, ids)) + "\n")
 
-    def _group(self, family: str, history: History, top: int, ids: dict[int, int]) -> Iterator[str]:
+    def _group(
+        self, family: str, history: History, top: int, ids: dict[int, int]
+    ) -> Iterator[str | int]:
         stack: list[_Orthologues | str] = [_Orthologues([top])]
         while stack:
             if isinstance(task := stack.pop(), str):
@@ -96,7 +110,7 @@ class _Document:
                 yield self._open_orthologues(branch, support, None if stack else family)
                 stack += ["</orthologGroup>", *reversed(members)]
             elif history.events[node] is Event.LEAF:
-                yield f'<geneRef id="{ids[node]}"/>'
+                yield from ('<geneRef id="', ids[node], '"/>')
             else:
                 yield f'<paralogGroup taxonId="{self._branch[history.species[node]] + 1}">'
                 copies = [_Orthologues([copy]) for copy in _copies(history, node)]
@@ -130,15 +144,33 @@ class _Document:
         return here, support, [_Orthologues(m, [support] if m[1:] else []) for m in members if m]
 
     def _open_orthologues(self, branch: int, support: float | None, family: str | None) -> str:
-        """Only a group at the top has an id, and names its family."""
-        identity = "" if family is None else f' id="{self.group_count}"'
-        text = f'<orthologGroup{identity} taxonId="{branch + 1}">'
+        """Only a group at the top names its family. The document begins that one, with an id."""
+        text = "<orthologGroup" * (family is None) + f' taxonId="{branch + 1}">'
         if support is not None:
             text += f'<score id="support" value="{support:.1f}"/>'
         text += f'<property name="TaxRange" value={attribute(self._species.names[branch])}/>'
         if family is not None:
             text += f'<property name="family" value={attribute(family)}/>'
         return text
+
+
+class _Document:
+    """The format lists every gene, by species, before any group. So both wait on disk."""
+
+    def __init__(self, species: SpeciesTree, genes: sqlite3.Connection, groups: TextIO) -> None:
+        self._species, self._genes, self._groups = species.tree, genes, groups
+        self._gene_count = self.group_count = 0
+        genes.execute("CREATE TABLE genes (taxon INTEGER, id INTEGER, name TEXT)")
+
+    def add(self, family: FamilyGroups) -> None:
+        first = self._gene_count + 1
+        self._gene_count += len(family.genes)
+        rows = ((taxon, number, name) for number, (taxon, name) in enumerate(family.genes, first))
+        self._genes.executemany("INSERT INTO genes VALUES (?, ?, ?)", rows)
+        for group in family.groups:
+            self.group_count += 1
+            text = "".join([one if isinstance(one, str) else str(first + one) for one in group])
+            self._groups.write(f'<orthologGroup id="{self.group_count}"{text}\n')
 
     def _taxonomy(self) -> Iterator[str]:
         stack = [self._species.root]
@@ -173,12 +205,8 @@ class _Document:
 
 
 @contextmanager
-def orthoxml_writer(file: TextIO, species: SpeciesTree) -> Iterator[Callable[[str, History], None]]:
-    """Gives a function that adds a family. The document is written when the block ends.
-
-    A group holds the genes that descend from one ancestral gene without a transfer: a transferred
-    clade leaves its donor's groups and starts its own. One family is in memory at a time.
-    """
+def orthoxml_writer(file: TextIO, species: SpeciesTree) -> Iterator[Callable[[FamilyGroups], None]]:
+    """Gives a function that adds a family. The document is written when the block ends."""
     with (
         closing(sqlite3.connect("")) as genes,  # with no name, a temporary file
         tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as groups,

@@ -124,12 +124,16 @@ def writing_bytes(path: Path) -> Iterator[BinaryIO]:
         yield file
 
 
+def is_compressed(path: Path) -> bool:
+    return path.suffix == ".gz"
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[TextIO]:
     """A UTF-8 file, compressed if its name ends in `.gz`, written atomically."""
     with writing_bytes(path) as raw:
         # With no name or time in its header, equal content gives an equal file.
-        binary = gzip.GzipFile("", "wb", 1, raw, mtime=0) if path.suffix == ".gz" else raw
+        binary = gzip.GzipFile("", "wb", 1, raw, mtime=0) if is_compressed(path) else raw
         with io.TextIOWrapper(binary, "utf-8", newline="") as text:
             yield text
 
@@ -158,6 +162,11 @@ def row_writer(file: TextIO) -> Callable[[Iterable[object]], None]:
     """A function that writes a line of a TSV table."""
     writer = csv.writer(file, delimiter="\t", lineterminator="\n")
     return lambda values: writer.writerow(map(cell, values))
+
+
+def row_line(values: Iterable[object]) -> str:
+    row_writer(text := io.StringIO())(values)
+    return text.getvalue()
 
 
 def table_writer(file: TextIO, columns: Sequence[str]) -> Callable[[Row], None]:

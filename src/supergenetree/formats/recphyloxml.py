@@ -1,9 +1,6 @@
 """Writing histories as recPhyloXML, in lines: the format's own scripts find the trees by line."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import TextIO
 
 from supergenetree.formats.xml_text import attribute, content
 from supergenetree.trees.history import MISSING_TAG, UNEXPLAINED_TAG, Event, History
@@ -107,14 +104,3 @@ class RecPhyloXml:
             '<recGeneTree>\n<phylogeny xmlns="http://www.recgenetreexml.org" rooted="true">\n'
             f"{_name(name)}\n{''.join(parts)}</phylogeny>\n</recGeneTree>\n"
         )
-
-
-@contextmanager
-def recphyloxml_writer(
-    file: TextIO, species: SpeciesTree
-) -> Iterator[Callable[[str, History], int]]:
-    """Gives a function that adds a family. The document is closed when the block ends."""
-    document = RecPhyloXml(species)
-    file.write(document.header())
-    yield lambda name, history: file.write(document.family(name, history))
-    file.write(FOOTER)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from supergenetree.errors import InputError, reason_for, some
 from supergenetree.formats.record import Record
-from supergenetree.formats.stored import Place, Spool, spooling, to_gzip_member
+from supergenetree.formats.stored import Place, Spool, spooling, to_line
 from supergenetree.inputs.alignments import Block, gene_of, read_blocks
 from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
 from supergenetree.inputs.matching import (
@@ -144,12 +144,12 @@ def _matched(
             tree = Tree()
             try:
                 family = reader.read(record, tree := record.tree_or_star())
-                member = to_gzip_member(family)
+                line = to_line(family)
             except Exception as error:
                 read.append(LeftOut.of(record.name, error, record.source))
                 yield Member(number, record.name, tree, wanted=False, named=record.named)
                 continue
-            waiting = _Waiting(spool.put(member), record.source, record.star is None)
+            waiting = _Waiting(spool.put(line), record.source, record.star is None)
             read.append(unwanted.get(number, waiting))
             yield replace(Member.of(number, family), wanted=number not in unwanted)
 
@@ -158,7 +158,7 @@ def _matched(
     blocks = read_blocks(alignments, reader.reading.encoding)
     matches = defaultdict(list)
     for match in matcher.match(blocks, str(alignments), treeless.keep):
-        matches[match.number].append(spool.put(to_gzip_member(match)))
+        matches[match.number].append(spool.put(to_line(match)))
     others = list(treeless.families(matcher))
     del matcher
     prune = reader.reading.missing_sequences == "prune"

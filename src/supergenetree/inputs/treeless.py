@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from supergenetree.errors import InputError, some
 from supergenetree.formats.record import Sequences
-from supergenetree.formats.stored import Spool, to_gzip_member
+from supergenetree.formats.stored import Spool, to_line
 from supergenetree.inputs.alignments import Block, gene_of
 from supergenetree.inputs.families import FamilyReader, SkippedFamilyError
 from supergenetree.inputs.matching import LeftOver, Matcher
@@ -41,7 +41,7 @@ class Treeless:
         self._room -= len(rows := block.parse())
         if self._refusal:
             return replace(block, parse=list)
-        place = self._spool.put(to_gzip_member(rows))
+        place = self._spool.put(to_line(rows))
         return replace(block, parse=partial(self._spool.record, Sequences, place))
 
     def families(self, matcher: Matcher) -> Iterator[Block]:

@@ -37,7 +37,7 @@ def aligned_tasks(
     with staged(checkpoints.folder / ALIGNED, is_folder=True) as kept:
         while batch := list(islice(rest, _BATCH)):
             calls = [call(task) for task in batch if isinstance(task, Task)]
-            answers = checkpoints.answers(_STAGE, aligning.aligned, dict[str, str], calls)
+            answers = iter(checkpoints.answers(_STAGE, aligning.aligned, dict[str, str], calls))
             for task in batch:
                 if isinstance(task, LeftOut):
                     yield task

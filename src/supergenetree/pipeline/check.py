@@ -221,7 +221,8 @@ class Checker:
     def _screen(self, genomes: Iterable[Genome]) -> None:
         screening = Screening(self._reader.species.tree.leaf_names())
         for number, family in self._families.items():
-            screening.add(number, family.species_of, *self._rows.get(number, ({}, False)))
+            rows = self._rows.get(number, ({}, False))
+            screening.add(number, screening.screen(family.species_of, *rows))
         for number, suspects in screening.suspects(genomes).items():
             self._found.suspects += ((self._families[number].name, one) for one in suspects)
 

@@ -45,6 +45,20 @@ def _is_whole(checkpoint: Path) -> bool:
         return False
 
 
+def _read[R](kind: type[R], checkpoint: Path) -> R:
+    return from_gzip_member(kind, checkpoint.read_bytes())
+
+
+@dataclass(frozen=True, slots=True)
+class Answers[R]:
+    """For each call, its failure or a function that reads its answer from the disk."""
+
+    readers: Sequence[Callable[[], R] | Failed]
+
+    def __iter__(self) -> Iterator[R | Failed]:
+        return (read if isinstance(read, Failed) else read() for read in self.readers)
+
+
 @dataclass(frozen=True, slots=True)
 class Checkpoints:
     """Of a folder of results. With no `workers`, calls are made in this process."""
@@ -60,8 +74,8 @@ class Checkpoints:
 
     def answers[R](
         self, stage: str, function: Callable[..., R], kind: type[R], calls: Sequence[Call]
-    ) -> Iterator[R | Failed]:
-        """All the work is done before this returns; the answers are then read in order.
+    ) -> Answers[R]:
+        """All the work is done before this returns.
 
         Failures are not kept, so that the next run tries them again.
         """
@@ -80,9 +94,9 @@ class Checkpoints:
                 else:
                     replace_bytes(self._path(stage, call.key), answer)
                     self.made[stage] += 1
-        return (
-            failures.get(key) or from_gzip_member(kind, self._path(stage, key).read_bytes())
-            for key in [call.key for call in calls]
+        keys = (call.key for call in calls)
+        return Answers(
+            [failures.get(key) or partial(_read, kind, self._path(stage, key)) for key in keys]
         )
 
     def drop_unused(self, stage: str) -> None:

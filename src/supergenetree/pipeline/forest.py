@@ -1,17 +1,16 @@
 """The planned families, and running a function on each of them."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from supergenetree.formats.stored import Place, digest_of, from_gzip_member
 from supergenetree.inputs.tasks import Task
-from supergenetree.pipeline.checkpoints import Call, Checkpoints
+from supergenetree.pipeline.checkpoints import Answers, Call, Checkpoints
 from supergenetree.pipeline.folder import code_digest
 from supergenetree.pipeline.plan import Entry, Plan
-from supergenetree.pipeline.workers import Failed
 from supergenetree.synteny.genomes import Genome
 from supergenetree.trees.gene_order import FamilyOrder
 from supergenetree.trees.input_fit import InputFit
@@ -65,7 +64,7 @@ class Forest:
         orders: Mapping[int, FamilyOrder] | None = None,
         fits: Mapping[int, InputFit] | None = None,
         **shared: object,
-    ) -> Iterator[R | Failed]:
+    ) -> Answers[R]:
         """`function(task, **shared)` for each family, or `function(task, own[i], **shared)`.
 
         Each answer is kept under a digest of the function's name, its arguments and the code, and

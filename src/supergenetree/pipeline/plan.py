@@ -81,6 +81,19 @@ class Plan:
         return frozenset(name for bit, name in enumerate(self.species_names) if bits >> bit & 1)
 
 
+@dataclass(frozen=True, slots=True)
+class PackedTask:
+    """A task as the file has it."""
+
+    member: bytes
+    digest: str
+
+    @classmethod
+    def of(cls, task: Task) -> PackedTask:
+        digest = hashlib.sha256(to_line(replace(task, place=""))).hexdigest()[:32]
+        return cls(to_gzip_member(task), digest)
+
+
 class Planner:
     """Writes tasks to a file as they come, and lists them."""
 
@@ -88,8 +101,15 @@ class Planner:
         self.left_out: dict[int, LeftOut] = {}
         self._file, self._families, self._bit_of = file, list[Entry](), dict[str, int]()
 
-    def add(self, number: int, task: Task, seconds: float, megabytes: float = 0) -> None:
-        member, bit_of = to_gzip_member(task), self._bit_of
+    def add(
+        self,
+        number: int,
+        task: Task,
+        seconds: float,
+        megabytes: float = 0,
+        packed: PackedTask | None = None,
+    ) -> None:
+        packed, bit_of = packed or PackedTask.of(task), self._bit_of
         own = sorted(set(task.family.species_of.values()))
         entry = Entry(
             number=number,
@@ -100,8 +120,8 @@ class Planner:
             species_bits=sum(1 << bit_of.setdefault(name, len(bit_of)) for name in own),
             seconds=seconds,
             megabytes=megabytes,
-            digest=hashlib.sha256(to_line(replace(task, place=""))).hexdigest()[:32],
-            place=(self._file.tell(), self._file.write(member)),
+            digest=packed.digest,
+            place=(self._file.tell(), self._file.write(packed.member)),
         )
         self._families.append(entry)
 

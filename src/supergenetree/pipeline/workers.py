@@ -4,13 +4,16 @@ import ctypes
 import gc
 import multiprocessing
 import os
+import pickle
 import resource
 import signal
 import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
 from multiprocessing.connection import Connection, wait
 
 from supergenetree.errors import InputError, RunError, reason_for
@@ -90,7 +93,7 @@ class _Worker:
         with suppress(ConnectionError):  # `answer` tells of its death
             self.pipe.send(job)
 
-    def answer(self, ended: str = "ended twice") -> bytes | Failed:
+    def answer(self) -> bytes | Failed:
         try:
             answer: bytes | Failed = self.pipe.recv()
         except EOFError, OSError:
@@ -98,7 +101,7 @@ class _Worker:
             status = self._process.exitcode or 0
             cause = signal.strsignal(-status) if status < 0 else f"status {status}"
             hint = ", as for want of memory" * (status == -signal.SIGKILL)
-            return Failed(f"its process {ended} ({cause}){hint}", died=True)
+            return Failed(f"its process ended twice ({cause}){hint}", died=True)
         return answer
 
     def end(self) -> None:
@@ -107,21 +110,6 @@ class _Worker:
         self._process.kill()
         self._process.join()
         self.pipe.close()
-
-
-@contextmanager
-def in_background[Job](work: Callable[[Job], bytes], jobs: Iterable[Job]) -> Iterator[None]:
-    """Do each job in a process of its own during the block, and then wait. All must succeed."""
-    with ExitStack() as stack:
-        workers = []
-        for job in jobs:
-            workers.append(worker := _Worker(work))
-            stack.callback(worker.end)
-            worker.give(job)
-        yield
-        for worker in workers:
-            if isinstance(answer := worker.answer("ended"), Failed):
-                raise RunError(answer.reason)
 
 
 def _once[Job](
@@ -167,3 +155,56 @@ def in_workers[Job](
             else:
                 yield job, answer
     yield from _once(work, again, 1)
+
+
+def batches_of[Job](
+    jobs: Iterable[Job], size_of: Callable[[Job], float], enough: float
+) -> Iterator[list[Job]]:
+    """In order, each just large `enough`. They do not depend on the number of workers."""
+    batch, size = list[Job](), 0.0
+    for job in jobs:
+        batch.append(job)
+        if (size := size + size_of(job)) >= enough:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def _pickled[Job](work: Callable[[Job], object], job: Job, _start: None) -> bytes:
+    return pickle.dumps(work(job))
+
+
+def in_order[Job, R](
+    work: Callable[[Job], R], jobs: Iterable[Job], count: int
+) -> Generator[tuple[Job, R]]:
+    """Each job with its answer. `work` must change nothing that this process needs.
+
+    Each job goes to a new copy of this process, so that only its answer has to be sent. That takes
+    Linux. A job that fails is done again here, and then raises what it would on one core.
+    """
+    rest = iter(jobs)
+    first = list(islice(rest, count * _LINUX))
+    if len(first) < 2:
+        yield from ((job, work(job)) for job in chain(first, rest))
+        return
+    running: deque[tuple[Job, _Worker]] = deque()
+
+    def start(some: Iterable[Job]) -> None:
+        for job in some:
+            running.append((job, worker := _Worker(partial(_pickled, work, job))))
+            worker.give(None)
+
+    try:
+        start(first)
+        del first
+        while running:
+            upcoming = list(islice(rest, 1))
+            answer = running[0][1].answer()
+            job, worker = running.popleft()
+            worker.end()
+            start(upcoming)
+            yield job, work(job) if isinstance(answer, Failed) else pickle.loads(answer)
+    finally:
+        for _, worker in running:
+            worker.end()

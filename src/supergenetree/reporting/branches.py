@@ -104,6 +104,20 @@ class BranchTotals:
             self._log_lengths[branch] += math.log1p(fmean(lengths))
         return events
 
+    def merge(self, later: BranchTotals) -> None:
+        self.events.add(later.events)
+        self._means += later._means
+        self._variances += later._variances
+        self._routes.update(later._routes)
+        self._families.update(later._families)
+        self._expanded.update(later._expanded)
+        self._contracted.update(later._contracted)
+        self._duplicating.update(later._duplicating)
+        self._again.update(later._again)
+        self._measured.update(later._measured)
+        for branch, total in later._log_lengths.items():
+            self._log_lengths[branch] += total
+
     def _lengths(self, history: History) -> dict[str, list[float]]:
         """The gene lineages that run from a branch's upper speciation to its lower end."""
         tree, found = history.tree, defaultdict(list)

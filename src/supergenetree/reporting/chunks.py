@@ -11,8 +11,12 @@ from typing import TextIO
 
 import msgspec
 
-_CHUNK = 10_000  # genes; a family counts for at least _LEAST_GENES
+GENES_IN_A_CHUNK = 10_000
 _LEAST_GENES = 10
+
+
+def size_in_chunk(genes: int) -> int:
+    return max(genes, _LEAST_GENES)
 
 
 class ChunkWriter:
@@ -24,8 +28,8 @@ class ChunkWriter:
 
     def add(self, genes: int, *parts: object) -> None:
         self._waiting.append(parts)
-        self._genes += max(genes, _LEAST_GENES)
-        if self._genes >= _CHUNK:
+        self._genes += size_in_chunk(genes)
+        if self._genes >= GENES_IN_A_CHUNK:
             self.flush()
 
     def flush(self) -> None:

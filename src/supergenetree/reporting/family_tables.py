@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, product
+from itertools import chain, product, starmap
 
 from supergenetree.errors import InputError, some
 from supergenetree.formats.orthologues import COLUMNS as ORTHOLOGUE_COLUMNS
+from supergenetree.formats.output import row_line
 from supergenetree.joint.result import Improved
 from supergenetree.reporting.branches import parent_names
 from supergenetree.trees.history import Event, History
@@ -23,10 +24,23 @@ ANCESTRAL_COLUMNS = ("family", "ancestor", "genes_mean", "genes_low", "genes_hig
 
 @dataclass(frozen=True, slots=True)
 class FamilyTable:
-    """`rows` takes a family's name and history, and is called for each family in turn."""
+    """`rows` takes a family's name and history.
+
+    label: in a table that numbers its rows, the first cell of each, which `rows` leaves out.
+    """
 
     columns: Sequence[str]
     rows: Callable[[str, History], Iterable[Cells]]
+    label: Callable[[int], str] | None = None
+
+    def all_rows(self, families: Iterable[tuple[str, History]]) -> Iterator[Cells]:
+        rows = chain.from_iterable(starmap(self.rows, families))
+        for number, row in enumerate(rows):
+            yield (self.label(number), *row) if self.label else row
+
+    def labelled_line(self, number: int, line: str) -> str:
+        """From the line of one of `rows`."""
+        return f"{row_line([self.label(number)])[:-1]}\t{line}" if self.label else line
 
 
 def _listed(genes: Iterable[str]) -> str:
@@ -105,7 +119,7 @@ def events() -> FamilyTable:
 
 
 def orthologues(least_support: float) -> FamilyTable:
-    """For a data frame. `orthologue_writer` gives a file the same rows, and far faster."""
+    """For a data frame. `write_orthologues` gives a file the same rows, and far faster."""
 
     def rows(family: str, history: History) -> Iterator[Cells]:
         names, species = history.names_by_node(), history.species
@@ -145,7 +159,7 @@ def orthogroups(species: SpeciesTree, ancestor: str | None = None) -> FamilyTabl
     """
     if ancestor is not None and ancestor not in (known := ancestors(species)):
         raise InputError(f"the species tree has no ancestor {ancestor}; it has {some(known)}")
-    tree, numbers = species.tree, count()
+    tree = species.tree
     level = Level(tree, tree.root if ancestor is None else tree.names.index(ancestor))
     leaves = sorted(tree.leaf_names())
 
@@ -156,6 +170,6 @@ def orthogroups(species: SpeciesTree, ancestor: str | None = None) -> FamilyTabl
             for leaf in group:
                 genes.setdefault(history.species[leaf], []).extend(names[leaf])
             cells = (_listed(genes[name]) if name in genes else "" for name in leaves)
-            yield level.group_name(next(numbers)), family, "-", *cells
+            yield family, "-", *cells
 
-    return FamilyTable(("HOG", "OG", "Gene Tree Parent Clade", *leaves), rows)
+    return FamilyTable(("HOG", "OG", "Gene Tree Parent Clade", *leaves), rows, level.group_name)

@@ -189,10 +189,31 @@ class Census:
     def _rank(self, family: str, events: BranchEvents) -> None:
         growth = events.duplications + events.transfers_in() - events.losses  # the positive ones
         for branch, gained in growth.items():
-            most = self._expanded[branch]
-            most.append(Expansion(family, gained))
-            most.sort(key=lambda one: -one.gained)
-            del most[_MOST_EXPANDED:]
+            self._keep_most_expanded(branch, [Expansion(family, gained)])
+
+    def _keep_most_expanded(self, branch: str, others: Sequence[Expansion]) -> None:
+        ranked = sorted((*self._expanded[branch], *others), key=lambda one: -one.gained)
+        self._expanded[branch] = ranked[:_MOST_EXPANDED]
+
+    def merge(self, later: Census) -> None:
+        self._before.add(later._before)
+        self._after.merge(later._after)
+        for outcome, families in later._outcomes.items():
+            self._outcomes[outcome] += families
+        self._first_failure = self._first_failure or later._first_failure
+        self._flagged += later._flagged
+        self._cut_short += later._cut_short
+        self._masked += later._masked
+        self._sorted_nodes += later._sorted_nodes
+        self._unexplained_nodes += later._unexplained_nodes
+        self._inner_branches += later._inner_branches
+        self._branches_changed += later._branches_changed
+        self._lnl_change += later._lnl_change
+        self._percents_changed.update(later._percents_changed)
+        self._trades.update(later._trades)
+        self._supports.update(later._supports)
+        for branch, most in later._expanded.items():
+            self._keep_most_expanded(branch, most)
 
     def overview(
         self,

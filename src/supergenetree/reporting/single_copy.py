@@ -1,14 +1,11 @@
 """Single-copy orthologues and their alignments, ready for inferring a species tree."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from itertools import count
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from supergenetree.formats.names import as_in_tag
-from supergenetree.formats.output import write_text
 from supergenetree.reporting.family_tables import Cells, FamilyTable
 from supergenetree.trees.history import History
 from supergenetree.trees.orthogroups import single_copy_sets
@@ -18,9 +15,13 @@ _FACTS = ("set", "family", "genes", "family_genes", "support")
 _GAPS = np.frombuffer(b"-.~", np.uint8)
 
 
+def set_name(number: int) -> str:
+    return f"SC{number:07d}"
+
+
 def single_copy(species: SpeciesTree, least_support: float, least_share: float) -> FamilyTable:
     """A row for each set that has `least_share` of the species tree's species."""
-    leaves, numbers = sorted(species.tree.leaf_names()), count()
+    leaves = sorted(species.tree.leaf_names())
     least_genes = math.ceil(round(least_share * len(leaves), 9))  # 0.28 * 25 is a little over 7
 
     def rows(family: str, history: History) -> Iterator[Cells]:
@@ -28,9 +29,9 @@ def single_copy(species: SpeciesTree, least_support: float, least_share: float) 
         for found in single_copy_sets(history, least_support, least_genes):
             genes = {history.species[leaf]: tree.names[leaf] for leaf in found.leaves}
             facts = family, len(genes), len(tree.leaves()), found.support
-            yield f"SC{next(numbers):07d}", *facts, *map(genes.get, leaves)
+            yield *facts, *map(genes.get, leaves)
 
-    return FamilyTable((*_FACTS, *leaves), rows)
+    return FamilyTable((*_FACTS, *leaves), rows, set_name)
 
 
 def _fasta(sequences: Mapping[str, str]) -> str:
@@ -45,18 +46,11 @@ def _fasta(sequences: Mapping[str, str]) -> str:
     )
 
 
-def alignment_writer(
-    folder: Path, table: FamilyTable
-) -> Callable[[str, History, Mapping[str, str]], None]:
-    """A function that takes a family with its sequences by gene, and writes a file for each set.
-
-    `table` is from `single_copy`. The sequences are named for their species.
-    """
-
-    def write(family: str, history: History, sequences: Mapping[str, str]) -> None:
-        for row in table.rows(family, history):
-            genes = list(zip(table.columns, row, strict=True))[len(_FACTS) :]
-            own = {species: sequences[str(gene)] for species, gene in genes if gene}
-            write_text(folder / f"{row[0]}.fa", _fasta(own))
-
-    return write
+def set_alignments(
+    table: FamilyTable, history: History, sequences: Mapping[str, str]
+) -> Iterator[str]:
+    """In FASTA, for each row of a `single_copy` table. They are named for their species."""
+    species = table.columns[len(_FACTS) :]
+    for row in table.rows("", history):
+        genes = zip(species, row[-len(species) :], strict=True)
+        yield _fasta({name: sequences[str(gene)] for name, gene in genes if gene})

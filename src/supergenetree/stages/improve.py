@@ -7,7 +7,6 @@ import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,15 +18,15 @@ from supergenetree.pipeline.folder import DRAFT, LEARNED, PLAN
 from supergenetree.pipeline.forest import Forest
 from supergenetree.pipeline.improve.finished import Run
 from supergenetree.pipeline.improve.learn import learn
-from supergenetree.pipeline.improve.outputs import BRANCHES, ORTHOXML
+from supergenetree.pipeline.improve.outputs import ORTHOXML
 from supergenetree.pipeline.improve.planning import plan_forest
 from supergenetree.pipeline.improve.run_model import RunModel
-from supergenetree.pipeline.improve.search import improve, improve_all
-from supergenetree.pipeline.improve.write import dealt_outputs, in_folder, write
+from supergenetree.pipeline.improve.search import improve, improve_in_batches
+from supergenetree.pipeline.improve.write import in_folder, write
 from supergenetree.pipeline.options import from_config
 from supergenetree.pipeline.plan import Entry, Plan
 from supergenetree.pipeline.settings import Inputs
-from supergenetree.pipeline.workers import Failed, in_background
+from supergenetree.pipeline.workers import Failed
 from supergenetree.stages.job import with_progress
 from supergenetree.stages.needs import NEEDS, Needs
 from supergenetree.stages.work import batch_of, dealt
@@ -92,31 +91,20 @@ def improve_batch(
     count = sum(1 for _ in read_records(Needs, folder / NEEDS))
     families = batch_of(output, forest.plan.families, count)
     answers = improve(forest, learned, from_config(config).improving, families)
-    pairs = zip(families, answers, strict=True)
+    pairs = zip(families, answers.readers, strict=True)
     failures = {family: answer for family, answer in pairs if isinstance(answer, Failed)}
     if will_retry and (died := [family.name for family in failures if failures[family].died]):
         raise RunError(f"the search of {some(died)} died, and will be retried with more memory")
     write_records(output, ((family.number, failure) for family, failure in failures.items()))
 
 
-def _write_share(
-    folder: Path, config: _Config, batches: Sequence[Path], title: str, names: Sequence[str]
-) -> bytes:
-    learned, draft = read_record(RunModel, folder / LEARNED), folder / DRAFT
-    run = Run(_forest(folder), learned, from_config(config), title, draft)
-    failed = dict(pair for batch in batches for pair in read_records(tuple[int, Failed], batch))
-    families = improve_all(run.forest, learned, run.settings.improving, failed)
-    outputs = {p: one for p, one in in_folder(draft, run.settings).items() if one.name in names}
-    write(families, run, outputs, with_totals=BRANCHES in names)
-    return b""
-
-
 def collect_improved(
     folder: Path, config: _Config, batches: Sequence[Path], title: str, threads: int = 1
 ) -> None:
     """Snakemake removes a job's outputs as it starts, so these are written apart, in `DRAFT`."""
-    own, *others = dealt_outputs(from_config(config), threads)
-    write_share = partial(_write_share, folder, config, batches, title)
-    with in_background(write_share, others):
-        write_share(own)
-    (folder / DRAFT / ORTHOXML).touch()  # Snakemake needs every output, even with no group
+    learned, draft = read_record(RunModel, folder / LEARNED), folder / DRAFT
+    run = Run(_forest(folder, threads), learned, from_config(config), title, draft)
+    failed = dict(pair for batch in batches for pair in read_records(tuple[int, Failed], batch))
+    finished = improve_in_batches(run.forest, learned, run.settings.improving, failed)
+    write(finished, run, in_folder(draft, run.settings))
+    (draft / ORTHOXML).touch()  # Snakemake needs every output, even with no group

@@ -35,7 +35,7 @@ def score(forest: Forest, families: Sequence[Corrected], settings: Experiment) -
     given, memory_mb = settings.vetting, settings.options.limits.memory_mb
     programs = {given.engine: engine_of(given, memory_mb).version()}
     changed = [family for family in families if family.cheaper]
-    answers = forest.map(
+    stored = forest.map(
         Stage.LIKELIHOOD,
         _scores,
         Scores,
@@ -50,6 +50,7 @@ def score(forest: Forest, families: Sequence[Corrected], settings: Experiment) -
         memory_mb=memory_mb,
         _version=programs[given.engine],
     )
+    answers = iter(stored)
     for family in families:
         scores = next(answers) if family.cheaper else Scores()
         if isinstance(scores, Failed):

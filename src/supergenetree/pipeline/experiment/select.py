@@ -12,7 +12,6 @@ from supergenetree.formats.record import Record
 from supergenetree.formats.stored import (
     read_records,
     spooling,
-    to_gzip_member,
     to_line,
     write_lines,
 )
@@ -113,7 +112,7 @@ def with_alignments(forest: Forest, alignments: Path, settings: Experiment) -> F
     path, places = forest.folder / MATCHED_TASKS, defaultdict(list)
     with spooling(path.parent) as spool, writing_bytes(path) as file:
         for match in matcher.read(alignments, reading.encoding):
-            places[match.number].append(spool.put(to_gzip_member(match)))
+            places[match.number].append(spool.put(to_line(match)))
         planner = Planner(file)
         planner.left_out |= forest.plan.left_out
         for family in families:

@@ -52,7 +52,7 @@ def vet(forest: Forest, families: Sequence[Scored], settings: Experiment) -> Ite
     version = consel.version() if program == "consel" else __version__
     judge = Judge(program, given.seed, given.au_replicates, given.alpha, given.tie_tolerance)
     to_test = [family for family in families if len(family.scores.topologies) > 1]
-    answers = forest.map(
+    stored = forest.map(
         Stage.AU,
         _tested,
         _Tested,
@@ -60,6 +60,7 @@ def vet(forest: Forest, families: Sequence[Scored], settings: Experiment) -> Ite
         [(one.corrected.candidates(), one.scores) for one in to_test],
         judge=judge,
     )
+    answers = iter(stored)
     for family in families:
         if len(family.scores.topologies) > 1:
             tested = next(answers)

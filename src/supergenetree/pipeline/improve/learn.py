@@ -24,6 +24,7 @@ from supergenetree.joint.misfit import sequence_weight
 from supergenetree.joint.scoring import as_asked
 from supergenetree.joint.settings import Improving
 from supergenetree.joint.survey import Surveyed, survey
+from supergenetree.pipeline.checkpoints import Answers
 from supergenetree.pipeline.forest import Forest
 from supergenetree.pipeline.improve import doublings
 from supergenetree.pipeline.improve.gene_order import Collinearity, compare_genomes, ploidies_of
@@ -91,7 +92,7 @@ class _Sample:
         enough = bisect_left(sums, _SAMPLE_GENES) + 1
         return enough if sums[enough:] and sums[-1] >= 2 * sums[enough - 1] else 0
 
-    def _answers(self, model: ForestModel, blind: bool, part: slice) -> Iterator[Surveyed | Failed]:
+    def _answers(self, model: ForestModel, blind: bool, part: slice) -> Answers[Surveyed]:
         earlier = [one and one.progress for one in self._surveys[part]]
         return self._forest.map(
             *(_STAGE, survey, Surveyed, self._families[part], earlier, self.orders),

@@ -1,6 +1,6 @@
 """Every file of results, with its writer. `--out`, the flags and the workflow all read this list.
 
-A writer opens its file, yields a function that is given each family in order, and then finishes.
+Each function here opens its file, yields a `Writer` for the families, and then finishes the file.
 The command and Snakemake import this module at once, so writers import what is slow themselves.
 """
 
@@ -8,25 +8,44 @@ import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import astuple, dataclass, fields, replace
+from functools import partial
+from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TextIO
 
 from supergenetree.formats.newick import to_newick
-from supergenetree.formats.output import row_writer, table_writer, write_text, writing
+from supergenetree.formats.output import (
+    Row,
+    blamed_on,
+    row_writer,
+    table_writer,
+    write_text,
+    writing,
+)
 from supergenetree.joint.result import COLUMNS, Improved
 from supergenetree.pipeline.folder import ARCHIVE, OVERVIEW
+from supergenetree.pipeline.improve.writers import (
+    Batch,
+    Writer,
+    family_table_writer,
+    family_text_writer,
+    if_improved,
+    improved_in,
+    item_writer,
+    rows_writer,
+    text_writer,
+)
 from supergenetree.pipeline.settings import Settings
-from supergenetree.trees.history import History
 
 if TYPE_CHECKING:
     from supergenetree.pipeline.improve.finished import Finished, Run
 
 _log = logging.getLogger(__name__)
-Write = Callable[["Finished"], object]
-Writer = Callable[[Path, "Run"], Iterator[Write]]
+type _Opened = Iterator[Writer[Any]]
+type _Opener = Callable[[Path, Run], _Opened]
+_NO_FAMILIES = Writer(lambda _: None, lambda _: None)  # for a file of the whole forest's
 PAGE, RECORD = "improved.html", "improved.run.json"  # made last, by `report.py`
 ORTHOXML = "improved.orthoxml"  # left out if there is no group
-ORTHOLOGUES, BRANCHES, ROUTES = "orthologues.tsv.gz", "branches.tsv", "transfer_routes.tsv"
 SPECIES_TREE, FOREST_MODEL = "species_tree.nw", "forest-model.json"
 FIGURES = ("improved_branches", "improved_likelihood", "improved_supports", "improved_events")
 _FIGURE_FILES = tuple(f"figures/{n}.{kind}" for n in FIGURES for kind in ("png", "svg", "pdf"))
@@ -41,7 +60,7 @@ class Output:
     """
 
     name: str
-    opened: Callable[[Path, Run], AbstractContextManager[Write]]
+    opened: Callable[[Path, Run], AbstractContextManager[Writer[Any]]]
     help: str
     flag: str
     beside: tuple[str, ...]
@@ -60,10 +79,10 @@ def output(
     flag: str = "",
     beside: tuple[str, ...] = (),
     wanted: Callable[[Settings], object] = lambda _: True,
-) -> Callable[[Writer], Writer]:
+) -> Callable[[_Opener], _Opener]:
     """Add a writer to `OUTPUTS`. Its docstring is its flag's help."""
 
-    def listed(writer: Writer) -> Writer:
+    def listed(writer: _Opener) -> _Opener:
         summary = writer.__doc__ or ""
         OUTPUTS.append(Output(name, contextmanager(writer), summary, flag, beside, wanted))
         return writer
@@ -71,64 +90,59 @@ def output(
     return listed
 
 
-def _histories(write: Callable[[str, History], object]) -> Write:
-    """For a writer that takes the name and history of each family that has a tree."""
-
-    def of_family(family: Finished) -> None:
-        if isinstance(answer := family.answer, Improved):
-            write(answer.family, answer.after.history)
-
-    return of_family
-
-
 @output("improved.nhx")
-def _forest(path: Path, _run: Run) -> Iterator[Write]:
-    def write(family: Finished) -> None:
-        if isinstance(family.answer, Improved):
-            file.write(to_newick(family.answer.nhx_tree(), tags=True) + "\n")
+def _forest(path: Path, run: Run) -> _Opened:
+    def line(family: Improved) -> str:
+        return to_newick(family.nhx_tree(), tags=True) + "\n"
 
-    with writing(path) as file:
-        yield write
+    with family_text_writer(path, run, line) as writer:
+        yield writer
 
 
 @output("improved.tsv", "table")
-def _table(path: Path, _run: Run) -> Iterator[Write]:
+def _table(path: Path, _run: Run) -> _Opened:
     """a row for each family, as TSV"""
     from supergenetree.reporting.overview import outcome_of
 
-    lines = 0  # of improved.nhx
-
-    def write(family: Finished) -> None:
-        nonlocal lines
+    def rows_of(family: Finished) -> Iterator[tuple[Row, bool]]:
         row = family.answer.row() | {"number": family.number, "outcome": outcome_of(family.answer)}
-        if isinstance(family.answer, Improved):
-            row["line"] = lines = lines + 1
-        write_row(row)
+        yield row, isinstance(family.answer, Improved)
 
+    def append(found: tuple[Row, bool]) -> None:
+        row, has_tree = found
+        write_row({**row, "line": next(lines)} if has_tree else row)
+
+    lines = count(1)  # of improved.nhx
     with writing(path) as file:
         write_row = table_writer(
             file, (*COLUMNS, "number", "outcome", "line", "sorted", "unexplained")
         )
-        yield write
+        yield item_writer(rows_of, append)
 
 
-@output(ORTHOLOGUES, "orthologues")
-def _orthologues(path: Path, run: Run) -> Iterator[Write]:
+@output("orthologues.tsv.gz", "orthologues")
+def _orthologues(path: Path, run: Run) -> _Opened:
     """typed pairs with supports, as TSV"""
-    from supergenetree.formats.orthologues import orthologue_writer
+    from supergenetree.formats.orthologues import HEADER, write_orthologues
 
-    with writing(path) as file:
-        yield _histories(orthologue_writer(file, run.settings.exporting.min_orthologue_support))
+    def write(file: TextIO, batch: Batch) -> None:
+        least = run.settings.exporting.min_orthologue_support
+        for one in improved_in(batch):
+            write_orthologues(file, one.family, one.after.history, least)
+
+    with text_writer(path, run, write, HEADER) as writer:
+        yield writer
 
 
 @output(ORTHOXML, "orthoxml")
-def _orthoxml(path: Path, run: Run) -> Iterator[Write]:
+def _orthoxml(path: Path, run: Run) -> _Opened:
     """hierarchical orthologous groups"""
-    from supergenetree.formats.orthoxml import NoGroupsError, orthoxml_writer
+    from supergenetree.formats.orthoxml import Grouping, NoGroupsError, orthoxml_writer
 
+    groups = Grouping(run.species).groups
     try:
-        with writing(path) as file, orthoxml_writer(file, run.species) as write:
-            yield _histories(write)
+        with writing(path) as file, orthoxml_writer(file, run.species) as add:
+            yield item_writer(if_improved(lambda f: [groups(f.family, f.after.history)]), add)
     except NoGroupsError as error:
         if path.is_file():  # an earlier run's
             path.unlink()
@@ -136,72 +150,79 @@ def _orthoxml(path: Path, run: Run) -> Iterator[Write]:
 
 
 @output("improved.recphylo.xml", "recphyloxml")
-def _recphyloxml(path: Path, run: Run) -> Iterator[Write]:
+def _recphyloxml(path: Path, run: Run) -> _Opened:
     """the reconciled trees"""
-    from supergenetree.formats.recphyloxml import recphyloxml_writer
+    from supergenetree.formats.recphyloxml import FOOTER, RecPhyloXml
 
-    with writing(path) as file, recphyloxml_writer(file, run.species) as write:
-        yield _histories(write)
+    def text_of(family: Improved) -> str:
+        return document.family(family.family, family.after.history)
+
+    document = RecPhyloXml(run.species)
+    with family_text_writer(path, run, text_of, document.header(), FOOTER) as writer:
+        yield writer
 
 
 @output(SPECIES_TREE)
-def _species(path: Path, run: Run) -> Iterator[Write]:
-    yield lambda _: None
+def _species(path: Path, run: Run) -> _Opened:
+    yield _NO_FAMILIES
     tree = run.species.tree
     write_text(path, to_newick(replace(tree, supports=[""] * len(tree))) + "\n")
 
 
 @output("species_tree_plain.nw")
-def _plain_species(path: Path, run: Run) -> Iterator[Write]:
+def _plain_species(path: Path, run: Run) -> _Opened:
     from supergenetree.reporting.next_programs import plain_newick
 
-    yield lambda _: None
+    yield _NO_FAMILIES
     write_text(path, plain_newick(run.species.tree))
 
 
 @output("cafe_counts.tsv")
-def _cafe(path: Path, run: Run) -> Iterator[Write]:
-    from supergenetree.reporting.next_programs import cafe_writer
+def _cafe(path: Path, run: Run) -> _Opened:
+    from supergenetree.reporting.next_programs import cafe_header, cafe_line
 
-    with writing(path) as file:
-        write, tags = cafe_writer(file, run.species), run.forest.plan.tags
-        yield _histories(lambda family, history: write(tags[family], history))
+    def line(family: Improved) -> str:
+        return cafe_line(species, run.forest.plan.tags[family.family], family.after.history)
+
+    species = sorted(run.species.tree.leaf_names())
+    with family_text_writer(path, run, line, cafe_header(species)) as writer:
+        yield writer
 
 
 @output("astral_pro_trees.nw", beside=("astral_pro_map.txt",))
-def _astral(path: Path, _run: Run) -> Iterator[Write]:
-    from supergenetree.reporting.next_programs import astral_writer
+def _astral(path: Path, _run: Run) -> _Opened:
+    from supergenetree.reporting.next_programs import astral_trees, astral_writer
 
     with writing(path) as trees, writing(path.with_name("astral_pro_map.txt")) as mapping:
-        yield _histories(astral_writer(trees, mapping))
+        trees_of = if_improved(lambda family: astral_trees(family.after.history))
+        yield item_writer(trees_of, astral_writer(trees, mapping))
 
 
 @output("supported_species_tree.nw", "species-out")
-def _supported_species(path: Path, run: Run) -> Iterator[Write]:
+def _supported_species(path: Path, run: Run) -> _Opened:
     """the species tree that the genes support, with supports"""
-    yield lambda _: None
+    yield _NO_FAMILIES
     write_text(path, to_newick(run.learned.saved.with_supports) + "\n")
 
 
 @output(FOREST_MODEL, "forest-model-out")
-def _forest_model(path: Path, run: Run) -> Iterator[Write]:
+def _forest_model(path: Path, run: Run) -> _Opened:
     """what was learned, for --forest-model"""
     from supergenetree.pipeline.saved_model import to_json
 
-    yield lambda _: None
+    yield _NO_FAMILIES
     write_text(path, to_json(run.learned.saved).decode())
 
 
 @output("samples.nhx.gz", "sampled-trees", wanted=lambda given: given.improving.samples)
-def _samples(path: Path, _run: Run) -> Iterator[Write]:
+def _samples(path: Path, run: Run) -> _Opened:
     """the trees of --samples"""
 
-    def write(family: Finished) -> None:
-        if isinstance(family.answer, Improved):
-            file.writelines(line + "\n" for line in family.answer.samples)
+    def lines(family: Improved) -> str:
+        return "".join(line + "\n" for line in family.samples)
 
-    with writing(path) as file:
-        yield write
+    with family_text_writer(path, run, lines) as writer:
+        yield writer
 
 
 def _write_rows(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
@@ -211,81 +232,70 @@ def _write_rows(path: Path, columns: Sequence[str], rows: Iterable[Iterable[obje
             write_row(row)
 
 
-@output(BRANCHES, "branches")
-def _branches(path: Path, run: Run) -> Iterator[Write]:
+@output("branches.tsv", "branches")
+def _branches(path: Path, run: Run) -> _Opened:
     """gains and losses on each branch of the species tree, as TSV"""
     from supergenetree.reporting import branches
 
-    yield lambda _: None
+    yield _NO_FAMILIES
     _write_rows(path, branches.COLUMNS, branches.branch_rows(run.totals, run.learned.findings))
 
 
-@output(ROUTES)
-def _routes(path: Path, run: Run) -> Iterator[Write]:
+@output("transfer_routes.tsv")
+def _routes(path: Path, run: Run) -> _Opened:
     from supergenetree.reporting import routes
 
-    yield lambda _: None
+    yield _NO_FAMILIES
     _write_rows(path, routes.COLUMNS, map(astuple, run.totals.routes()))
 
 
 @output("doublings.tsv", "doublings")
-def _doublings(path: Path, run: Run) -> Iterator[Write]:
+def _doublings(path: Path, run: Run) -> _Opened:
     """whole-genome duplications with their evidence, as TSV"""
     from supergenetree.reporting import doublings
 
-    yield lambda _: None
+    yield _NO_FAMILIES
     _write_rows(
         path, doublings.COLUMNS, map(doublings.doubling_row, run.learned.findings.doublings)
     )
 
 
 @output("collinear_blocks.tsv.gz")
-def _blocks(path: Path, run: Run) -> Iterator[Write]:
+def _blocks(path: Path, run: Run) -> _Opened:
     from supergenetree.trees.gene_order import CollinearBlock
 
-    yield lambda _: None
+    yield _NO_FAMILIES
     columns = [field.name for field in fields(CollinearBlock)]
     _write_rows(path, columns, map(astuple, run.learned.collinearity.blocks))
 
 
-def _rows_of_each(
-    path: Path, columns: Sequence[str], rows: Callable[[Improved], Iterable[Iterable[object]]]
-) -> Iterator[Write]:
-    def write(family: Finished) -> None:
-        for row in rows(family.answer) if isinstance(family.answer, Improved) else ():
-            write_row(row)
-
-    with writing(path) as file:
-        write_row = row_writer(file)
-        write_row(columns)
-        yield write
-
-
 @output("ancestral_copies.tsv.gz")
-def _ancestral_copies(path: Path, run: Run) -> Iterator[Write]:
+def _ancestral_copies(path: Path, run: Run) -> _Opened:
     from supergenetree.reporting.family_tables import ANCESTRAL_COLUMNS, ancestral_copies
 
-    return _rows_of_each(path, ANCESTRAL_COLUMNS, lambda one: ancestral_copies(one, run.species))
+    rows_of = partial(ancestral_copies, species=run.species)
+    with rows_writer(path, run, ANCESTRAL_COLUMNS, rows_of) as writer:
+        yield writer
 
 
 @output("suspect_genes.tsv", "suspect-genes")
-def _suspect_genes(path: Path, _run: Run) -> Iterator[Write]:
+def _suspect_genes(path: Path, run: Run) -> _Opened:
     """genes that look split, like isoforms, or foreign, as TSV"""
     from supergenetree.reporting.family_tables import SUSPECT_COLUMNS, suspect_genes
 
-    return _rows_of_each(path, SUSPECT_COLUMNS, suspect_genes)
+    with rows_writer(path, run, SUSPECT_COLUMNS, suspect_genes) as writer:
+        yield writer
 
 
-def _family_table(name: str) -> Writer:
-    def writer(path: Path, run: Run) -> Iterator[Write]:
+def _family_table(name: str) -> _Opener:
+    def opened(path: Path, run: Run) -> _Opened:
         from supergenetree.pipeline.improve.tables import FAMILY_TABLES
 
         table = FAMILY_TABLES[name](run.species, run.settings.exporting)
-        return _rows_of_each(
-            path, table.columns, lambda one: table.rows(one.family, one.after.history)
-        )
+        with family_table_writer(path, run, table) as writer:
+            yield writer
 
-    return writer
+    return opened
 
 
 output("changes.tsv.gz")(_family_table("changes"))
@@ -296,69 +306,89 @@ output("single_copy.tsv.gz")(_family_table("single_copy"))
 
 
 @output("ohnologues.tsv.gz", "ohnologues")
-def _ohnologues(path: Path, run: Run) -> Iterator[Write]:
+def _ohnologues(path: Path, run: Run) -> _Opened:
     """pairs that a whole-genome duplication made, as TSV"""
     yield from _family_table("ohnologues")(path, run)
 
 
 @output("paralogues.tsv.gz", "paralogues", wanted=lambda given: given.exporting.with_paralogues)
-def _paralogues(path: Path, run: Run) -> Iterator[Write]:
+def _paralogues(path: Path, run: Run) -> _Opened:
     """pairs with the branch that they arose on, as TSV"""
     yield from _family_table("paralogues")(path, run)
 
 
 @output("orthogroups_by_ancestor/", wanted=lambda given: given.exporting.orthogroups_at)
-def _orthogroups_by_ancestor(path: Path, run: Run) -> Iterator[Write]:
-    from supergenetree.reporting.orthogroup_files import ancestor_tables, orthogroup_writer
+def _orthogroups_by_ancestor(path: Path, run: Run) -> _Opened:
+    from supergenetree.reporting import orthogroup_files as files
 
-    tables = ancestor_tables(run.species, run.settings.exporting.orthogroups_at or "")
-    with orthogroup_writer(path, tables) as write:
-        yield _histories(write)
+    tables = files.ancestor_tables(run.species, run.settings.exporting.orthogroups_at or "")
+    lines_of = if_improved(lambda one: files.ancestor_lines(tables, one.family, one.after.history))
+    with files.orthogroup_writer(path, tables) as add:
+        yield item_writer(lines_of, add)
 
 
 @output("orthogroup_files/", wanted=lambda given: given.exporting.with_orthogroup_files)
-def _orthogroup_files(path: Path, run: Run) -> Iterator[Write]:
-    from supergenetree.reporting.next_programs import orthogroup_file_writer
+def _orthogroup_files(path: Path, run: Run) -> _Opened:
+    from supergenetree.reporting.next_programs import OrthogroupFiles, orthogroup_files
+    from supergenetree.trees.orthogroups import Level
 
-    def write(family: Finished) -> None:
+    def files_of(family: Finished) -> Iterator[OrthogroupFiles]:
         if family.entry and isinstance(answer := family.answer, Improved):
-            add(answer.after.history, run.forest.task(family.entry).sequences)
+            sequences = run.forest.task(family.entry).sequences
+            yield from orthogroup_files(level, answer.after.history, sequences)
 
-    add = orthogroup_file_writer(path, run.species)
-    yield write
+    level = Level(run.species.tree, run.species.tree.root)
+    names = map(level.group_name, count())
+    yield item_writer(files_of, lambda files: files.write(path, next(names)))
 
 
 @output("single_copy_alignments/")
-def _single_copy_alignments(path: Path, run: Run) -> Iterator[Write]:
+def _single_copy_alignments(path: Path, run: Run) -> _Opened:
     from supergenetree.annotation.setting_aside import joined_sequences
     from supergenetree.pipeline.improve.tables import FAMILY_TABLES
-    from supergenetree.reporting.single_copy import alignment_writer
+    from supergenetree.reporting.single_copy import set_alignments, set_name
 
-    def write(family: Finished) -> None:
+    def alignments_of(family: Finished) -> Iterator[str]:
         if family.entry and family.entry.sites and isinstance(answer := family.answer, Improved):
             task, history = run.forest.task(family.entry), answer.after.history
-            add(answer.family, history, joined_sequences(task, history.set_aside))
+            yield from set_alignments(table, history, joined_sequences(task, history.set_aside))
 
-    add = alignment_writer(path, FAMILY_TABLES["single_copy"](run.species, run.settings.exporting))
-    yield write
+    def append(fasta: str) -> None:
+        with blamed_on(file := path / f"{next(names)}.fa"):  # the folder is renamed once it is full
+            file.write_bytes(fasta.encode())
+
+    table = FAMILY_TABLES["single_copy"](run.species, run.settings.exporting)
+    names = map(set_name, count())
+    yield item_writer(alignments_of, append)
 
 
 @output(ARCHIVE)
-def _archive(path: Path, run: Run) -> Iterator[Write]:
+def _archive(path: Path, run: Run) -> _Opened:
     from supergenetree.reporting.archive import archive_writer
 
-    with writing(path) as file, archive_writer(file, run.species) as add:
-        yield lambda family: add(family.answer)
+    def write(file: TextIO, batch: Batch) -> None:
+        with archive_writer(file, run.species) as add:
+            for family in batch:
+                add(family.answer)
+
+    with text_writer(path, run, write) as writer:
+        yield writer
 
 
 @output(OVERVIEW, beside=_FIGURE_FILES)
-def _overview(path: Path, run: Run) -> Iterator[Write]:
+def _overview(path: Path, run: Run) -> _Opened:
     from supergenetree.formats.stored import write_records
     from supergenetree.reporting.improved_figures import draw_improved
     from supergenetree.reporting.overview import Census
 
+    def census_of(batch: Batch) -> Census:
+        own = Census(run.species)
+        for family in batch:
+            own.add(family.answer)
+        return own
+
     census, learned = Census(run.species), run.learned
-    yield lambda family: census.add(family.answer)
+    yield Writer(census_of, census.merge)
     overview = census.overview(learned.transfers, learned.findings, learned.collinearity.blocks)
     write_records(path, [overview])
     draw_improved(overview, run.title, [run.folder / name for name in _FIGURE_FILES])

@@ -1,11 +1,12 @@
 """The first stage: each family is read and matched once, and its needs are estimated."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from contextlib import closing
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from supergenetree.annotation.screening import Screening
+from supergenetree.annotation.screening import Screened, Screening
 from supergenetree.errors import InputError, located
 from supergenetree.formats.output import writing_bytes
 from supergenetree.formats.record import Record, star_of
@@ -28,9 +29,10 @@ from supergenetree.pipeline.checkpoints import Checkpoints
 from supergenetree.pipeline.folder import PLAN, TASKS
 from supergenetree.pipeline.forest import Forest
 from supergenetree.pipeline.improve.doublings import named_clades
-from supergenetree.pipeline.plan import Planner
+from supergenetree.pipeline.plan import PackedTask, Planner
 from supergenetree.pipeline.saved_model import SavedModel, read_model
 from supergenetree.pipeline.settings import Inputs, Settings
+from supergenetree.pipeline.workers import batches_of, in_order
 from supergenetree.species.edits import outgroup_in
 from supergenetree.synteny.genomes import Genome
 from supergenetree.trees.species import SpeciesTree, warn_of_doubtful_root
@@ -48,6 +50,7 @@ _GROWTH = 1.2
 _PROTEINS = 12  # how many times longer they take
 _TREE_ALONE = 300  # a family with no alignment takes as long as one with so many sites
 _BYTES_A_RESIDUE = 20  # in copies of the alignment
+_LETTERS_IN_A_BATCH = 8_000_000  # starting its process costs little beside examining them
 
 
 def _seconds_and_megabytes(task: Task, model: Model, settings: Settings) -> tuple[float, float]:
@@ -58,6 +61,39 @@ def _seconds_and_megabytes(task: Task, model: Model, settings: Settings) -> tupl
         _SECONDS * genes**_GROWTH * (sites or _TREE_ALONE) * (_PROTEINS if model.is_protein else 1),
         min(search, settings.improving.memory_mb) + _BYTES_A_RESIDUE * genes * sites / 2**20,
     )
+
+
+@dataclass(frozen=True, slots=True)
+class _Examined:
+    """What can be found of a family without the others."""
+
+    packed: PackedTask
+    seconds: float
+    megabytes: float
+    screened: Screened
+
+
+def _examined(
+    task: Task | LeftOut, species: SpeciesTree, screening: Screening, settings: Settings
+) -> _Examined | LeftOut:
+    if isinstance(task, LeftOut):
+        return task
+    family = task.family
+    try:
+        species.require_placed(sorted(set(family.species_of.values())))
+        model, _ = choose_model(settings.improving.model, task.sequences, family.model)
+        screened = screening.screen(family.species_of, task.sequences, model.is_protein)
+        return _Examined(
+            PackedTask.of(task), *_seconds_and_megabytes(task, model, settings), screened
+        )
+    except Exception as error:
+        return LeftOut.of(family.name, error, task.place)
+
+
+def _letters_in(task: Task | LeftOut) -> int:
+    if isinstance(task, LeftOut):
+        return _TREE_ALONE
+    return len(task.family.species_of) * max(task.sites, _TREE_ALONE)
 
 
 def plan_tasks(
@@ -71,25 +107,23 @@ def plan_tasks(
     genes, genomes, warnings = ForestGenes(), None, tuple[str, ...]()
     screening = Screening(species.tree.leaf_names(), settings.improving.memory_mb)
     positions: tuple[Genome, ...] = ()
-    with writing_bytes(checkpoints.folder / TASKS) as file:
+    batches = in_order(
+        lambda batch: [_examined(task, species, screening, settings) for task in batch],
+        batches_of(tasks, _letters_in, _LETTERS_IN_A_BATCH),
+        checkpoints.workers,
+    )
+    with writing_bytes(checkpoints.folder / TASKS) as file, closing(batches):
         planner = Planner(file)
-        for number, task in enumerate(tasks, 1):
-            if isinstance(task, LeftOut):
-                planner.left_out[number] = task
+        pairs = (pair for batch in batches for pair in zip(*batch, strict=True))
+        for number, (task, found) in enumerate(pairs, 1):
+            if isinstance(found, LeftOut):
+                planner.left_out[number] = found
                 continue
-            family = task.family
-            try:
-                species.require_placed(sorted(set(family.species_of.values())))
-                model, _ = choose_model(settings.improving.model, task.sequences, family.model)
-                planner.add(number, task, *_seconds_and_megabytes(task, model, settings))
-            except OSError:
-                raise  # of the disk, and not of this family
-            except Exception as error:
-                planner.left_out[number] = LeftOut.of(family.name, error, task.place)
-            else:
-                screening.add(number, family.species_of, task.sequences, model.is_protein)
-                if gene_order:
-                    genes.add(family.name, family.species_of)
+            assert isinstance(task, Task)
+            planner.add(number, task, found.seconds, found.megabytes, found.packed)
+            screening.add(number, found.screened)
+            if gene_order:
+                genes.add(task.family.name, task.family.species_of)
         if gene_order:
             order = read_gene_order(gene_order, genes, species, settings.reading.encoding)
             genomes = file.tell(), file.write(to_gzip_member(order.genomes))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from supergenetree.errors import InputError
 from supergenetree.formats.output import check_writable, write_text
@@ -15,12 +16,13 @@ from supergenetree.pipeline.folder import ALIGNED, WRITTEN, code_digest, has_bee
 from supergenetree.pipeline.forest import Forest
 from supergenetree.pipeline.improve.finished import Finished, Run
 from supergenetree.pipeline.improve.learn import learn
-from supergenetree.pipeline.improve.outputs import RECORD, Output, Write
+from supergenetree.pipeline.improve.outputs import RECORD, Output
 from supergenetree.pipeline.improve.planning import plan_forest
 from supergenetree.pipeline.improve.replacing import result_files
 from supergenetree.pipeline.improve.run_model import RunModel
-from supergenetree.pipeline.improve.search import improve_all
+from supergenetree.pipeline.improve.search import improve_in_batches
 from supergenetree.pipeline.improve.write import in_folder, write
+from supergenetree.pipeline.improve.writers import Writer, item_writer
 from supergenetree.pipeline.options import as_config
 from supergenetree.pipeline.record import run_record
 from supergenetree.pipeline.settings import Inputs, Settings
@@ -35,7 +37,7 @@ class Destinations:
 
     folder: Path | None = None
     files: Mapping[Path, Output] = field(default_factory=dict)
-    others: Sequence[Write] = ()
+    others: Sequence[Writer[Any]] = ()
 
 
 def _paths_read(inputs: Inputs, settings: Settings) -> dict[str, Path]:
@@ -97,17 +99,18 @@ def _fill_folder(run: Run, read: Mapping[str, Path], to: Destinations) -> None:
     record = run_record(config | as_config(settings), read, run.learned)
     digest = digest_of([code_digest(), plan, run.learned, ascii(record)])
     outputs = in_folder(folder, settings)
-    families = improve_all(run.forest, run.learned, settings.improving)
+    batches = improve_in_batches(run.forest, run.learned, settings.improving)
     if (folder / WRITTEN).is_file() and (folder / WRITTEN).read_bytes() == _state(folder, digest):
-        write(families, run, to.files, to.others)
+        write(batches, run, to.files, to.others)
         return
     to_retry: list[int] = []
 
-    def note_failure(family: Finished) -> None:
+    def if_failed(family: Finished) -> Iterator[int]:
         if family.entry and not isinstance(family.answer, Improved):
-            to_retry.append(family.number)
+            yield family.number
 
-    write(families, run, outputs | dict(to.files), [*to.others, note_failure], replaces=folder)
+    others = [*to.others, item_writer(if_failed, to_retry.append)]
+    write(batches, run, outputs | dict(to.files), others, replaces=folder)
     write_report(folder, run.title, record)
     if not to_retry:
         write_text(folder / WRITTEN, _state(folder, digest).decode())
@@ -136,5 +139,5 @@ def improve_forest(
         if to.folder:
             _fill_folder(run, read, to)
         else:
-            write(improve_all(forest, learned, settings.improving), run, to.files, to.others)
+            write(improve_in_batches(forest, learned, settings.improving), run, to.files, to.others)
     return learned

@@ -16,7 +16,7 @@ from supergenetree.pipeline.folder import working_in
 from supergenetree.pipeline.improve.learn import learn
 from supergenetree.pipeline.improve.planning import plan_tasks
 from supergenetree.pipeline.improve.run_model import RunModel
-from supergenetree.pipeline.improve.search import improve_all
+from supergenetree.pipeline.improve.search import improve_in_batches
 from supergenetree.pipeline.settings import Settings
 from supergenetree.trees.species import SpeciesTree
 
@@ -30,7 +30,8 @@ def improve_tasks(
     with working_in() as folder:
         forest = plan_tasks(tasks, species, Settings(improving=settings), Checkpoints(folder))
         learned = learn(forest, settings)
-        return learned, [family.answer for family in improve_all(forest, learned, settings)]
+        batches = improve_in_batches(forest, learned, settings)
+        return learned, [family.answer for batch in batches for family in batch]
 
 
 def validate(

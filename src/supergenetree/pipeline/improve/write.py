@@ -1,74 +1,65 @@
-"""The last stage: each finished family passes once through all the writers."""
+"""The last stage: each batch of finished families passes once through all the writers."""
 
 import logging
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
+from typing import Any
 
 from supergenetree.formats.output import staged
-from supergenetree.joint.result import Improved
-from supergenetree.pipeline.folder import ARCHIVE, OVERVIEW
 from supergenetree.pipeline.improve.finished import Finished, Run
-from supergenetree.pipeline.improve.outputs import (
-    BRANCHES,
-    ORTHOLOGUES,
-    ORTHOXML,
-    OUTPUTS,
-    ROUTES,
-    Output,
-    Write,
-)
+from supergenetree.pipeline.improve.outputs import OUTPUTS, Output
 from supergenetree.pipeline.improve.replacing import remove_results
+from supergenetree.pipeline.improve.writers import Batch, Writer, improved_in
 from supergenetree.pipeline.settings import Settings
-from supergenetree.reporting.branches import event_lines
+from supergenetree.pipeline.workers import in_order
+from supergenetree.reporting.branches import BranchTotals, event_lines
 
 _log = logging.getLogger(__name__)
-_MOST_SHARES = 4  # each reads every family, and the slowest writer takes a quarter of the time
 
 
 def in_folder(folder: Path, settings: Settings) -> dict[Path, Output]:
     return {folder / output.name: output for output in OUTPUTS if output.wanted(settings)}
 
 
-def dealt_outputs(settings: Settings, cores: int) -> list[list[str]]:
-    """The outputs' names, in shares that processes can write side by side.
+def _totals_writer(run: Run) -> Writer[BranchTotals]:
+    def totals_of(batch: Batch) -> BranchTotals:
+        totals = BranchTotals(run.species)
+        for family in improved_in(batch):
+            totals.add(family.after.history, family.drawn)
+        return totals
 
-    The first share has all that need the totals by branch, or that may give a warning.
-    """
-    first, slow = [BRANCHES, ROUTES, ORTHOXML], [ORTHOLOGUES, ARCHIVE, OVERVIEW]
-    rest = [one.name for one in OUTPUTS if one.wanted(settings) and one.name not in first + slow]
-    shares = [first, *([] for _ in range(min(cores, _MOST_SHARES) - 1))]
-    for place, name in enumerate(slow + rest, 1):
-        shares[place % len(shares)].append(name)
-    return shares
+    return Writer(totals_of, run.totals.merge)
 
 
 def write(
-    families: Iterable[Finished],
+    batches: Iterable[Iterable[Finished]],
     run: Run,
     outputs: Mapping[Path, Output],
-    others: Sequence[Write] = (),
+    others: Sequence[Writer[Any]] = (),
     replaces: Path | None = None,
-    with_totals: bool = True,
 ) -> None:
     """A writer of a folder is given an empty one, which takes its place when all is written.
 
     The results in the folder that it `replaces` stay until every family has been written anew.
     """
+    writers = [_totals_writer(run), *others]
+
+    def prepare(families: Iterable[Finished]) -> list[object]:
+        batch = list(families)
+        return [writer.prepare(batch) for writer in writers]
+
     with ExitStack() as stack:
-        writers = list(others)
         for path, output in outputs.items():
             target = path
             if output.name.endswith("/"):
                 target = stack.enter_context(staged(path, is_folder=True))
             writers.append(stack.enter_context(output.opened(target, run)))
-        for family in families:
-            if with_totals and isinstance(answer := family.answer, Improved):
-                run.totals.add(answer.after.history, answer.drawn)
-            for writer in writers:
-                writer(family)
+        with closing(in_order(prepare, batches, run.forest.checkpoints.workers)) as prepared:
+            for _, parts in prepared:
+                for writer, part in zip(writers, parts, strict=True):
+                    writer.append(part)
         if replaces:
             remove_results(replaces)
-    if with_totals:
-        for line in event_lines(run.totals.branches(), run.totals.routes(), run.learned.findings):
-            _log.info("%s", line)
+    for line in event_lines(run.totals.branches(), run.totals.routes(), run.learned.findings):
+        _log.info("%s", line)
