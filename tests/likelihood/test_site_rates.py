@@ -44,7 +44,7 @@ def test_each_class_of_sites_has_its_mean_posterior_rate(path, name):
     fitter.core.fix_site_rates()
     assert fitter.core.total() == pytest.approx(expected, abs=0.01)
     assert fitter.core.sweep(0.01) == pytest.approx(fitter.core.total() - expected, abs=0.3)
-    with pytest.raises(ValueError, match="out of order"):
+    with pytest.raises(ValueError, match="lack some of their rates"):
         fitter.sites()
     fitter.core.mix_rates()
     exact = twin(fitter.tree_and_nodes()[0], alignment, model, rates)

@@ -78,9 +78,10 @@ def descend_approximately(
 def descend(
     start: Start, species_of: Mapping[str, str], process: Process, settings: Improving
 ) -> Descent:
-    """The same, with exact scores of the start and the end, on the same sites."""
+    """The same, with scores of the start and the end that compare, on the same sites."""
     descent = descend_approximately(start, species_of, process, settings)
-    descent.search.make_exact()
+    descent.search.end_descent()
+    descent.search.rescore()
     if not descent.stretches:
         return descent
     fitter = start.sequences.fitter(start.fitted, descent.stretches)
@@ -89,5 +90,6 @@ def descend(
     if again.first_score <= descent.search.best.score:
         return replace(again, search=descent.search)
     again.search.descend(is_fitted=True)
-    again.search.make_exact()
+    again.search.end_descent()
+    again.search.rescore()
     return again

@@ -25,7 +25,6 @@ DRAWING_POWER = 0.7
 _STEPS_PER_BRANCH = 4  # what fitting a branch takes of the core's steps
 _ROUGHLY, _CLOSELY = 1.0, 0.1  # tolerances of a fit, in log units
 _NO_LIMIT = 2**62
-_WORTH_APPROXIMATING = 6400  # patterns times states squared; below it the prior takes most time
 _FEW_ROOTS, _MANY_ROOTS = 12, 48
 _LAG_FACTORS = (1, 0.7, 1.4, 0.5, 2, 0.3, 3, 0.1, 5)
 _MOST_EXPLORATIONS, _WORTH_EXPLORING = 3, 1.0  # each after a gain of so many log units
@@ -94,7 +93,7 @@ class JointSearch:
         )
         self._nodes = 2 * len(self._species) - 1
         self._trusted: Container[int] = ()
-        self._is_approximate = False
+        self._has_site_rates = False
         self._has_fitted_rates = True  # not if they are of other sites, or of a far worse tree
         rounds = math.inf if settings.work_limit is None else settings.work_limit
         self._last_step = int(min(self._after_rounds(rounds), _NO_LIMIT))
@@ -179,20 +178,21 @@ class JointSearch:
             return 0
         return self.moves.regraft(near, True, self._last_step)
 
-    def fit_exactly(self) -> None:
-        """End any approximation, and fit what the descent has distorted or left as it was."""
-        if self._is_approximate:
-            self.fitter.core.mix_rates()
+    def end_descent(self) -> None:
+        """Go back to the mixture of rates, and fit what the descent has distorted or left alone."""
+        self.fitter.core.mix_rates()
+        if self._has_site_rates:
             self.moves.forget_scores()
         if not self._has_fitted_rates:
             self.fitter.fit(_ROUGHLY)
-        elif self._is_approximate and self.best.lengths != self._start.lengths:
+        self.fitter.drop_unlikely_rates()
+        is_distorted = self._has_site_rates and self.best.lengths != self._start.lengths
+        if self._has_fitted_rates and is_distorted:
             self.fitter.fit_lengths(_ROUGHLY)
-        self._is_approximate, self._has_fitted_rates = False, True
+        self._has_site_rates, self._has_fitted_rates = False, True
 
-    def make_exact(self) -> None:
-        """Go on with exact scores, from a tree that is no worse than the start."""
-        self.fit_exactly()
+    def rescore(self) -> None:
+        """Go on from the tree as it now scores, or from the start if that is no worse."""
         self.moves.refresh()
         self.best = self._state()
         if self.best.score <= self._start.score:
@@ -204,11 +204,10 @@ class JointSearch:
 
         A long alignment gets one rate for each site, and scores then compare only with each other.
         """
-        patterns = self.fitter.patterns
-        if len(patterns.weights) * len(patterns.states) ** 2 >= _WORTH_APPROXIMATING:
+        if self.fitter.is_worth_approximating:
             self.fitter.core.fix_site_rates()
             self.moves.forget_scores()
-            self._is_approximate = True
+            self._has_site_rates = True
         if not is_fitted:
             self.fitter.fit_lengths(_ROUGHLY)
         # Reset the family's rates: a bad starting tree inflates them.
@@ -280,6 +279,9 @@ class JointSearch:
         if self.best is not self._start:
             self._refit(_CLOSELY)
             self._restore(self.best)  # lengths that fit better can suit the clock worse
+        if not self.fitter.core.is_exact:
+            self.fitter.core.mix_rates()
+            self.rescore()
         return stopped
 
     def to_draw_from(self) -> Explored:

@@ -95,7 +95,7 @@ def survey(
     """A short search under the model or, if `blind`, by the sequences and the clock alone.
 
     A family's first search has one rate for each site. Later ones, from which the model takes its
-    last figures, have the exact likelihood.
+    last figures, have the mixture of rates.
     """
     settings = replace(settings, trust="nothing", moves="regrafts")
     task = without(task, settings.set_aside(task.suspects, settings.transfers == "yes"))
@@ -104,6 +104,7 @@ def survey(
         return _without_alignment(task, process, uniform, settings, blind)
     if earlier:
         fitter = Sequences.of(task, settings).fitter(earlier.fitted, earlier.stretches)
+        fitter.drop_unlikely_rates()
         search = JointSearch(fitter, species_of, process, settings, task.order)
         stretches, input_fit = earlier.stretches, None
         search.begin()
@@ -114,7 +115,7 @@ def survey(
     search.survey()
     fitter, (graph, _) = search.fitter, search.explored()
     if not earlier:  # one rate a site distorts the lengths, from which the clock is learned
-        search.fit_exactly()
+        search.end_descent()
     fitted = Fitted.of(fitter)
     misfit = earlier.misfit if earlier else misfit_of(fitter, settings.seed)
     species_evidence = None

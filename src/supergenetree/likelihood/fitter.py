@@ -13,6 +13,10 @@ from supergenetree.likelihood.patterns import Patterns
 from supergenetree.trees.tree import Tree
 
 _MOST_ROUNDS = 200
+_WORTH_APPROXIMATING = 6400  # patterns times states squared; below it, other work takes most time
+_NEGLIGIBLE = 0.005  # the probability that a site is in its slowest or fastest categories
+_MOST_KEPT = 0.8  # of the categories; sorting the patterns by them parts their gaps
+_RATES_MOVED = 10  # log units
 
 
 def memory_needed(genes: int, patterns: int, model: Model) -> int:
@@ -103,7 +107,18 @@ class Fitter:
         tree.lengths[-1] = None
         return tree, order
 
+    @property
+    def is_worth_approximating(self) -> bool:
+        return len(self.patterns.weights) * len(self.patterns.states) ** 2 >= _WORTH_APPROXIMATING
+
+    def drop_unlikely_rates(self) -> None:
+        """Until `core.mix_rates`. Trees near this one then score nearly as they would exactly."""
+        if self.is_worth_approximating and not self.model.has_free_rates:  # which have no order
+            self.core.drop_unlikely_rates(_NEGLIGIBLE, _MOST_KEPT)
+
     def sites(self) -> Floats:
+        if not self.core.is_exact:
+            raise ValueError("the sites lack some of their rates")
         return self.core.pattern_values()[self.patterns.pattern_of_site]
 
     def _move_to(self, point: Floats, lengths: list[float]) -> None:
@@ -151,10 +166,15 @@ class Fitter:
     def fit(self, tolerance: float) -> None:
         """Fit rates and lengths in turn, until the next round promises less than `tolerance`."""
         self.core.sweep(1.0)
-        before = 0.0
-        for _ in range(_MOST_ROUNDS):
+        before, may_drop = 0.0, self._is_quick and self.core.is_exact
+        for turn in range(_MOST_ROUNDS):
             gain = self.step_rates(tolerance / 4)
+            if may_drop and (not turn or gain > _RATES_MOVED):
+                self.drop_unlikely_rates()
+                may_drop = not self.core.is_exact
             gain += self.fit_lengths(max(tolerance / 2, gain / 50))
             if gain < tolerance or (gain < 10 * tolerance and 30 * gain < before):
                 break
             before = gain
+        if may_drop:
+            self.core.mix_rates()

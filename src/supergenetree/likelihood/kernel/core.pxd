@@ -27,7 +27,8 @@ cdef extern from "pruning.hpp" namespace "sgt" nogil:
         int categories()
         void fix_site_rates() except +
         void mix_rates() except +
-        bint has_site_rates()
+        void drop_unlikely_rates(double, double) except +
+        bint is_exact()
         void set_length(int, double)
         void rewire(vector[Fork]&, int) except +
         double total_at(int, double*) except +

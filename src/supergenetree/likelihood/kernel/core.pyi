@@ -50,7 +50,11 @@ class Core:
         """Each category's rate and share of the sites, if given, replace the gamma's."""
     def fix_site_rates(self) -> None:
         """Approximate the mixture by one rate a site, until `mix_rates` or `set_model`."""
+    def drop_unlikely_rates(self, negligible: float, most: float) -> None:
+        """Until `mix_rates`, leave out the categories that a site is very unlikely to be in."""
     def mix_rates(self) -> None: ...
+    @property
+    def is_exact(self) -> bool: ...
     def total(self) -> float: ...
     def total_once(self) -> float:
         """The total, keeping nothing: the faster way when the model is about to change."""

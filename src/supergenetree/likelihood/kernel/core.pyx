@@ -109,6 +109,13 @@ cdef class Core:
     def mix_rates(self):
         self.pruning.get().mix_rates()
 
+    def drop_unlikely_rates(self, double negligible, double most):
+        self.pruning.get().drop_unlikely_rates(negligible, most)
+
+    @property
+    def is_exact(self):
+        return self.pruning.get().is_exact()
+
     def total(self):
         cdef double total
         with nogil:
@@ -122,8 +129,6 @@ cdef class Core:
         return total
 
     def pattern_values(self, bint once=False):
-        if self.pruning.get().has_site_rates():
-            raise ValueError("the patterns are out of order while their rates are fixed")
         values = np.empty(self.pruning.get().patterns)
         cdef double[::1] view = values
         with nogil:

@@ -34,7 +34,7 @@ struct Cursor {
 
     SGT_INLINE bool advance(const Layout& layout, int place) {
         block = known[place] ? rest : (const Floats*)layout.ones;
-        rest += known[place] * layout.categories * (N + 1);
+        rest += known[place] * layout.spans[place].count * (N + 1);
         return known[place];
     }
 };
@@ -198,8 +198,9 @@ SGT_INLINE void send(const Layout& shared, const Side& side, const float* matric
         bool known = reader.advance(layout, block) && (!wanted || wanted[block]);
         message.known[block] = known;
         if (!known) continue;
-        const float* own = matrices + layout.first_rate[block] * N * N;
-        for (int category = 0; category < layout.categories; category++, out += N + 1)
+        const Span span = layout.spans[block];
+        const float* own = matrices + span.first * N * N;
+        for (int category = 0; category < span.count; category++, out += N + 1)
             out[N] = (Floats)carry<N>(reader, category, own, out);
     }
 }
@@ -215,11 +216,12 @@ SGT_INLINE double meet(const Layout& shared, const Side& side, Message message, 
         other.advance(layout, block);
         Floats sum = ((const Floats*)layout.invariant)[block];
         Ints top = invariant_exponent(sum);
-        for (int category = 0; category < layout.categories; category++) {
+        const Span span = layout.spans[block];
+        for (int category = 0; category < span.count; category++) {
             Floats x[N];
             const Floats* y = other.block + category * (N + 1);
             Ints exponent = reader.read(category, x) + (Ints)y[N], higher = larger(top, exponent);
-            Floats factor = layout.shares[category] * power_of_two(exponent - higher);
+            Floats factor = layout.shares[span.first + category] * power_of_two(exponent - higher);
             sum = sum * power_of_two(top - higher) +
                   weighted_dot<N>(layout.frequencies, x, y) * factor;
             top = higher;
@@ -238,14 +240,14 @@ template <int N>
 struct TableWriter {
     const Layout& layout;
     Floats* out;
-    uint8_t* first_rate;
+    Span* spans;
     Floats at_zero[kMostCategories];
     Ints exponents[kMostCategories];
     Total offset;
     int blocks = 0;
 
     SGT_INLINE TableWriter(const Layout& layout, Table& table)
-        : layout(layout), out((Floats*)table.values), first_rate(table.first_rate) {}
+        : layout(layout), out((Floats*)table.values), spans(table.spans) {}
 
     // `a` is one end in the eigenbasis, and `y` the other end as it is.
     SGT_INLINE void put(int category, const Floats* a, const Floats* y, Floats dot, Ints exponent) {
@@ -259,13 +261,14 @@ struct TableWriter {
     // Bring the block's categories to one scale.
     SGT_INLINE void end_block(int block, bool with_offset) {
         const Floats invariant = ((const Floats*)layout.invariant)[block];
+        const Span span = layout.spans[block];
         Ints top = invariant_exponent(invariant);
-        for (int category = 0; category < layout.categories; category++)
+        for (int category = 0; category < span.count; category++)
             top = larger(top, exponents[category]);
         Floats sum = invariant * power_of_two(invariant_exponent(invariant) - top);
         Floats* terms = out + 2;
-        for (int category = 0; category < layout.categories; category++, terms += N - 1) {
-            Floats factor = layout.shares[category] * power_of_two(exponents[category] - top);
+        for (int category = 0; category < span.count; category++, terms += N - 1) {
+            Floats factor = layout.shares[span.first + category] * power_of_two(exponents[category] - top);
             sum += at_zero[category] * factor;
 #pragma GCC unroll 20
             for (int k = 0; k < N - 1; k++) terms[k] *= factor;
@@ -273,7 +276,7 @@ struct TableWriter {
         out[0] = ((const Floats*)layout.weights)[block];
         out[1] = sum + 1e-30f;
         if (with_offset) offset.add(out[0], __builtin_convertvector(top, Floats));
-        out = terms, first_rate[blocks++] = layout.first_rate[block];
+        out = terms, spans[blocks++] = span;
     }
 
     SGT_INLINE void end(Table& table) const {
@@ -290,7 +293,7 @@ SGT_INLINE void tabulate(const Layout& shared, const Side& near, const Side& far
         bool known = one.advance(layout, block);
         if (!(other.advance(layout, block) && known)) continue;
         Floats x[N], y[N], a[N - 1] = {};
-        for (int category = 0; category < layout.categories; category++) {
+        for (int category = 0, count = layout.spans[block].count; category < count; category++) {
             const Ints exponent = one.read(category, x) + other.read(category, y);
             if (!category || !one.tip) multiply<N, N - 1>(layout.basis, x, a);
             writer.put(category, a, y, weighted_dot<N>(layout.frequencies, x, y), exponent);
@@ -308,7 +311,8 @@ SGT_INLINE void project(const Layout& shared, const Side& side, float* projectio
     Floats* out = (Floats*)projection;
     for (int block = 0; block < layout.blocks; block++) {
         reader.advance(layout, block);
-        for (int category = 0; category < (reader.tip ? 1 : layout.categories); category++) {
+        const int count = reader.tip ? 1 : layout.spans[block].count;
+        for (int category = 0; category < count; category++) {
             out[0] = (Floats)reader.read(category, out + 1);
             multiply<N, N - 1>(layout.basis, out + 1, out + 1 + N);
             out += 2 * N;
@@ -325,8 +329,9 @@ SGT_INLINE void tabulate_graft(const Layout& shared, const Graft& graft, Table& 
     const Floats* hung = (const Floats*)graft.projection;
     for (int block = 0; block < layout.blocks; block++) {
         lower.advance(layout, block), upper.advance(layout, block);
-        const float* matrices = graft.matrices + layout.first_rate[block] * N * N;
-        for (int category = 0; category < layout.categories; category++) {
+        const Span span = layout.spans[block];
+        const float* matrices = graft.matrices + span.first * N * N;
+        for (int category = 0; category < span.count; category++) {
             Floats x[N], y[N];
             Ints exponent = carry<N>(lower, category, matrices, x);
             exponent += carry<N>(upper, category, matrices, y) + (Ints)hung[0];
@@ -345,7 +350,6 @@ SGT_INLINE void tabulate_graft(const Layout& shared, const Graft& graft, Table& 
 
 template <int N>
 SGT_INLINE Curve curve(const Layout& layout, const Table& table, double length) {
-    const int count = layout.categories * (N - 1);
     double changes[kMostCategories * N];
     float factors[kMostCategories * N][3];
     decayed<N>(layout, length, changes);
@@ -357,9 +361,10 @@ SGT_INLINE Curve curve(const Layout& layout, const Table& table, double length) 
     Total logs;
     Floats slopes{}, bends{};
     const Floats* row = (const Floats*)table.values;
-    for (int block = 0; block < table.blocks; block++, row += count + 2) {
+    for (int block = 0; block < table.blocks; block++) {
+        const int count = table.spans[block].count * (N - 1);
         Floats value = row[1], slope{}, bend{};
-        const auto* own = factors + table.first_rate[block] * (N - 1);
+        const auto* own = factors + table.spans[block].first * (N - 1);
         for (int k = 0; k < count; k++) {
             value += own[k][0] * row[k + 2];
             slope += own[k][1] * row[k + 2];
@@ -370,6 +375,7 @@ SGT_INLINE Curve curve(const Layout& layout, const Table& table, double length) 
         slope *= inverse;
         slopes += row[0] * slope;
         bends += row[0] * (bend * inverse - slope * slope);
+        row += count + 2;
     }
     return {logs.value() + table.offset, sum_of(slopes), sum_of(bends)};
 }

@@ -24,11 +24,15 @@ struct Side {
     const uint32_t* tip;  // for each pattern, a bit for each state that it may be; or null
 };
 
+// The rate categories that a block has: all of the model's, or fewer (see site_rates.hpp).
+struct Span {
+    uint8_t first, count;
+};
+
 // What the loops need to know of the alignment and the model.
 struct Layout {
-    // A block has `categories` of the `rates`, from its `first_rate` on: all of them, or just one.
-    int blocks, categories, rates;
-    const uint8_t* first_rate;
+    int blocks, rates;
+    const Span* spans;         // of each block
     const float* weights;      // how many sites have each pattern
     const float* invariant;    // each pattern's probability as an invariant site
     const float* ones;         // a block of a message that is not known
@@ -42,7 +46,7 @@ struct Layout {
 // A branch's likelihood as a function of its length, in the model's eigenbasis.
 struct Table {
     float* values;
-    uint8_t* first_rate;  // of each block
+    Span* spans;  // of each block
     int blocks;
     double offset;  // the logarithm of what scaling took out
 };

@@ -34,7 +34,6 @@ public:
           residues_(residues, residues + size_t(tips) * count),
           weights_(weights, weights + count),
           tip_known_(size_t(tips + 1) * (count / loops->lanes)),
-          table_rates_(count / loops->lanes),
           messages_(2 * tree.size()),
           matrices_(size_t(tree.size() + 1) * categories * states * states + kMostLanes),
           matrix_lengths_(tree.size() + 1),
@@ -45,7 +44,9 @@ public:
         for (int row = 0; row < categories * (states + 1); row++)
             ones_.insert(ones_.end(), loops->lanes, row % (states + 1) < states ? 1.f : 0.f);
         table_.values = allocate(size_t(count) * (categories * (states - 1) + 2) * sizeof(float));
-        table_.first_rate = table_rates_.data();
+        table_spans_.resize(layout_.blocks);
+        table_.spans = table_spans_.data();
+        spans_.assign(layout_.blocks, {0, uint8_t(categories)});
     }
 
     int categories() const { return categories_; }
@@ -69,34 +70,45 @@ public:
     void set_categories(const std::vector<double>& rates, const std::vector<double>& shares,
                         double invariant) {
         mixture_ = {rates, shares, invariant};
-        mix_rates();
+        has_site_rates_ ? mix_rates() : lay_out(mixture_);
     }
 
     // Give each site the rate that it has on the tree as it stands, and no other. With four
     // categories that is a quarter of the work, but the likelihood is no longer the model's.
     void fix_site_rates() {
-        if (has_site_rates() || categories_ == 1) return;
-        // So that the classes are the same on every path, they fill the widest blocks.
-        const RateClasses classes = classes_of(mean_rates(), weights(), kMostLanes, categories_);
-        reorder(order_ = classes.order);
-        first_rates_.clear();
-        for (uint8_t own : classes.of_block)
-            first_rates_.insert(first_rates_.end(), kMostLanes / loops_.lanes, own);
-        lay_out({classes.rates, {1}, 0});
+        if (has_site_rates_ || categories_ == 1) return;
+        mix_rates();
+        std::vector<double> rates(mixture_.rates);
+        for (double& rate : rates) rate /= 1 - mixture_.invariant;
+        const RateClasses classes = classes_of(means_of({rates})[0], weights(), categories_);
+        arrange(classes), has_site_rates_ = true;
+        lay_out({classes.rates, std::vector(classes.rates.size(), 1.0), 0});
     }
 
-    // Go back to the model's mixture.
-    void mix_rates() {
-        if (has_site_rates()) {
-            std::vector<int> back(patterns);
-            for (int place = 0; place < patterns; place++) back[order_[place]] = place;
-            reorder(back), order_.clear();
-        }
-        first_rates_.assign(layout_.blocks, 0);
+    // Leave out each site's categories that are `negligible` on the tree as it stands, if that
+    // leaves at `most` such a share. The likelihood stays the same here, and nearly so nearby.
+    void drop_unlikely_rates(double negligible, double most) {
+        mix_rates();
+        std::vector indicators(categories_, std::vector<double>(categories_));
+        for (int at = 0; at < categories_; at++) indicators[at][at] = 1;
+        const LikelyCategories kept = likely_categories(means_of(indicators), weights(), negligible);
+        if (kept.share > most) return;
+        arrange(kept), left_out_ = kept.left_out;
         lay_out(mixture_);
     }
 
-    bool has_site_rates() const { return !order_.empty(); }
+    // Go back to the model's whole mixture.
+    void mix_rates() {
+        if (is_exact()) return;
+        std::vector<int> back(patterns);
+        for (int place = 0; place < patterns; place++) back[order_[place]] = place;
+        reorder(back), order_.clear();
+        spans_.assign(layout_.blocks, {0, uint8_t(categories_)});
+        has_site_rates_ = false, left_out_ = 0;
+        lay_out(mixture_);
+    }
+
+    bool is_exact() const { return order_.empty(); }
 
     void set_length(int node, double length) {
         if (length == tree[node].length) return;
@@ -125,7 +137,12 @@ public:
     double total_at(int node, double* out = nullptr) {
         if (node == tree.root) node = tree[node].left;
         Side outside = above(node);
-        return loops_.meet(layout_, outside, need(up(node)), out);
+        const double total = loops_.meet(layout_, outside, need(up(node)), out);
+        if (out && !is_exact()) {
+            const std::vector arranged(out, out + patterns);
+            for (int place = 0; place < patterns; place++) out[order_[place]] = arranged[place];
+        }
+        return total + left_out_;
     }
 
     // The same, keeping no message: for trying out rates, in little enough memory to stay cached.
@@ -188,7 +205,7 @@ public:
         const float* matrices = transitions(tree.size(), tree[target].length / 2);
         loops_.tabulate_graft(layout_, {lower, upper, matrices, projection_, tree.is_tip(clade)},
                               table_);
-        steps += 2;
+        steps += 2, table_.offset += left_out_;
         return climb_table(tree[clade].length, tolerance);
     }
 
@@ -210,11 +227,14 @@ private:
     const int categories_;
     Mixture mixture_;
     Layout layout_;
-    std::vector<int> order_;  // of the patterns while each has a rate of its own; else empty
+    std::vector<int> order_;  // of the patterns while they lack some categories; else empty
+    std::vector<Span> spans_, table_spans_;
+    bool has_site_rates_ = false;
+    double left_out_ = 0;
     std::vector<uint32_t> residues_;
     std::vector<float> weights_, invariant_, ones_, chances_, shares_, basis_;
     std::vector<uint32_t> shared_states_;
-    std::vector<uint8_t> tip_known_, table_rates_, first_rates_;
+    std::vector<uint8_t> tip_known_;
     std::vector<double> exchanges_, frequencies_, decays_;
     EigenSystem eigen_;
     std::vector<Message> messages_, spare_;
@@ -252,7 +272,13 @@ private:
         find_gaps();
     }
 
-    // A block has as many of the rates as there are shares.
+    void arrange(const Arrangement& arrangement) {
+        reorder(order_ = arrangement.order);
+        spans_.clear();
+        for (Span span : arrangement.spans)
+            spans_.insert(spans_.end(), kMostLanes / loops_.lanes, span);
+    }
+
     void lay_out(const Mixture& mixture) {
         const auto& [rates, shares, invariant] = mixture;
         const int categories = shares.size();
@@ -270,27 +296,31 @@ private:
             for (int pattern = 0; pattern < patterns; pattern++)
                 invariant_[pattern] +=
                     (shared_states_[pattern] >> state & 1) * invariant * frequencies_[state];
-        layout_ = {layout_.blocks,  categories,        int(rates.size()), first_rates_.data(),
-                   weights_.data(), invariant_.data(), ones_.data(),      chances_.data(),
-                   shares_.data(),  basis_.data(),     decays_.data(),    eigen_.products.data()};
+        layout_ = {layout_.blocks,    int(rates.size()), spans_.data(),         weights_.data(),
+                   invariant_.data(), ones_.data(),      chances_.data(),       shares_.data(),
+                   basis_.data(),     decays_.data(),    eigen_.products.data()};
         std::fill(matrix_lengths_.begin(), matrix_lengths_.end(), -1);
         drop_all();
     }
 
-    // Each pattern's posterior mean: its likelihood with the rates as weights, over that without.
-    std::vector<double> mean_rates() {
-        std::vector<double> plain(patterns), means(patterns);
+    // For each row of values by category, each pattern's posterior mean: its likelihood with those
+    // values as weights, over that without. An invariant site has the value 0.
+    std::vector<std::vector<double>> means_of(const std::vector<std::vector<double>>& rows) {
+        std::vector<double> plain(patterns);
         total_at(tree.root, plain.data());
-        const std::vector<float> none(patterns);
-        std::vector<float> shares(shares_);
-        for (int at = 0; at < categories_; at++)
-            shares[at] *= mixture_.rates[at] / (1 - mixture_.invariant);
-        Layout weighted = layout_;
-        weighted.shares = shares.data(), weighted.invariant = none.data();
         const int node = tree[tree.root].left;
         const Side outside = above(node);
-        loops_.meet(weighted, outside, need(up(node)), means.data());
-        for (int at = 0; at < patterns; at++) means[at] = std::exp(means[at] - plain[at]);
+        const std::vector<float> none(patterns);
+        std::vector means(rows.size(), plain);
+        for (size_t row = 0; row < rows.size(); row++) {
+            std::vector<float> shares(shares_);
+            for (int at = 0; at < categories_; at++) shares[at] *= rows[row][at];
+            Layout weighted = layout_;
+            weighted.shares = shares.data(), weighted.invariant = none.data();
+            loops_.meet(weighted, outside, need(up(node)), means[row].data());
+            for (int at = 0; at < patterns; at++)
+                means[row][at] = std::exp(means[row][at] - plain[at]);
+        }
         return means;
     }
 
