@@ -1,6 +1,7 @@
-"""The approximation with one rate for each site, and the simulation of sequences."""
+"""The approximations that spare a site some of its rates, and the simulation of sequences."""
 
 import random
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -51,9 +52,46 @@ def test_each_class_of_sites_has_its_mean_posterior_rate(path, name):
     assert fitter.sites() == pytest.approx(exact, abs=1e-4)
 
 
-def test_simulated_columns_are_as_common_as_the_model_says():
-    rng, model = random.Random(1), Model.parse("HKY+G4")
-    tree, rates = random_tree(rng, 3, lengths=(0.3, 0.6)), Rates((4.0,), 0.7)
+@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize(("name", "invariant"), [("HKY+G4", 0), ("LG+G4", 0), ("HKY+I+G4", 0.1)])
+def test_unlikely_rates_hardly_matter_to_the_trees_nearby(path, name, invariant):
+    rng, model = random.Random(name), Model.parse(name)
+    tree = random_tree(rng, 40, lengths=(0.05, 0.3))
+    states, sites = (AMINO_ACIDS, 150) if model.is_protein else (NUCLEOTIDES, 500)
+    alignment = evolved(rng, tree, sites, states, gaps=False)
+    rates = Rates(substitution.first_guess(model).exchanges, 0.8, invariant)
+    exact, quick = (fitter_of(tree, alignment, model, rates, path) for _ in range(2))
+    quick.drop_unlikely_rates()
+    assert not quick.core.is_exact
+    assert quick.core.total() == pytest.approx(twin(tree, alignment, model, rates).sum(), abs=0.02)
+    left_out = exact.core.pattern_values() - quick.core.pattern_values()
+    assert -1e-3 < left_out.min() < 0.005 < left_out.max() < 0.042  # twice the negligible
+
+    cherries = [below for below in tree.children if below and not tree.children[below[0]]]
+    errors = []
+    for one, other in pairwise(below[0] for below in cherries):
+        swapped, before = tree.copy(), exact.core.total()
+        swapped.names[one], swapped.names[other] = tree.names[other], tree.names[one]
+        for fitter in (exact, quick):
+            fitter.set_tree(swapped, with_lengths=True)
+        errors.append((quick.core.total() - exact.core.total()) / (exact.core.total() - before))
+        exact.set_tree(tree, with_lengths=True)
+    assert len(errors) > 5
+    assert np.abs(errors).max() < 0.02
+    quick.core.mix_rates()
+    assert quick.sites() == pytest.approx(twin(swapped, alignment, model, rates), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "rates"),
+    [
+        ("HKY+G4", Rates((4.0,), 0.7)),
+        ("HKY+I+G4", Rates((4.0,), 0.7, 0.3)),
+        ("HKY+R2", Rates((4.0,), category_rates=(0.5, 3.0), category_shares=(0.8, 0.2))),
+    ],
+)
+def test_simulated_columns_are_as_common_as_the_model_says(name, rates):
+    tree, model = random_tree(random.Random(1), 3, lengths=(0.3, 0.6)), Model.parse(name)
     columns = [(a, b, c) for a in NUCLEOTIDES for b in NUCLEOTIDES for c in NUCLEOTIDES]
     rows = ("".join(row) + "A" * 40 for row in zip(*columns, strict=True))
     alignment = dict(zip(("g0", "g1", "g2"), rows, strict=True))

@@ -15,6 +15,7 @@ from supergenetree import __version__
 from supergenetree.cli import other_tools
 from supergenetree.errors import InputError, RunError, leaving_on_termination, message_of
 from supergenetree.formats.output import blamed_on
+from supergenetree.tuning import tune_process
 
 _COMMANDS = ("check", "improve", "correct", "build", "score", "au", "draw", "run")
 _EXAMPLES = """examples:
@@ -105,6 +106,8 @@ def _dispatch(words: Sequence[str]) -> int:
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    if words is None:  # the process is ours
+        tune_process()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     handler = logging.StreamHandler()

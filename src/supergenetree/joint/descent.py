@@ -60,10 +60,18 @@ def _odd_stretches(start: Start, fitter: Fitter, known: tuple[Stretch, ...]) -> 
 
 
 def descend_approximately(
-    start: Start, species_of: Mapping[str, str], process: Process, settings: Improving
+    start: Start,
+    species_of: Mapping[str, str],
+    process: Process,
+    settings: Improving,
+    fitter: Fitter | None = None,
 ) -> Descent:
-    """If the tree that is reached rests on odd stretches, go on from there without them."""
-    descent = _begun(start, start.sequences.fitter(start.fitted), (), species_of, process, settings)
+    """If the tree that is reached rests on odd stretches, go on from there without them.
+
+    A `fitter` that holds the start is taken over.
+    """
+    fitter = fitter or start.sequences.fitter(start.fitted)
+    descent = _begun(start, fitter, (), species_of, process, settings)
     descent.search.descend(is_fitted=True)
     while settings.masks:
         stretches = _odd_stretches(start, descent.search.fitter, descent.stretches)
@@ -76,10 +84,14 @@ def descend_approximately(
 
 
 def descend(
-    start: Start, species_of: Mapping[str, str], process: Process, settings: Improving
+    start: Start,
+    species_of: Mapping[str, str],
+    process: Process,
+    settings: Improving,
+    fitter: Fitter | None = None,
 ) -> Descent:
     """The same, with scores of the start and the end that compare, on the same sites."""
-    descent = descend_approximately(start, species_of, process, settings)
+    descent = descend_approximately(start, species_of, process, settings, fitter)
     descent.search.end_descent()
     descent.search.rescore()
     if not descent.stretches:

@@ -193,8 +193,9 @@ def _searched(
     if not task.sequences:
         return _without_alignment(task, species, scoring, reporting, settings)
     start = set_up(task, scoring, settings)
-    sites_before = start.sequences.fitter(start.fitted).sites()
-    descent = descend(start, family.species_of, scoring, settings)
+    fitter = start.sequences.fitter(start.fitted)
+    sites_before = fitter.sites()
+    descent = descend(start, family.species_of, scoring, settings, fitter)
     stopped = descent.search.finish()
     fitter = _on_whole_alignment(start, descent)
     first = _annotated(start.fitted.tree if start.rooted else descent.first, start.given)

@@ -157,8 +157,8 @@ class JointSearch:
 
     def _settle(self) -> None:
         self.fitter.fit_lengths(_ROUGHLY)
-        self.moves.refresh()
-        self.moves.reroot()
+        self.moves.refresh(is_rewired=False)
+        self.moves.reroot(anywhere=False)
         self._note_best()
 
     def _refit(self, tolerance: float) -> None:

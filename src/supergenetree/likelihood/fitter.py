@@ -14,7 +14,7 @@ from supergenetree.trees.tree import Tree
 
 _MOST_ROUNDS = 200
 _WORTH_APPROXIMATING = 6400  # patterns times states squared; below it, other work takes most time
-_NEGLIGIBLE = 0.005  # the probability that a site is in its slowest or fastest categories
+_NEGLIGIBLE = 0.02  # the probability that a site is in its slowest or fastest categories
 _MOST_KEPT = 0.8  # of the categories; sorting the patterns by them parts their gaps
 _RATES_MOVED = 10  # log units
 
@@ -82,7 +82,8 @@ class Fitter:
         if len(set(nodes)) != len(nodes) or len(forks) != len(tip_of) - 1:
             raise ValueError("the tree and the alignment have different genes")
         self.core.rewire(forks, nodes[-1])
-        self.core.guess_lengths()
+        if not with_lengths or None in tree.lengths[:-1]:
+            self.core.guess_lengths()
         if with_lengths:
             lengths = self.core.lengths
             for node, length in zip(nodes, tree.lengths, strict=True):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,19 @@ def _state_bits(states: str) -> NDArray[np.uint32]:
     return bits
 
 
+@lru_cache(maxsize=2)  # a family's search has several fitters
+def _frequencies(states: str, letter_counts: bytes) -> tuple[float, ...]:
+    """As PhyML counts them: gaps and ambiguous letters are shared out, in eight rounds."""
+    seen = np.flatnonzero(counts := np.frombuffer(letter_counts, np.intp))
+    may_be = _state_bits(states)[seen, None] >> np.arange(len(states)) & 1
+    shares, counts = np.ones(len(states)), counts[seen]
+    for _ in range(_COUNTING_ROUNDS):
+        parts = may_be * shares
+        shares = (parts * (counts / parts.sum(axis=1))[:, None]).sum(axis=0)
+    shares = np.maximum(shares / shares.sum(), _LEAST_FREQUENCY)
+    return tuple((shares / shares.sum()).tolist())
+
+
 @dataclass(frozen=True, slots=True)
 class Patterns:
     """`residues` has a row for each of `genes`; columns of no weight fill its last block."""
@@ -39,6 +52,7 @@ class Patterns:
     weights: NDArray[np.float32]
     pattern_of_site: NDArray[np.intp]
     letters: NDArray[np.uint8]  # the alignment itself
+    letter_counts: bytes  # by the letter's code
 
     @classmethod
     def of(cls, alignment: Mapping[str, str], model: Model, order: Sequence[str] = ()) -> Patterns:
@@ -58,19 +72,11 @@ class Patterns:
         distinct[:, : len(first)] = columns[first].T
         weights = np.concatenate((counts, np.zeros(spare))).astype(np.float32)
         residues = _state_bits(states).take(distinct)
-        return cls(genes, states, residues, weights, pattern_of_site, letters)
+        letter_counts = np.bincount(letters.ravel(), minlength=256).tobytes()
+        return cls(genes, states, residues, weights, pattern_of_site, letters, letter_counts)
 
     def frequencies(self) -> list[float]:
-        """As PhyML counts them: gaps and ambiguous letters are shared out, in eight rounds."""
-        counts = np.bincount(self.letters.ravel(), minlength=256)
-        seen = np.flatnonzero(counts)
-        may_be = _state_bits(self.states)[seen, None] >> np.arange(len(self.states)) & 1
-        shares = np.ones(len(self.states))
-        for _ in range(_COUNTING_ROUNDS):
-            parts = may_be * shares
-            shares = (parts * (counts[seen] / parts.sum(axis=1))[:, None]).sum(axis=0)
-        shares = np.maximum(shares / shares.sum(), _LEAST_FREQUENCY)
-        return [float(share) for share in shares / shares.sum()]
+        return list(_frequencies(self.states, self.letter_counts))
 
     def residue_counts(self) -> list[int]:
         """For each gene, how many of its sites are not gaps."""

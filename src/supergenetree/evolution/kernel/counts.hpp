@@ -46,6 +46,13 @@ public:
     }
 
 private:
+    // One of the two clades of a division. `in` and `outside` are by state.
+    struct Side {
+        const Partial& inside;
+        const Spread& in;
+        Numbers& outside;
+    };
+
     const Amalgamation& sums_;
     const Process& process_;
     const States& s_;
@@ -58,16 +65,20 @@ private:
 
     void follow_clades(bool every_clade) {
         const std::vector<Partial>& insides = sums_.insides;
-        Numbers reaching(s_.size()), row(reaching), gains(reaching);
+        Numbers reaching(s_.size()), row(reaching), other_row(reaching);
+        Numbers left_gains(reaching), right_gains(reaching);
 
         // By entry of each inside, and scaled so that the two multiply to a share of the total.
         std::vector<size_t> first(insides.size() + 1);
         for (size_t clade = 0; clade < insides.size(); clade++)
             first[clade + 1] = first[clade] + insides[clade].entries.size();
         Numbers outsides(first.back());
-        auto lay_out = [&](int clade, Numbers& by_state) {
-            const double* outside = &outsides[first[clade]];
-            for (const auto& entry : insides[clade].entries) by_state[entry.state] = *outside++;
+        auto clear = [&](int clade, Numbers& by_state) {
+            for (const auto& entry : insides[clade].entries) by_state[entry.state] = 0;
+        };
+        auto add = [&](int clade, const Numbers& by_state) {
+            double* outside = &outsides[first[clade]];
+            for (const auto& entry : insides[clade].entries) *outside++ += by_state[entry.state];
         };
 
         for (int clade = every_clade ? 0 : sums_.graph.root(); clade < insides.size(); clade++) {
@@ -80,17 +91,18 @@ private:
             }
         }
         for (int clade = sums_.graph.root(); clade >= 0; clade--) {
-            lay_out(clade, reaching);
+            const double* outside = &outsides[first[clade]];
+            for (const auto& entry : insides[clade].entries) reaching[entry.state] = *outside++;
             process_.pass_losses(reaching, insides[clade]);
             count_losses(reaching, insides[clade], Spread(row, insides[clade]));
             for (int d = sums_.first_division[clade]; d < sums_.first_division[clade + 1]; d++) {
-                for (int child : {sums_.graph.divisions[d].left, sums_.graph.divisions[d].right}) {
-                    lay_out(child, gains);
-                    count_origins(reaching, d, child, Spread(row, insides[child]), gains);
-                    double* outside = &outsides[first[child]];
-                    for (const auto& entry : insides[child].entries)
-                        *outside++ = gains[entry.state];
-                }
+                const auto [_, left, right, weight] = sums_.graph.divisions[d];
+                clear(left, left_gains), clear(right, right_gains);
+                const Spread x(row, insides[left]), y(other_row, insides[right]);
+                const Side one{insides[left], x, left_gains}, other{insides[right], y, right_gains};
+                count_vertical(reaching, d, one, other);
+                count_transfers(reaching, d, one, other), count_transfers(reaching, d, other, one);
+                add(left, left_gains), add(right, right_gains);
             }
         }
     }
@@ -108,32 +120,47 @@ private:
         }
     }
 
-    // Add to a child's outside, and count the steps that give it.
-    void count_origins(const Numbers& reaching, int d, int child, const Spread& in,
-                       Numbers& outside) {
-        const Division& division = sums_.graph.divisions[d];
-        const Partial& sibling = sums_.insides[division.left + division.right - child];
-        const Partial& shared = steps_.transfers ? sibling : sums_.insides[division.clade];
+    // Add to both sides' outsides, and count the speciations and duplications that give them.
+    void count_vertical(const Numbers& reaching, int d, const Side& a, const Side& b) {
+        const int link = sums_.link(d);
+        const double *chances = steps_.chances[link].data(), factor = sums_.factors[d];
+        double *taken = taken_[link].data(), *to_a = a.outside.data(), *to_b = b.outside.data();
+        const Side& rarer = a.inside.entries.size() < b.inside.entries.size() ? a : b;
+        for (const auto [state, _] : rarer.inside.entries) {
+            if (!a.in[state] || !b.in[state]) continue;
+            const double above = factor * reaching[state];
+            for (int at = steps_.first[state]; at < steps_.first_transfer[state]; at++) {
+                const int one = steps_.list[at].one, other = steps_.list[at].other;
+                const double chance = above * chances[at];
+                const double a_one = chance * a.in[one], a_other = chance * a.in[other];
+                const double b_one = b.in[one], b_other = b.in[other];
+                to_a[one] += chance * b_other, to_a[other] += chance * b_one;
+                to_b[one] += a_other, to_b[other] += a_one;
+                taken[at] += a_one * b_other + a_other * b_one;
+            }
+        }
+    }
+
+    // The same for transfers, for one side.
+    void count_transfers(const Numbers& reaching, int d, const Side& own, const Side& sibling) {
         const double factor = sums_.factors[d];
         const int link = sums_.link(d);
-        Numbers& taken = taken_[link];
-        process_.origins(
-            reaching, shared, sibling, sums_.insides[child], link,
+        process_.transfer_origins(
+            reaching, sibling.inside, sibling.in, own.inside, link,
             [&](int step, int state, double chance) {
-                outside[state] += chance *= factor;
-                taken[step] += chance * in[state];
+                own.outside[state] += chance *= factor;
+                taken_[link][step] += chance * own.in[state];
             },
             [&](int state, double near, double far) {
-                outside[state] += factor * (near + far);
-                counts_.arrivals[s_.branch_of(state)] += factor * far * in[state];
+                own.outside[state] += factor * (near + far);
+                counts_.arrivals[s_.branch_of(state)] += factor * far * own.in[state];
             });
     }
 
-    // Both children have counted a speciation or a duplication, and one a transfer.
     void add_steps(int link) {
         for (size_t at = 0; at < steps_.list.size(); at++) {
             const Step& step = steps_.list[at];
-            const double times = taken_[link][at] / (step.event == Event::transfer ? 1 : 2);
+            const double times = taken_[link][at];
             counts_.nodes[link][step.context] += times;
             if (step.split >= 0) counts_.splits[step.split] += times;
             if (step.event == Event::duplication && step.split < 0)

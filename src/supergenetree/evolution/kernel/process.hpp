@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <iterator>
 #include <memory>
+#include <utility>
 
 #include "steps.hpp"
 
@@ -30,6 +31,7 @@ public:
           steps(*states, std::move(odds), routes),
           links(kinds, genes) {
         one_ = other_ = sums_ = reach_ = Numbers(states->size());
+        touched_.resize(states->size() + 1);
     }
 
     void gene(int gene, int species, Partial& inside) const {
@@ -74,6 +76,7 @@ public:
             sums_[state] = chance = floored(sum);
         }
         for (const Entry& entry : inside.entries) sums_[entry.state] = 0;
+        if (steps.transfers) list_clades(inside);
         inside.log_scale += std::log(most);
     }
 
@@ -110,37 +113,28 @@ public:
         }
     }
 
-    // Each way in which a clade can start beside its sibling, given the chances of `reaching` their
-    // parent's event in the states of `shared`. With a transfer it starts in a state of `own`.
+    // Each way in which a clade can start beside its sibling where one of them is transferred,
+    // given the chances of `reaching` their parent's event. It starts in a state of `own`.
     // `by_step` gets the step's place in the list, the clade's state and the chance. `by_arrival`
     // gets the state, and the chances of a transfer from the sister branch and from any other.
-    // `link` is the kind of that between the clade and its sibling.
+    // `link` is the kind of that between the clade and its sibling, which is laid out `beside`.
     template <typename ByStep, typename ByArrival>
-    void origins(const Numbers& reaching, const Partial& shared, const Partial& sibling,
-                 const Partial& own, int link, ByStep by_step, ByArrival by_arrival) const {
-        const double* chances = steps.chances[link].data();
-        const Spread beside(other_, sibling);
-        for (const auto [state, _] : shared.entries) {
-            const double above = reaching[state];
-            if (!above || !beside[state]) continue;
-            for (int at = steps.first[state]; at < steps.first_transfer[state]; at++) {
-                const Step& step = steps.list[at];
-                by_step(at, step.one, above * chances[at] * beside[step.other]);
-                by_step(at, step.other, above * chances[at] * beside[step.one]);
-            }
-        }
+    void transfer_origins(const Numbers& reaching, const Partial& sibling, const Spread& beside,
+                          const Partial& own, int link, ByStep by_step,
+                          ByArrival by_arrival) const {
         if (!steps.transfers) return;
+        const double* chances = steps.chances[link].data();
         transfers_of(sibling, own, chances, [&](int state, int at, double chance) {
             by_step(at, steps.list[at].one, reaching[state] * chance);
         });
-        for (const auto [state, _] : sibling.entries) {
+        for (const auto [state, _] : sibling.clades) {
             for (int at = steps.first_transfer[state]; at < steps.first[state + 1]; at++) {
                 const Step& step = steps.list[at];
                 routes[step.other] += reaching[state] * chances[at] * beside[step.one];
             }
         }
         routes.sum(sibling, own);
-        for (const auto [state, _] : own.entries) {
+        for (const auto [state, _] : own.clades) {
             const int branch = states->branch_of(state);
             if (branch < 0 || states->parent[branch] < 0) continue;
             by_arrival(state, steps.odds.sister_arrival[branch] * routes[states->sibling[branch]],
@@ -158,20 +152,32 @@ public:
     void child_outside(const Partial& parent, const Partial& sibling, int link,
                        Partial& outside) const {
         reach(parent, steps.transfers ? states->all : sibling);
-        outside.entries.clear();
+        int count = 0;
         auto add = [&](int state, double chance) {
-            if (chance && !sums_[state]) outside.entries.push_back({state, 0});
+            touched_[count] = state, count += (chance > 0) & (sums_[state] == 0);
             sums_[state] += chance;
         };
-        origins(
-            reach_, sibling, sibling, states->all, link,
+        const double* chances = steps.chances[link].data();
+        const Spread beside(other_, sibling);
+        for (const auto [state, chance] : sibling.entries) {
+            const double above = reach_[state];
+            if (!above || !chance) continue;
+            for (int at = steps.first[state]; at < steps.first_transfer[state]; at++) {
+                const Step& step = steps.list[at];
+                add(step.one, above * chances[at] * beside[step.other]);
+                add(step.other, above * chances[at] * beside[step.one]);
+            }
+        }
+        transfer_origins(
+            reach_, sibling, beside, states->all, link,
             [&](int, int state, double chance) { add(state, chance); },
             [&](int state, double near, double far) { add(state, near + far); });
         double most = kAlmostZero;
-        for (const Entry& entry : outside.entries) most = std::max(most, sums_[entry.state]);
+        for (int at = 0; at < count; at++) most = std::max(most, sums_[touched_[at]]);
         const double scale = 1 / most;
-        for (auto& [state, chance] : outside.entries)
-            chance = sums_[state] * scale, sums_[state] = 0;
+        outside.entries.resize(count);
+        for (int at = 0; at < count; at++)
+            outside.entries[at] = {touched_[at], std::exchange(sums_[touched_[at]], 0) * scale};
         outside.log_scale = parent.log_scale + sibling.log_scale + std::log(most);
     }
 
@@ -199,11 +205,20 @@ private:
     // Hundreds of losses in a row must not make a tree impossible.
     static constexpr double kLeast = 1e-90, kAlmostZero = 1e-300;
 
-    // Room to work in. All but `reach_` hold zeros between uses.
+    // Room to work in. The first three hold zeros between uses.
     mutable Numbers one_, other_, sums_, reach_;
+    mutable std::vector<int> touched_;
     mutable Partial joint_;
 
     static double floored(double chance) { return chance > 0 ? std::max(chance, kLeast) : 0; }
+
+    void list_clades(Partial& inside) const {
+        inside.clades.resize(std::min(inside.entries.size(), states->all.clades.size() + 1));
+        size_t count = 0;
+        for (const Entry& entry : inside.entries)  // with no branch, which would be mispredicted
+            inside.clades[count] = entry, count += states->clade_of(entry.state) >= 0;
+        inside.clades.resize(count);
+    }
 
     void reach(const Partial& outside, const Partial& inside) const {
         for (const Entry& entry : inside.entries) reach_[entry.state] = 0;
@@ -240,11 +255,11 @@ private:
     void transfers_of(const Partial& leaving, const Partial& staying, const double* chances,
                       Each each) const {
         const States& s = *states;
-        for (auto [state, chance] : leaving.entries)
+        for (auto [state, chance] : leaving.clades)
             if (const int branch = s.branch_of(state); branch >= 0)
                 routes[branch] = steps.odds.arrival[branch] * chance;
         routes.sum(leaving, staying);
-        for (const auto [state, _] : staying.entries) {
+        for (const auto [state, _] : staying.clades) {
             for (int at = steps.first_transfer[state]; at < steps.first[state + 1]; at++) {
                 const int donor = steps.list[at].other, sister = s.sibling[donor];
                 const double near = routes[sister] * steps.to_sister[sister];

@@ -19,13 +19,13 @@ public:
     // Sum the values along the routes. Only the branches of `from` and their children may have one,
     // and only those of `to` and their children get a sum.
     void sum(const Partial& from, const Partial& to) {
-        for (const Partial::Entry& entry : from.entries) {
+        for (const Partial::Entry& entry : from.clades) {
             const int branch = s_.branch_of(entry.state);
             if (branch < 0 || s_.left[branch] < 0) continue;
             const int left = s_.left[branch], right = s_.right[branch];
             below_[branch] = decay_ * (own_[left] + below_[left] + own_[right] + below_[right]);
         }
-        for (auto entry = to.entries.rbegin(); entry != to.entries.rend(); entry++) {
+        for (auto entry = to.clades.rbegin(); entry != to.clades.rend(); entry++) {
             const int branch = s_.branch_of(entry->state);
             if (branch < 0 || s_.left[branch] < 0) continue;
             const int left = s_.left[branch], right = s_.right[branch];
@@ -39,7 +39,7 @@ public:
     double beyond_sister(int branch) const { return far_[branch]; }
 
     void clear(const Partial& from) {
-        for (const Partial::Entry& entry : from.entries) {
+        for (const Partial::Entry& entry : from.clades) {
             const int branch = s_.branch_of(entry.state);
             if (branch < 0) continue;
             own_[branch] = below_[branch] = 0;

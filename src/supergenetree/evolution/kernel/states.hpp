@@ -30,6 +30,7 @@ struct Partial {
     };
 
     std::vector<Entry> entries;  // in order, but for an outside's
+    std::vector<Entry> clades;   // of an inside, those of its entries that transfers concern
     double log_scale = 0;
     std::vector<uint64_t> linked;  // see links.hpp
 
@@ -67,9 +68,9 @@ struct States {
     std::vector<std::vector<int>> clades;     // of each state: the branches that make it up
     std::vector<Split> splits;                // in the order of their states
 
-    std::vector<int> first_split, branches_of;  // by state
-    std::vector<int> lowest, parent, sibling;   // by branch
-    std::vector<Partial> holding;               // by species: the states that have it
+    std::vector<int> first_split, clades_of, branches_of;  // by state
+    std::vector<int> lowest, parent, sibling;              // by branch
+    std::vector<Partial> holding;                          // by species: the states that have it
     Partial all;
 
     // To be called once the members above are filled in.
@@ -87,6 +88,8 @@ struct States {
         for (int state = 0; state < size(); state++) {
             first_split[state + 1] += first_split[state];
             all.entries.push_back({state, 0});
+            clades_of.push_back(clades[state].size() == 1 ? places[state] : -1);
+            if (clade_of(state) >= 0) all.clades.push_back({state, 0});
             branches_of.push_back(state_of[places[state]] == state ? places[state] : -1);
             for (int top : clades[state])
                 for (int branch = lowest[top]; branch <= top; branch++)
@@ -97,7 +100,7 @@ struct States {
     int size() const { return clades.size(); }
     int branches() const { return left.size(); }
     // Both are -1 unless the state is a clade, and the second also above a doubling or for a twin.
-    int clade_of(int state) const { return clades[state].size() == 1 ? places[state] : -1; }
+    int clade_of(int state) const { return clades_of[state]; }
     int branch_of(int state) const { return branches_of[state]; }
     bool sends(int state) const { return clade_of(state) >= 0 && !before_doubling[state]; }
     bool covers(int above, int below) const { return lowest[above] <= below && below <= above; }

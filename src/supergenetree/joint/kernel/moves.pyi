@@ -39,11 +39,11 @@ class Moves:
     def start_noting(self) -> None:
         """From now on, put every tree that is scored into the clade graph."""
     def note_roots(self, margin: float, most: int) -> None: ...
-    def refresh(self) -> None: ...
+    def refresh(self, is_rewired: bool = True) -> None: ...
     def forget_scores(self) -> None:
         """For when the likelihood is to be computed in another way."""
-    def reroot(self) -> bool:
-        """Go to the best root, and return whether that is on another branch."""
+    def reroot(self, anywhere: bool = True) -> bool:
+        """Go to the best root, or the best nearby, and return whether that is on another branch."""
     def regraft(self, near: Neighbourhood, take: bool, steps: int) -> int:
         """A pass, until the core's `steps` are reached. Returns how many moves it made."""
     def rebuild(self, forks: Iterable[tuple[int, int, int]], new_nodes: Sequence[int]) -> bool:

@@ -49,9 +49,9 @@ cdef extern from "exploring.hpp" namespace "sgt" nogil:
         void schedule_all(flag)
         void start_noting() except +
         void note_roots(double, int) except +
-        void refresh() except +
+        void refresh(flag) except +
         void forget_scores()
-        flag reroot() except +
+        flag reroot(flag) except +
         int regraft(Neighbourhood, flag, int64_t) except +
         flag rebuild(vector[Fork]&, vector[int]&) except +
     cdef cppclass Explorer:
@@ -126,14 +126,14 @@ cdef class Moves:
     def note_roots(self, double margin, int most):
         self.search.get().note_roots(margin, most)
 
-    def refresh(self):
-        self.search.get().refresh()
+    def refresh(self, flag is_rewired=True):
+        self.search.get().refresh(is_rewired)
 
     def forget_scores(self):
         self.search.get().forget_scores()
 
-    def reroot(self):
-        return self.search.get().reroot()
+    def reroot(self, flag anywhere=True):
+        return self.search.get().reroot(anywhere)
 
     def regraft(self, near, flag take, int64_t steps):
         cdef Neighbourhood own = _neighbourhood(near)

@@ -43,14 +43,17 @@ public:
     // links to genes beyond the target's are left out.
     double with_graft(int clade, int target) { return joined(target, target, clade); }
 
-    // For each node, the log probability with the root on the branch above it.
-    Numbers rootings() {
-        Numbers totals(tree_.size());
+    // For each node, the log probability with the root on the branch above it. The walk from the
+    // present root turns back where that has fallen by `reach`, and gives the rest no chance.
+    Numbers rootings(double reach) {
+        Numbers totals(tree_.size(), -INFINITY);
+        const double least = total_at(tree_.root) - reach;
         const Partial& top = need(outside(tree_.root));
         std::vector<Partial> rests(tree_.size());  // all but a node's clade, as a clade
         for (int node : tree_.preorder(tree_.root)) {
             if (node == tree_.root) continue;
             const int parent = tree_[node].parent;
+            if (parent != tree_.root && totals[parent] < least) continue;
             const Partial& sibling = need(inside(tree_.sibling(node)));
             if (parent == tree_.root)
                 rests[node] = sibling;

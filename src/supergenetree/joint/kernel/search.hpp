@@ -45,12 +45,12 @@ public:
     void schedule_all(bool pending) { pending_.assign(tree_.size(), pending); }
     void start_noting() { explored.anchor(now_.fit); }
 
-    // To be called whenever something else has changed the tree, its lengths or its rates.
-    void refresh() {
+    // To be called whenever something else has changed the lengths, the rates or even the tree.
+    void refresh(bool is_rewired) {
+        if (is_rewired) prior.forget_all();
         const uint64_t before = clades.topology();
         clades.refresh_all();
         if (clades.topology() != before) closest_.assign(tree_.size(), 0);
-        prior.forget_all();
         now_ = score_at(tree_[tree_.root].left);
         if (explored.started()) explored.anchor(now_.fit);
         visit();
@@ -60,8 +60,8 @@ public:
     void forget_scores() { visited_.clear(), closest_.assign(tree_.size(), 0); }
 
     // Move the root to where the score is highest. Returns whether it went to another branch.
-    bool reroot() {
-        const Numbers gains = rootings();
+    bool reroot(bool anywhere) {
+        const Numbers gains = rootings(anywhere ? INFINITY : kRootReach);
         int best = tree_[tree_.root].left;
         for (int node = 0; node < tree_.size(); node++)
             if (!fixed_[node] && gains[node] > gains[best] + 1e-6) best = node;
@@ -76,7 +76,7 @@ public:
 
     // Note the other roots that are worse by less than `margin`, but at `most` so many.
     void note_roots(double margin, int most) {
-        const Numbers gains = rootings();
+        const Numbers gains = rootings(margin + kRootReach);
         std::vector<int> nodes;
         for (int node = 0; node < tree_.size(); node++)
             if (node != tree_.root && tree_[node].parent != tree_.root && gains[node] > -margin)
@@ -135,6 +135,7 @@ private:
     // A gene that says little of its place fits far away as well as near, so such a walk goes on.
     static constexpr double kFlat = 1;
     static constexpr size_t kLongestWalk = 150;
+    static constexpr double kRootReach = 40;  // log units
 
     struct Score {
         double lnl;
@@ -172,8 +173,8 @@ private:
 
     Score rerooted_score() { return {now_.lnl, fit_of(now_.lnl), prior.total_at(tree_.root)}; }
 
-    Numbers rootings() {
-        Numbers gains = prior.rootings();
+    Numbers rootings(double reach) {
+        Numbers gains = prior.rootings(reach);
         const Numbers rises = clades.rootings();
         for (int node = 0; node < tree_.size(); node++) gains[node] -= now_.prior + rises[node];
         gains[tree_.root] = -INFINITY;

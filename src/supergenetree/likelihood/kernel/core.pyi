@@ -60,7 +60,7 @@ class Core:
         """The total, keeping nothing: the faster way when the model is about to change."""
     def pattern_values(self, once: bool = False) -> NDArray[np.float64]: ...
     def simulated(self, sites: int, seed: int) -> NDArray[np.uint32]:
-        """State bits for each tip, with equally common rate categories and no invariant site."""
+        """State bits for each tip."""
     def fit_branch(self, node: int, tolerance: float) -> float:
         """Fit the branch above a node, and return the gain in log-likelihood."""
     def sweep(self, tolerance: float, least: float = 0) -> float:

@@ -94,7 +94,7 @@ template <int N>
 SGT_INLINE void multiply_residues(const float* matrix, Ints residues, Floats* __restrict out) {
     const Ints is_gap = residues == (1 << N) - 1;
 #if defined(SGT_WIDE)  // one instruction looks a row up for all the lanes
-    const Ints columns = ((Ints)__builtin_convertvector(residues, Floats) >> 23) - 127;
+    const Ints columns = ((Ints) __builtin_convertvector(residues, Floats) >> 23) - 127;
 #pragma GCC unroll 20
     for (int i = 0; i < N; i++) {
         const Floats* row = (const Floats*)(matrix + i * N);
@@ -268,7 +268,8 @@ struct TableWriter {
         Floats sum = invariant * power_of_two(invariant_exponent(invariant) - top);
         Floats* terms = out + 2;
         for (int category = 0; category < span.count; category++, terms += N - 1) {
-            Floats factor = layout.shares[span.first + category] * power_of_two(exponents[category] - top);
+            Floats factor =
+                layout.shares[span.first + category] * power_of_two(exponents[category] - top);
             sum += at_zero[category] * factor;
 #pragma GCC unroll 20
             for (int k = 0; k < N - 1; k++) terms[k] *= factor;
@@ -390,14 +391,18 @@ struct FlushToZero {
 };
 
 // Each loop is inlined into a function of the path, and so compiled with its instructions.
-#define SGT_PATH(Name, ...)                                                                \
-    template <auto loop, typename Result, typename... Arguments>                           \
-    __VA_ARGS__ Result Name##_loop(Arguments... arguments) {                               \
-        [[maybe_unused]] FlushToZero flush;                                                \
-        return loop(arguments...);                                                         \
-    }                                                                                      \
-    template <int N>                                                                       \
-    constexpr Loops Name = {kLanes, Name##_loop<transitions<N>>, Name##_loop<send<N>>,     \
-                            Name##_loop<meet<N>>, Name##_loop<tabulate<N>>,                \
-                            Name##_loop<project<N>>, Name##_loop<tabulate_graft<N>>,       \
+#define SGT_PATH(Name, ...)                                      \
+    template <auto loop, typename Result, typename... Arguments> \
+    __VA_ARGS__ Result Name##_loop(Arguments... arguments) {     \
+        [[maybe_unused]] FlushToZero flush;                      \
+        return loop(arguments...);                               \
+    }                                                            \
+    template <int N>                                             \
+    constexpr Loops Name = {kLanes,                              \
+                            Name##_loop<transitions<N>>,         \
+                            Name##_loop<send<N>>,                \
+                            Name##_loop<meet<N>>,                \
+                            Name##_loop<tabulate<N>>,            \
+                            Name##_loop<project<N>>,             \
+                            Name##_loop<tabulate_graft<N>>,      \
                             Name##_loop<curve<N>>};

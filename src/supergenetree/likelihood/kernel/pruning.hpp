@@ -55,6 +55,14 @@ public:
     const double* frequencies() const { return frequencies_.data(); }
     const float* weights() const { return weights_.data(); }
 
+    // Of all sites: those of each rate category, and then the invariant ones.
+    std::vector<double> class_shares() const {
+        std::vector<double> shares(mixture_.shares);
+        for (double& share : shares) share *= 1 - mixture_.invariant;
+        shares.push_back(mixture_.invariant);
+        return shares;
+    }
+
     void set_matrix(const std::vector<double>& exchanges, const std::vector<double>& frequencies) {
         if (exchanges != exchanges_ || frequencies != frequencies_)
             eigen_ = EigenSystem(exchanges_ = exchanges, frequencies_ = frequencies);
@@ -91,7 +99,8 @@ public:
         mix_rates();
         std::vector indicators(categories_, std::vector<double>(categories_));
         for (int at = 0; at < categories_; at++) indicators[at][at] = 1;
-        const LikelyCategories kept = likely_categories(means_of(indicators), weights(), negligible);
+        const LikelyCategories kept =
+            likely_categories(means_of(indicators), weights(), negligible);
         if (kept.share > most) return;
         arrange(kept), left_out_ = kept.left_out;
         lay_out(mixture_);
