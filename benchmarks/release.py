@@ -1,4 +1,4 @@
-"""The whole workflow on a generated forest: core-hours and memory by stage, and a release's.
+"""A generated forest through the whole workflow, by stage, or through `improve --out`.
 
 The forest is a set from `simulated.py release`. With --kill the workflow is run a second time,
 killed halfway through the improvement and resumed, and the two runs' files are compared.
@@ -8,6 +8,7 @@ import argparse
 import csv
 import os
 import re
+import resource
 import signal
 import subprocess
 import sys
@@ -15,6 +16,7 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
+import psutil
 from known_sets import KnownSet, print_table
 
 RELEASE = 20_000  # families
@@ -39,7 +41,8 @@ def linked(forest: KnownSet, every: int, folder: Path) -> tuple[int, int]:
 
 
 def start(folder: Path, arguments: argparse.Namespace) -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-m", "supergenetree", "run", "--cores", str(arguments.cores)]
+    command = [sys.executable, "-m", "supergenetree", "run", arguments.target]
+    command += ["--cores", str(arguments.cores)]
     command += ["--config", "name=forest", "engine=builtin", "au_program=builtin"]
     command += ["trees=../trees", "alignments=../fasta", "species_tree=../species.nw"]
     folder.mkdir(exist_ok=True)
@@ -119,26 +122,56 @@ def kill_and_resume(calm: Path, folder: Path, arguments: argparse.Namespace) -> 
     print(f"After resuming, all {len(both)} files are the same, but for their times.")
 
 
+def time_command(folder: Path, cores: int) -> list[object]:
+    """The serial share is the CPU time of the main process, with learning's threads, over all."""
+    command = [sys.executable, "-m", "supergenetree", "improve", "trees", "--alignments", "fasta"]
+    command += ["--species", "species.nw", "--out", "out", "--cores", str(cores)]
+    started = time.monotonic()
+    with (
+        (folder / "messages.txt").open("w") as messages,
+        subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=messages) as run,
+    ):
+        os.waitid(os.P_PID, run.pid, os.WEXITED | os.WNOWAIT)  # so that its times can be read
+        serial = sum(psutil.Process(run.pid).cpu_times()[:2])
+        total, minutes = finish(run, folder), (time.monotonic() - started) / 60
+    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024
+    return [
+        f"{total:,.0f}",
+        f"{total / 3600:.3f}",
+        f"{serial / total:.1%}",
+        f"{minutes:.1f}",
+        megabytes,
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("forest", type=Path, help="a folder with trees/, fasta/ and species.nw")
     parser.add_argument("--work", type=Path, required=True, help="a new folder, for the runs")
     parser.add_argument("--every", type=int, default=1, help="10 takes a tenth of the families")
     parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--command", action="store_true", help="run `improve`, not the workflow")
+    parser.add_argument("--target", default="all", help="of the workflow, such as improve")
     parser.add_argument("--kill", action="store_true")
     parser.add_argument("--config", nargs="+", default=[], metavar="KEY=VALUE", help="more keys")
     arguments = parser.parse_args()
     if arguments.work.exists():
         sys.exit(f"{arguments.work} exists: name a new folder")
     families, genes = linked(KnownSet(arguments.forest.resolve()), arguments.every, arguments.work)
+    title = f"{families:,} families of {genes:,} genes"
+    if arguments.command:
+        columns = "CPU s", "core-hours", "serial share", "minutes", "peak MB"
+        print_table(title, columns, [time_command(arguments.work, arguments.cores)])
+        return
     calm = arguments.work / "calm"
     seconds, results = finish(start(calm, arguments), calm), calm / "results/forest"
     print_table(
-        f"{families:,} families of {genes:,} genes",
+        title,
         ("rule", "jobs", "CPU s", "core-hours", f"for {RELEASE:,} families", "peak MB"),
         stage_rows(results, seconds, families),
     )
-    print(f"The report is {(results / 'report.html').stat().st_size / 1e6:.1f} MB.", flush=True)
+    page = max(file.stat().st_size for file in results.glob("*.html"))
+    print(f"The report is {page / 1e6:.1f} MB.", flush=True)
     if arguments.kill:
         kill_and_resume(results, arguments.work / "killed", arguments)
 

@@ -142,9 +142,16 @@ class Votes:
         self.species = list(species)
         self._column = {name: place for place, name in enumerate(species)}
         self._families = [_Sides.of(parts, self._column) for parts in families if parts]
+        self._last: tuple[object, Floats] = None, np.zeros(0)
 
     def shares(self, species: Tree, quartets: Sequence[Quartet]) -> Floats:
         """By family, branch and way: the share of the family's quartets that are joined so."""
+        question = species.children[:], species.names[:], list(quartets)
+        if question != self._last[0]:  # the tests of the branches and of the root ask the same
+            self._last = question, self._shares(species, quartets)
+        return self._last[1]
+
+    def _shares(self, species: Tree, quartets: Sequence[Quartet]) -> Floats:
         order = [node for node in species.postorder() if not species.children[node]]
         spans = np.zeros((len(species), 2), int)
         spans[order] = np.arange(len(order))[:, None] + [0, 1]

@@ -143,15 +143,20 @@ public:
         routes.clear(sibling);
     }
 
-    // An outside is kept as it is before any loss, so that it holds whatever clade is put below it.
+    // An outside is kept as it is before any loss, so that it holds whatever tree is put below it.
     void root_outside(Partial& outside) const {
         outside = {};
         for (int state : states->top_of) outside.entries.push_back({state, origination(state)});
     }
 
-    void child_outside(const Partial& parent, const Partial& sibling, int link,
-                       Partial& outside) const {
-        reach(parent, steps.transfers ? states->all : sibling);
+    // With transfers a clade can start anywhere, so its outside is found only for the states of
+    // `own` and any `guest`. The parent's must hold for those, and for the sibling's.
+    void child_outside(const Partial& parent, const Partial& sibling, const Partial& own,
+                       const Partial* guest, int link, Partial& outside) const {
+        const Partial& wanted = steps.transfers && guest ? wanted_ : own;
+        if (&wanted != &own) begin(own, *guest, wanted_), list_clades(wanted_);
+        if (steps.transfers) begin(wanted, sibling, joint_);
+        reach(parent, steps.transfers ? joint_ : sibling);
         int count = 0;
         auto add = [&](int state, double chance) {
             touched_[count] = state, count += (chance > 0) & (sums_[state] == 0);
@@ -169,7 +174,7 @@ public:
             }
         }
         transfer_origins(
-            reach_, sibling, beside, states->all, link,
+            reach_, sibling, beside, wanted, link,
             [&](int, int state, double chance) { add(state, chance); },
             [&](int state, double near, double far) { add(state, near + far); });
         double most = kAlmostZero;
@@ -208,7 +213,7 @@ private:
     // Room to work in. The first three hold zeros between uses.
     mutable Numbers one_, other_, sums_, reach_;
     mutable std::vector<int> touched_;
-    mutable Partial joint_;
+    mutable Partial joint_, wanted_;
 
     static double floored(double chance) { return chance > 0 ? std::max(chance, kLeast) : 0; }
 

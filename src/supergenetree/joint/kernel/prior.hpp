@@ -4,15 +4,19 @@
 // something behind them changes. So a move, or the trial of one, costs only local work.
 #pragma once
 
-#include "process.hpp"
-#include "topology.hpp"
+#include "clades.hpp"
 
 namespace sgt {
 
 class Prior {
 public:
-    Prior(const Topology& tree, std::vector<int> species)
-        : tree_(tree), species_(species), partials_(2 * tree.size()), known_(2 * tree.size()) {}
+    Prior(const Topology& tree, const Clades& clades, std::vector<int> species)
+        : tree_(tree),
+          clades_(clades),
+          species_(species),
+          partials_(2 * tree.size()),
+          known_(2 * tree.size()),
+          covered_(tree.size()) {}
 
     const Process& process() const { return *process_; }
     const std::vector<int>& species() const { return species_; }
@@ -36,12 +40,16 @@ public:
     // The log probability, found at an inner node.
     double total_at(int node) {
         if (has_links()) node = tree_.root;
-        return joined(node, tree_[node].left, tree_[node].right);
+        return process_->meet(need(outside(node)), need(inside(tree_[node].left)),
+                              need(inside(tree_[node].right)));
     }
 
     // The same if a clade that is cut off were hung from the branch above `target`. The clade's
     // links to genes beyond the target's are left out.
-    double with_graft(int clade, int target) { return joined(target, target, clade); }
+    double with_graft(int clade, int target) {
+        const Partial& hung = need(inside(clade));
+        return process_->meet(need(outside(target), clade), need(inside(target)), hung);
+    }
 
     // For each node, the log probability with the root on the branch above it. The walk from the
     // present root turns back where that has fallen by `reach`, and gives the rest no chance.
@@ -66,11 +74,17 @@ public:
     }
 
 private:
+    struct Covered {
+        uint64_t own, with_guest;
+    };
+
     const Topology& tree_;
+    const Clades& clades_;
     const std::vector<int> species_;
     const Process* process_ = nullptr;
     std::vector<Partial> partials_;
     std::vector<uint8_t> known_;
+    std::vector<Covered> covered_;
     std::vector<int> stack_;
 
     // With gene order an outside depends on the genes within it too, so none outlasts a change.
@@ -79,8 +93,18 @@ private:
     static int inside(int node) { return 2 * node; }
     static int outside(int node) { return 2 * node + 1; }
 
-    double joined(int place, int one, int other) {
-        return process_->meet(need(outside(place)), need(inside(one)), need(inside(other)));
+    // With transfers, an outside holds only for the genes that it was found for. Those are the
+    // node's own, and those of any clade that was then cut off as its `guest`.
+    bool is_ready(int partial, int guest) const {
+        const int node = partial / 2;
+        if (!known_[partial] || partial == inside(node)) return known_[partial];
+        if (!process_->steps.transfers || node == tree_.root) return true;
+        const uint64_t genes = genes_of(node, guest);
+        return genes == covered_[node].own || genes == covered_[node].with_guest;
+    }
+
+    uint64_t genes_of(int node, int guest) const {
+        return clades_[node].key ^ (guest < 0 ? 0 : clades_[guest].key);
     }
 
     void forget_outsides(int top) {
@@ -101,27 +125,32 @@ private:
         return {outside(tree_[node].parent), inside(tree_.sibling(node))};
     }
 
-    void compute(int partial, int first, int second) {
+    void compute(int partial, int first, int second, int guest) {
         Partial& made = partials_[partial];
         if (partial == inside(partial / 2)) {
             if (first < 0) return process_->gene(partial / 2, species_[partial / 2], made);
             return process_->join(partials_[first], partials_[second], made);
         }
         if (first < 0) return process_->root_outside(made);
-        const int link = process_->links.between(partials_[inside(partial / 2)], partials_[second]);
-        process_->child_outside(partials_[first], partials_[second], link, made);
+        const int node = partial / 2;
+        const Partial &own = partials_[inside(node)], &sibling = partials_[second];
+        process_->child_outside(partials_[first], sibling, own,
+                                guest < 0 ? nullptr : &partials_[inside(guest)],
+                                process_->links.between(own, sibling), made);
+        covered_[node] = {genes_of(node, -1), genes_of(node, guest)};
     }
 
-    const Partial& need(int wanted) {
+    const Partial& need(int wanted, int guest = -1) {
+        const bool needs_own = has_links() || process_->steps.transfers;
         for (stack_.push_back(wanted); !stack_.empty();) {
             const int partial = stack_.back();
-            if (!known_[partial]) {
+            if (!is_ready(partial, guest)) {
                 const auto [first, second] = inputs(partial);
-                const int own = has_links() && partial % 2 ? inside(partial / 2) : -1;
+                const int own = needs_own && partial % 2 && first >= 0 ? inside(partial / 2) : -1;
                 for (int input : {first, second, own})
-                    if (input >= 0 && !known_[input]) stack_.push_back(input);
+                    if (input >= 0 && !is_ready(input, guest)) stack_.push_back(input);
                 if (stack_.back() != partial) continue;
-                compute(partial, first, second);
+                compute(partial, first, second, guest);
                 known_[partial] = true;
             }
             stack_.pop_back();

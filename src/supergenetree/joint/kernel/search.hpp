@@ -17,14 +17,14 @@ struct Neighbourhood {
 
 class Search {
 public:
-    Prior prior;
     Clades clades;
+    Prior prior;
     Explored explored;  // it notes every tree that is scored, once it has been started
 
     Search(Pruning& pruning, const std::vector<int>& species, const Numbers& sites, Clock clock,
            double sequence_weight)
-        : prior(pruning.tree, species),
-          clades(pruning.tree, species, sites, clock),
+        : clades(pruning.tree, species, sites, clock),
+          prior(pruning.tree, clades, species),
           explored(pruning.tree, clades),
           pruning_(pruning),
           tree_(pruning.tree),
