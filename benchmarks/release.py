@@ -122,26 +122,31 @@ def kill_and_resume(calm: Path, folder: Path, arguments: argparse.Namespace) -> 
     print(f"After resuming, all {len(both)} files are the same, but for their times.")
 
 
+def serial_seconds(pid: int) -> tuple[float, float]:
+    """Once it has ended, its own CPU time, and the part of that in which it had no worker."""
+    process, own, alone = psutil.Process(pid), 0.0, 0.0
+    while True:
+        has_ended = os.waitid(os.P_PID, pid, os.WEXITED | os.WNOWAIT | os.WNOHANG)
+        before, own = own, sum(process.cpu_times()[:2])
+        alone += 0 if process.children() else own - before
+        if has_ended:
+            return own, alone
+        time.sleep(0.2)
+
+
 def time_command(folder: Path, cores: int) -> list[object]:
-    """The serial share is the CPU time of the main process, with learning's threads, over all."""
+    """Learning's threads count as the main process."""
     command = [sys.executable, "-m", "supergenetree", "improve", "trees", "--alignments", "fasta"]
     command += ["--species", "species.nw", "--out", "out", "--cores", str(cores)]
-    started = time.monotonic()
     with (
         (folder / "messages.txt").open("w") as messages,
         subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=messages) as run,
     ):
-        os.waitid(os.P_PID, run.pid, os.WEXITED | os.WNOWAIT)  # so that its times can be read
-        serial = sum(psutil.Process(run.pid).cpu_times()[:2])
+        started, (own, alone) = time.monotonic(), serial_seconds(run.pid)
         total, minutes = finish(run, folder), (time.monotonic() - started) / 60
     megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024
-    return [
-        f"{total:,.0f}",
-        f"{total / 3600:.3f}",
-        f"{serial / total:.1%}",
-        f"{minutes:.1f}",
-        megabytes,
-    ]
+    shares = f"{own / total:.1%}", f"{alone / total:.1%}"
+    return [f"{total / 3600:.3f}", *shares, f"{minutes:.1f}", megabytes]
 
 
 def main() -> None:
@@ -160,7 +165,7 @@ def main() -> None:
     families, genes = linked(KnownSet(arguments.forest.resolve()), arguments.every, arguments.work)
     title = f"{families:,} families of {genes:,} genes"
     if arguments.command:
-        columns = "CPU s", "core-hours", "serial share", "minutes", "peak MB"
+        columns = "core-hours", "in the main process", "with no worker", "minutes", "peak MB"
         print_table(title, columns, [time_command(arguments.work, arguments.cores)])
         return
     calm = arguments.work / "calm"

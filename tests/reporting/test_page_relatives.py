@@ -113,11 +113,11 @@ def test_relatives_in_a_family_of_a_thousand_genes(reader, large):
     saved = reader.saved_table("#save-relatives")
     assert sorted([gene, *(row["relative"] for row in saved)]) == sorted(history.tree.leaf_names())
     expected = {
-        history.tree.names[other]: (block.type, str(block.support))
+        history.tree.names[other]: (block.type, str(support))
         for block in orthologue_blocks(history)
-        for own, others in ((block.first, block.second), (block.second, block.first))
-        if leaf in own
-        for other in others
+        for partner, support in zip(block.partners, block.supports, strict=True)
+        for own, other in ((block.leaf, partner), (partner, block.leaf))
+        if own == leaf
     }
     assert len(expected) > 50
     assert {r["relative"]: (r["type"], r["support"]) for r in saved if r["type"]} == expected

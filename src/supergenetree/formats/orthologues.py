@@ -24,15 +24,17 @@ def write_orthologues(
     """It holds one gene's rows at a time. A family of n genes has at most n(n - 1)/2 rows."""
     genes = [list(map(_field, names)) for names in history.names_by_node()]
     species, name = list(map(_field, history.species)), _field(family)
-    is_positional = positional(history)
+    is_positional, ends = positional(history), [_ENDS[None]] * len(species)
+    texts = {one: _field(one) for one in {*history.pair_supports, *history.confidences, None}}
     for block in orthologue_blocks(history, least_support):
-        others = [leaf for leaf in block.second for _ in genes[leaf]]
-        partners = [(gene, species[leaf]) for leaf in block.second for gene in genes[leaf]]
-        ends = [_ENDS[None]] * len(partners)
-        relation = f"\t{block.type}\t{_field(block.support)}\t"
-        for leaf, gene in ((one, gene) for one in block.first for gene in genes[one]):
-            start, middle = f"{name}\t{gene}\t", f"{relation}{species[leaf]}\t"
-            if history.pair_links:
-                ends = [_ENDS[is_positional(leaf, other)] for other in others]
-            lines = zip(partners, ends, strict=True)
-            file.write("".join([f"{start}{g}{middle}{own}{end}" for (g, own), end in lines]))
+        for partner in block.partners if history.pair_links else ():
+            ends[partner] = _ENDS[is_positional(block.leaf, partner)]
+        kind, own = f"\t{block.type}\t", f"\t{species[block.leaf]}\t"
+        for gene in genes[block.leaf]:
+            start = f"{name}\t{gene}\t"
+            lines = [
+                f"{start}{other}{kind}{texts[support]}{own}{species[partner]}{ends[partner]}"
+                for partner, support in zip(block.partners, block.supports, strict=True)
+                for other in genes[partner]
+            ]
+            file.write("".join(lines))

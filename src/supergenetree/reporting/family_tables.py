@@ -125,10 +125,10 @@ def orthologues(least_support: float) -> FamilyTable:
         names, species = history.names_by_node(), history.species
         is_positional = positional(history)
         for block in orthologue_blocks(history, least_support):
-            relation = block.type.value, block.support
-            for a, b in product(block.first, block.second):
-                for pair in product(names[a], names[b]):
-                    yield family, *pair, *relation, species[a], species[b], is_positional(a, b)
+            a, partners = block.leaf, zip(block.partners, block.supports, strict=True)
+            for gene, (b, support) in product(names[a], partners):
+                facts = block.type.value, support, species[a], species[b], is_positional(a, b)
+                yield from ((family, gene, other, *facts) for other in names[b])
 
     return FamilyTable(ORTHOLOGUE_COLUMNS, rows)
 

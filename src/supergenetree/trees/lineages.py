@@ -7,6 +7,8 @@ off those is a loss. Lineage sorting reorders the genes of one locus, so it cost
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
@@ -52,6 +54,18 @@ class Loss:
     node: int
     parent: str
     branch: str
+
+
+type _Followed = tuple[list[Loss], Counter[str]]  # and the copies on each branch
+# By the identities of a species tree and a history. Both are held, so that no others take those.
+_known = ContextVar[dict[tuple[int, int], tuple[_Followed, object]] | None]("known", default=None)
+
+
+@contextmanager
+def following_each_history_once() -> Iterator[None]:
+    """Within the block, however many tables ask about it."""
+    with _known.set({}):
+        yield
 
 
 class Lineages:
@@ -155,8 +169,14 @@ class Lineages:
             bottom = self._parents[bottom]
         return reversed(path)
 
-    def _followed(self, history: History) -> tuple[list[Loss], Counter[str]]:
-        """The losses, and the copies on each branch."""
+    def _followed(self, history: History) -> _Followed:
+        if (known := _known.get()) is None:
+            return self._follow(history)
+        if (key := (id(self.species), id(history))) not in known:
+            known[key] = self._follow(history), (self.species, history)
+        return known[key][0]
+
+    def _follow(self, history: History) -> _Followed:
         if (misfit := self._misfit(history)) is not None:
             described = history.tree.describe(misfit)
             raise InputError(f"the event at {described} defies the species tree")

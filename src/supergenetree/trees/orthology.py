@@ -4,8 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import partial
-from itertools import chain, groupby, product
+from itertools import chain, compress, product
 
 from supergenetree.trees.history import Event, History
 from supergenetree.trees.reconcile import says_yes
@@ -35,12 +34,12 @@ class OrthologuePair:
 
 @dataclass(frozen=True, slots=True)
 class OrthologueBlock:
-    """Each leaf of `first` is an orthologue of each of `second`."""
+    """A leaf with some of its orthologues, all of one type, and the support of each."""
 
-    first: Sequence[int]
-    second: Sequence[int]
+    leaf: int
+    partners: Sequence[int]
     type: Orthology
-    support: float | None
+    supports: Sequence[float | None]
 
 
 def pair_support(history: History) -> Callable[[int, int], int]:
@@ -73,37 +72,38 @@ def meetings(history: History, event: Event) -> Iterator[tuple[int, list[list[in
             yield node, sides
 
 
-def _speciation_blocks(history: History) -> Iterator[OrthologueBlock]:
-    for node, sides in meetings(history, Event.SPECIATION):
-        left, right = (_by_copies(history, side) for side in sides)
-        for first, second in product(left, right):
-            kind = _BY_SPECIES_WITH_MANY[first + second]
-            yield OrthologueBlock(left[first], right[second], kind, history.confidence(node))
-
-
-def _by_pair_support(history: History) -> Iterator[OrthologueBlock]:
-    support_of = pair_support(history)
-    for block in _speciation_blocks(history):
-        for leaf in block.first:
-            for support, partners in groupby(block.second, partial(support_of, leaf)):
-                yield OrthologueBlock([leaf], list(partners), block.type, support)
-
-
 def orthologue_blocks(history: History, least_support: float = 0) -> Iterator[OrthologueBlock]:
     """Every pair once, in memory that is linear in the genes.
 
     An unknown support does not reach a `least_support` above 0.
     """
-    blocks = _by_pair_support if history.pair_supports else _speciation_blocks
-    return (block for block in blocks(history) if (block.support or 0) >= least_support)
+    known, rank = history.pair_supports, {n: at for at, n in enumerate(history.tree.leaves())}
+    row = {leaf: place * (place - 1) // 2 for leaf, place in rank.items()}
+
+    def supports_of(leaf: int, partners: list[int], node: int) -> Sequence[float | None]:
+        if not known:
+            return [history.confidence(node)] * len(partners)
+        own, start = rank[leaf], row[leaf]  # as in `pair_support`, without a call for each pair
+        return [known[start + rank[n] if n < leaf else row[n] + own] for n in partners]
+
+    for node, sides in meetings(history, Event.SPECIATION):
+        left, right = (_by_copies(history, side) for side in sides)
+        for first, second in product(left, right):
+            kind = _BY_SPECIES_WITH_MANY[first + second]
+            for leaf in left[first]:
+                partners, supports = right[second], supports_of(leaf, right[second], node)
+                if least_support:
+                    kept = [(support or 0) >= least_support for support in supports]
+                    partners, supports = [*compress(partners, kept)], [*compress(supports, kept)]
+                yield OrthologueBlock(leaf, partners, kind, supports)
 
 
 def orthologue_pairs(history: History, least_support: float = 0) -> Iterator[OrthologuePair]:
     """The pairs of `orthologue_blocks`, one at a time and by name."""
     names = history.tree.names
     for block in orthologue_blocks(history, least_support):
-        for first, second in product(block.first, block.second):
-            yield OrthologuePair(names[first], names[second], block.type, block.support)
+        for partner, support in zip(block.partners, block.supports, strict=True):
+            yield OrthologuePair(names[block.leaf], names[partner], block.type, support)
 
 
 def orthologues(tree: Tree, genes: Sequence[str]) -> list[int]:

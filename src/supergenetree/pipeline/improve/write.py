@@ -14,6 +14,7 @@ from supergenetree.pipeline.improve.writers import Batch, Writer, improved_in
 from supergenetree.pipeline.settings import Settings
 from supergenetree.pipeline.workers import in_order
 from supergenetree.reporting.branches import BranchTotals, event_lines
+from supergenetree.trees.lineages import following_each_history_once
 
 _log = logging.getLogger(__name__)
 
@@ -47,7 +48,8 @@ def write(
 
     def prepare(families: Iterable[Finished]) -> list[object]:
         batch = list(families)
-        return [writer.prepare(batch) for writer in writers]
+        with following_each_history_once():
+            return [writer.prepare(batch) for writer in writers]
 
     with ExitStack() as stack:
         for path, output in outputs.items():
