@@ -1,6 +1,7 @@
 """The CPU time and memory of `improve` beside another release's, set by set, in one run.
 
-A set is as in known_sets.py, or is the folder of the fish. The two programs take turns.
+A set is as in known_sets.py, or is the folder of the fish. The two programs take turns, and each
+one's quickest turn counts, as other work on the machine only ever slows one.
 """
 
 import argparse
@@ -53,13 +54,22 @@ def main() -> None:
     parser.add_argument("--command", required=True, help="the other release's program")
     parser.add_argument("--work", type=Path, required=True, help="for the runs")
     parser.add_argument("--reuse", action="store_true", help="keep the other's earlier runs")
+    parser.add_argument("--turns", type=int, default=1)
     arguments = parser.parse_args()
     rows, pairs = [], []
     for top in map(Path.resolve, arguments.folders):
         for folder in sorted(file.parent for file in top.glob("*/species.nw")) or [top]:
             work = arguments.work.resolve() / folder.name
-            theirs, other = _run([arguments.command], folder, work / "other", arguments.reuse)
-            ours, own = _run([sys.executable, "-m", "supergenetree"], folder, work / "ours", False)
+            turns = [
+                (
+                    _run([arguments.command], folder, work / "other", arguments.reuse),
+                    _run([sys.executable, "-m", "supergenetree"], folder, work / "ours", False),
+                )
+                for _ in range(arguments.turns)
+            ]
+            (theirs, other), (ours, own) = (
+                min(runs, key=lambda run: run[0].seconds) for runs in zip(*turns, strict=True)
+            )
             pairs.append((ours, theirs))
             rows.append(_row(folder.name, ours, theirs) | {"distance": own, "its distance": other})
             print(*rows[-1].values(), file=sys.stderr, flush=True)

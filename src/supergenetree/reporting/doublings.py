@@ -54,14 +54,13 @@ def doubling_line(one: DoublingSummary, place: str) -> str:
 
 def ohnologues() -> FamilyTable:
     def rows(family: str, history: History) -> Iterator[Cells]:
-        names, species = history.tree.names, history.species
+        names, species = history.names_by_node(), history.species
         for node, sides in meetings(history, Event.DUPLICATION) if history.doubled else ():
             if own := history.doubled.get(node):
                 for a, b in product(*sides):
-                    yield (
-                        *(family, names[a], names[b], own.branch, own.support),
-                        *(species[a], species[b], own.number, own.converted),
-                    )
+                    origin = own.branch, own.support, species[a], species[b]
+                    for pair in product(names[a], names[b]):
+                        yield family, *pair, *origin, own.number, own.converted
 
     columns = (
         *("family", "gene_a", "gene_b", "branch", "support"),
