@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from oracles.histories import history_from
 
-from supergenetree.evolution.doubling_test import copies_made, p_value
+from supergenetree.evolution.doubling_test import copies_made, duplicated_again, p_value
 from supergenetree.formats.newick import parse
 from supergenetree.trees.lineages import Lineages
 from supergenetree.trees.species import SpeciesTree
@@ -22,6 +22,15 @@ def test_copies_are_counted_for_each_gene_that_entered_a_branch():
         "A": {3: 1, 1: 1},
         "B": {1: 1, 2: 1},
     }
+
+
+def test_only_a_copy_from_the_branch_above_counts_as_duplicated_again():
+    twice = "(((a[A],b[A])[A:D=Y],c[A])[A:D=Y],d[B])[AB]"
+    first_locus = f"(({twice},e[A])[AB:D=Y],f[C])[R]"
+    second_locus = "((g[A],(h[B],i[B])[B:D=Y])[AB],j[C])[R]"
+    history = history_from(f"({first_locus},{second_locus})[R:D=Y];")
+    parents = {"R": None, "AB": "R", "C": "R", "A": "AB", "B": "AB"}
+    assert +duplicated_again(history, parents) == {"AB": 1, "A": 1}
 
 
 @pytest.mark.parametrize("births", [0.1, 0.4, 0.7])

@@ -7,7 +7,7 @@ rates among families only add to those, and cannot pass for a doubling.
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -33,6 +33,18 @@ def copies_made(history: History, lineages: Lineages) -> dict[str, Counter[int]]
             )
     for node, count in copies.items():
         found[history.species[node]].update({count: 1, 1: -count})
+    return found
+
+
+def duplicated_again(history: History, parents: Mapping[str, str | None]) -> Counter[str]:
+    """By branch, the genes that duplicated on it, and were copies made on the branch above."""
+    found, made_on = Counter[str](), dict[int, str]()  # the branch of a node's last duplication
+    for node in reversed(range(len(history.tree))):
+        here, last = history.species[node], made_on.get(node, "")
+        if history.events[node] is Event.DUPLICATION:
+            found[here] += last == parents[here]
+            last = here
+        made_on |= dict.fromkeys(history.heirs(node), last)
     return found
 
 

@@ -8,14 +8,14 @@ from functools import reduce
 import numpy as np
 
 from supergenetree.errors import InputError
-from supergenetree.evolution.doubling_test import copies_made, p_value
+from supergenetree.evolution.doubling_test import copies_made, duplicated_again, p_value
 from supergenetree.evolution.evidence import FamilyEvidence
 from supergenetree.evolution.fitting import ModelFit, Sample
 from supergenetree.evolution.histories import Reconciler
 from supergenetree.evolution.model import Doubling, ForestModel
 from supergenetree.evolution.process import Process
 from supergenetree.joint.settings import NO_DOUBLING, Improving
-from supergenetree.reporting.branches import BranchTotals
+from supergenetree.reporting.branches import BranchTotals, parent_names
 from supergenetree.reporting.bursts import is_spill
 from supergenetree.synteny.ploidy import Ploidies
 from supergenetree.trees.compare import clade_keys
@@ -96,20 +96,22 @@ class _Events:
         reconciler = Reconciler(process, {name: name for name in tree.leaf_names()})
         totals, lineages = BranchTotals(species), Lineages(species)
         self.copies = [Counter[int]() for _ in tree.names]
-        self._duplicating = [set[int]() for _ in tree.names]
-        for number, family in enumerate(families):
+        self._again, parents = Counter[int](), parent_names(species)
+        for family in families:
             history = reconciler.reconcile(family.best).history
-            for name in totals.add(history).duplications:
-                self._duplicating[node_of[name]].add(number)
+            totals.add(history)
+            for name, genes in duplicated_again(history, parents).items():
+                self._again[node_of[name]] += genes
             for name, counts in copies_made(history, lineages).items():
                 self.copies[node_of[name]].update(counts)
-        branches = totals.branches()
-        self._families = {node_of[one.name]: one.families for one in branches}
-        self.bursts = [node_of[one.name] for one in branches if one.burst]
+        self.bursts = [node_of[one.name] for one in totals.branches() if one.burst]
 
     def is_spill(self, branch: int, parent: int) -> bool:
-        own, above = self._duplicating[branch], self._duplicating[parent]
-        return is_spill(len(own), len(above), len(own & above), self._families[parent])
+        """By genes, since a wide family may have one locus duplicated on each branch."""
+        duplicating = sum(genes for copies, genes in self.copies[branch].items() if copies > 1)
+        leaving = {copies: copies * genes for copies, genes in self.copies[parent].items()}
+        genes = sum(leaving.values())
+        return is_spill(duplicating, genes - leaving.get(1, 0), self._again[branch], genes)
 
 
 def _with_doublings(model: ForestModel, doublings: Sequence[Doubling]) -> ForestModel:
