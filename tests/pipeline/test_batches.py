@@ -2,19 +2,24 @@
 
 import gzip
 import os
+import re
 import signal
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from support import untimed
 
-from supergenetree.formats.newick import to_newick
+from supergenetree.formats.newick import parse, to_newick
 from supergenetree.formats.stored import read_record
+from supergenetree.inputs.families import FamilyReader, Reading
+from supergenetree.inputs.tasks import LeftOut, read_tasks
 from supergenetree.pipeline.folder import OVERVIEW
-from supergenetree.pipeline.workers import batches_of, in_order
+from supergenetree.pipeline.workers import answers_in_order, batches_of, in_order
 from supergenetree.reporting.overview import Overview
 from supergenetree.simulation.forests import SimulatedForest
 from supergenetree.simulation.scenario import Scenario
+from supergenetree.trees.species import SpeciesTree
 
 EVERYTHING = "--with-paralogues", "--orthogroups-at=all", "--with-orthogroup-files", "--samples=2"
 
@@ -73,3 +78,24 @@ def test_many_batches_on_three_cores_give_the_files_of_one(command, write, tmp_p
         assert replace(ours, length=0) == replace(theirs, length=0)
         assert ours.length == pytest.approx(theirs.length)
     assert replace(first, lnl_change=0, branches=()) == replace(second, lnl_change=0, branches=())
+
+
+def test_trees_that_other_processes_read_give_the_same_tasks(write, monkeypatch, caplog):
+    trees = [f"(a{n}__A,(b{n}__B,c{n}__C));" for n in range(6)]
+    trees += ["(A_x,(B_y,C_z));", "(d__A,e__nobody);", "(A_u,(B_v,C_w));"]
+    genes = (re.findall(r"\w+", tree) for tree in trees)
+    aligned = "//\n".join("".join(f">{gene}\nACGT\n" for gene in own) for own in genes)
+    files = write("trees.nw", "\n".join(trees)), write("all.fa", aligned)
+    caplog.set_level("INFO")
+
+    def read(**how):
+        caplog.clear()
+        reader = FamilyReader(SpeciesTree(parse("(A,(B,C));")), Reading())
+        return list(read_tasks(*files, reader, **how)), caplog.messages
+
+    tasks, messages = read()
+    monkeypatch.setattr("supergenetree.inputs.tasks._FIRST_TREES", 1)
+    monkeypatch.setattr("supergenetree.inputs.tasks._TREES_IN_A_BATCH", 2)
+    assert read(share=partial(answers_in_order, count=3)) == (tasks, messages)
+    assert [isinstance(task, LeftOut) for task in tasks] == [False] * 7 + [True, False]
+    assert sum(line.startswith("species are read") for line in messages) == 2

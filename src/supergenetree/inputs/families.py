@@ -115,6 +115,7 @@ class FamilyReader:
     def __init__(self, species: SpeciesTree, reading: Reading, marks: bool = False) -> None:
         self.species, self.reading, self.marks = species, reading, marks
         self.ways: Counter[str] = Counter()
+        self._tells_ways = reading.species_from == "auto"
         self._beside: Callable[[], list[SpeciesMaps]] = list
         self._maps = SpeciesMaps.given(reading.species_map, species, reading.encoding)
         self._mapper = SpeciesMapper(species, reading.species_from, marks)
@@ -125,6 +126,18 @@ class FamilyReader:
         if self.reading.species_from == "auto":
             reader._beside = cache(lambda: list(SpeciesMaps.beside(source, self.species, encoding)))
         return reader
+
+    def apart(self) -> Self:
+        """For another process: it counts its `ways` anew, and leaves them for this one to tell."""
+        reader = copy(self)
+        reader.ways, reader._tells_ways = Counter(), False
+        return reader
+
+    def count(self, ways: Iterable[str]) -> None:
+        for way in ways:
+            if not self.ways[way] and self._tells_ways:
+                _log.info("species are read from %s", way)
+            self.ways[way] += 1
 
     def _tables_beside(self, family: str) -> Iterator[SpeciesTable]:
         """Nothing is opened until a gene needs it."""
@@ -137,9 +150,7 @@ class FamilyReader:
     def _species_of(self, family: str, tree: Tree) -> dict[str, str]:
         mapped = self.mapped(family, tree)
         if mapped.way:
-            if not self.ways[mapped.way] and self.reading.species_from == "auto":
-                _log.info("species are read from %s", mapped.way)
-            self.ways[mapped.way] += 1
+            self.count([mapped.way])
         if mapped.problem and self.reading.unknown_species == "error":
             raise InputError(mapped.problem)
         if mapped.problem and (self.reading.unknown_species == "skip" or not mapped.species_of):

@@ -1,10 +1,12 @@
 """Bringing each family together with its sequences, with one family in memory at a time."""
 
 import logging
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import batched, islice
 from pathlib import Path
+from typing import Any
 
 from supergenetree.errors import InputError, reason_for, some
 from supergenetree.formats.record import Record
@@ -31,6 +33,8 @@ from supergenetree.trees.tree import Tree
 
 _log = logging.getLogger(__name__)
 _IN_MEMORY = "the alignment"
+_FIRST_TREES, _TREES_IN_A_BATCH = 100, 500
+type Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,6 +95,16 @@ class _Waiting:
     has_tree: bool
 
 
+@dataclass(frozen=True, slots=True)
+class _ReadTree:
+    """`family` is a line for the spool, unless the tree is left out."""
+
+    member: Member
+    family: bytes | LeftOut
+    source: str
+    has_tree: bool
+
+
 def _storable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
@@ -129,29 +143,50 @@ def _on_one_alignment(
         return LeftOut.of(record.name, error, record.source)
 
 
+def _read_tree(number: int, record: Record, reader: FamilyReader) -> _ReadTree:
+    tree, facts = Tree(), (record.source, record.star is None)
+    try:
+        family = reader.read(record, tree := record.tree_or_star())
+        return _ReadTree(Member.of(number, family), to_line(family), *facts)
+    except Exception as error:
+        member = Member(number, record.name, tree, wanted=False, named=record.named)
+        return _ReadTree(member, LeftOut.of(record.name, error, record.source), *facts)
+
+
+def _read_trees(records: Iterable[Record], reader: FamilyReader, share: Map) -> Iterator[_ReadTree]:
+    def read(batch: Iterable[tuple[int, Record]]) -> tuple[list[_ReadTree], Counter[str]]:
+        own = reader.apart()
+        return [_read_tree(number, record, own) for number, record in batch], own.ways
+
+    # The first are read here, so that a table of species is loaded once for all the processes.
+    numbered = enumerate(records, 1)
+    for number, record in islice(numbered, _FIRST_TREES):
+        yield _read_tree(number, record, reader)
+    for trees, ways in share(read, batched(numbered, _TREES_IN_A_BATCH, strict=False)):
+        reader.count(ways.elements())
+        yield from trees
+
+
 def _matched(
     records: Iterable[Record],
     alignments: Path,
     reader: FamilyReader,
     unwanted: Mapping[int, LeftOut],
     spool: Spool,
+    share: Map,
 ) -> Iterator[Task | LeftOut]:
     """All trees are read first, since ids may repeat among them."""
     read: list[_Waiting | LeftOut] = []
 
     def members() -> Iterator[Member]:
-        for number, record in enumerate(records, 1):
-            tree = Tree()
-            try:
-                family = reader.read(record, tree := record.tree_or_star())
-                line = to_line(family)
-            except Exception as error:
-                read.append(LeftOut.of(record.name, error, record.source))
-                yield Member(number, record.name, tree, wanted=False, named=record.named)
+        for tree in _read_trees(records, reader, share):
+            if isinstance(tree.family, LeftOut):
+                read.append(tree.family)
+                yield tree.member
                 continue
-            waiting = _Waiting(spool.put(line), record.source, record.star is None)
-            read.append(unwanted.get(number, waiting))
-            yield replace(Member.of(number, family), wanted=number not in unwanted)
+            waiting = _Waiting(spool.put(tree.family), tree.source, tree.has_tree)
+            read.append(unwanted.get(tree.member.number, waiting))
+            yield replace(tree.member, wanted=tree.member.number not in unwanted)
 
     matcher = Matcher(members())
     treeless = Treeless(reader, matcher.genes, spool)
@@ -185,11 +220,13 @@ def read_tasks(
     reader: FamilyReader,
     unwanted: Mapping[int, LeftOut] | None = None,
     scratch: Path | None = None,
+    share: Map = map,
 ) -> Iterator[Task | LeftOut]:
     """One for each tree, in order, and then one for each alignment that no tree took.
 
     `alignments` may be a single one, from gene to sequence. `unwanted` are trees to leave out, by
     their number from 1. What must wait for its other half does so in the folder `scratch`.
+    `share` is like `map`, but may use other processes.
     """
     encoding = reader.reading.encoding
     source = Source(*(one if isinstance(one, Path) else None for one in (trees, None, alignments)))
@@ -207,4 +244,4 @@ def read_tasks(
             yield _of_alignment(replace(block, name=block.name or str(number)), reader)
     else:
         with spooling(scratch) as spool:
-            yield from _matched(records, alignments, reader, unwanted, spool)
+            yield from _matched(records, alignments, reader, unwanted, spool, share)

@@ -208,3 +208,10 @@ def in_order[Job, R](
     finally:
         for _, worker in running:
             worker.end()
+
+
+def answers_in_order[Job, R](
+    work: Callable[[Job], R], jobs: Iterable[Job], count: int
+) -> Generator[R]:
+    with closing(in_order(work, jobs, count)) as pairs:
+        yield from (answer for _, answer in pairs)

@@ -2,9 +2,15 @@
 
 from collections import Counter
 from collections.abc import Container
+from functools import lru_cache
 from hashlib import blake2b
 
 from supergenetree.trees.tree import Tree
+
+
+@lru_cache(maxsize=4096)  # a family's trees are compared many times
+def _gene_key(name: str) -> int:
+    return int.from_bytes(blake2b(name.encode(), digest_size=16).digest())
 
 
 def clade_keys(tree: Tree, genes: Container[str] | None = None) -> list[int]:
@@ -15,7 +21,7 @@ def clade_keys(tree: Tree, genes: Container[str] | None = None) -> list[int]:
         for child in children:
             key ^= keys[child]
         if not children and (genes is None or name in genes):
-            key = int.from_bytes(blake2b(name.encode(), digest_size=16).digest())
+            key = _gene_key(name)
         keys.append(key)
     return keys
 

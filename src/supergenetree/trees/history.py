@@ -109,6 +109,8 @@ class History:
 
     def heirs(self, node: int) -> list[int]:
         """The children that no transfer took away."""
+        if not self.transferred:
+            return [*self.tree.children[node]]
         return [child for child in self.tree.children[node] if child not in self.transferred]
 
 

@@ -32,7 +32,7 @@ from supergenetree.pipeline.improve.doublings import named_clades
 from supergenetree.pipeline.plan import PackedTask, Planner
 from supergenetree.pipeline.saved_model import SavedModel, read_model
 from supergenetree.pipeline.settings import Inputs, Settings
-from supergenetree.pipeline.workers import batches_of, in_order
+from supergenetree.pipeline.workers import answers_in_order, batches_of, in_order
 from supergenetree.species.edits import outgroup_in
 from supergenetree.synteny.genomes import Genome
 from supergenetree.trees.species import SpeciesTree, warn_of_doubtful_root
@@ -206,7 +206,8 @@ def plan_forest(
         completeness = read_completeness(inputs.completeness, species, settings.reading.encoding)
     reader = FamilyReader(species, settings.reading, marks=settings.improving.trust == "marked")
     scratch = (checkpoints.folder / TASKS).parent
-    tasks = read_tasks(inputs.trees, inputs.residues, reader, unwanted, scratch)
+    share = partial(answers_in_order, count=checkpoints.workers)
+    tasks = read_tasks(inputs.trees, inputs.residues, reader, unwanted, scratch, share)
     if inputs.sequences is not None:
         tasks = aligned_tasks(tasks, settings.reading.aligner, checkpoints)
     tasks = _about_supports(each_gene_once(tasks), said := set[str]())

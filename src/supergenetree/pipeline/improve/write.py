@@ -12,7 +12,7 @@ from supergenetree.pipeline.improve.outputs import OUTPUTS, Output
 from supergenetree.pipeline.improve.replacing import remove_results
 from supergenetree.pipeline.improve.writers import Batch, Writer, improved_in
 from supergenetree.pipeline.settings import Settings
-from supergenetree.pipeline.workers import in_order
+from supergenetree.pipeline.workers import answers_in_order
 from supergenetree.reporting.branches import BranchTotals, event_lines
 from supergenetree.trees.lineages import following_each_history_once
 
@@ -57,8 +57,10 @@ def write(
             if output.name.endswith("/"):
                 target = stack.enter_context(staged(path, is_folder=True))
             writers.append(stack.enter_context(output.opened(target, run)))
-        with closing(in_order(prepare, batches, run.forest.checkpoints.workers)) as prepared:
-            for _, parts in prepared:
+        with closing(
+            answers_in_order(prepare, batches, run.forest.checkpoints.workers)
+        ) as prepared:
+            for parts in prepared:
                 for writer, part in zip(writers, parts, strict=True):
                     writer.append(part)
         if replaces:
