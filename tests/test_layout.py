@@ -9,7 +9,7 @@ from support import CHECKOUT
 PACKAGE = CHECKOUT / "src/supergenetree"
 MODULES = sorted(PACKAGE.rglob("*.py"))
 LAYERS = (
-    ("errors", "arrays"),
+    ("errors", "arrays", "tuning"),
     ("trees",),
     ("formats",),
     ("synteny", "evolution", "likelihood", "solvers", "inputs", "annotation"),

@@ -345,6 +345,11 @@ def shared_threads(wildcards):
     return 4 if on_cluster() else workflow.resource_settings.cores or 1
 
 
+def planning_threads(wildcards):
+    """Only aligning is long enough to be worth waiting in a queue for several cores."""
+    return 1 if on_cluster() and not CONFIG.sequences else shared_threads(wildcards)
+
+
 def batch_threads(wildcards):
     cores = workflow.resource_settings.cores or 1
     return 1 if on_cluster() else max(1, cores // len(improve_batches(wildcards)))

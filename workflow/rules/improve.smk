@@ -11,7 +11,7 @@ rule plan_improvement:
         "results/{run}/logs/plan_improvement.log",
     conda:
         "../../envs/python.yaml"
-    threads: shared_threads
+    threads: planning_threads
     resources:
         mem_mb=growing(2500),
         runtime=growing(1440 if CONFIG.sequences else 90),

@@ -24,7 +24,7 @@ _POLYNOMIAL, _ONE = 0xEDB88320, 1 << 31  # of CRC-32, whose highest bit is the l
 
 
 @dataclass(frozen=True, slots=True)
-class Part:
+class TextPart:
     """`size` and `checksum` are those of its text, if the `file` is compressed."""
 
     file: Path
@@ -54,14 +54,14 @@ class _Compressor(io.RawIOBase):
             self._file.write(self._packer.flush(zlib.Z_SYNC_FLUSH))
 
 
-def write_part(file: Path, write: Callable[[TextIO], object]) -> Part:
+def write_part(file: Path, write: Callable[[TextIO], object]) -> TextPart:
     """It is compressed if its name ends in `.gz`."""
     with writing_bytes(file) as raw:
         compressor = _Compressor(raw) if is_compressed(file) else None
         binary = io.BufferedWriter(compressor) if compressor else raw
         with io.TextIOWrapper(binary, "utf-8", newline="") as text:
             write(text)
-    return Part(file, compressor.size, compressor.checksum) if compressor else Part(file)
+    return TextPart(file, compressor.size, compressor.checksum) if compressor else TextPart(file)
 
 
 def _product(one: int, other: int) -> int:
@@ -73,7 +73,7 @@ def _product(one: int, other: int) -> int:
     return product
 
 
-def _checksum_with(checksum: int, part: Part) -> int:
+def _checksum_with(checksum: int, part: TextPart) -> int:
     """Each further byte multiplies the checksum so far by x to the eighth."""
     factor = _ONE >> 8
     for bit in reversed(f"{part.size:b}"):
@@ -83,11 +83,11 @@ def _checksum_with(checksum: int, part: Part) -> int:
 
 
 @contextmanager
-def joining(path: Path) -> Iterator[Callable[[Part], None]]:
+def joining(path: Path) -> Iterator[Callable[[TextPart], None]]:
     """Gives a function that moves a part to the end of the file. It is written atomically."""
     size = checksum = 0
 
-    def append(part: Part) -> None:
+    def append(part: TextPart) -> None:
         nonlocal size, checksum
         with part.file.open("rb") as source:
             shutil.copyfileobj(source, file)

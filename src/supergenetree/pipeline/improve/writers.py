@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from supergenetree.formats.output import blamed_on, row_line, row_writer, writing
-from supergenetree.formats.parts import Part, joining, write_part
+from supergenetree.formats.parts import TextPart, joining, write_part
 from supergenetree.joint.result import Improved
 from supergenetree.pipeline.folder import TASKS
 
@@ -54,12 +54,12 @@ def if_improved[Item](
 @contextmanager
 def text_writer(
     path: Path, run: Run, write: Callable[[TextIO, Batch], object], head: str = "", end: str = ""
-) -> Iterator[Writer[Part]]:
+) -> Iterator[Writer[TextPart]]:
     """For a file in which no family's text depends on another's. The parts wait on disk."""
     with blamed_on(work := (run.forest.folder / TASKS).parent):
         scratch = tempfile.TemporaryDirectory(".tmp", ".parts.", work)
 
-    def part(name: object, content: Callable[[TextIO], object]) -> Part:
+    def part(name: object, content: Callable[[TextIO], object]) -> TextPart:
         return write_part(Path(scratch.name, f"{name}{path.suffix}"), content)
 
     with scratch, joining(path) as append:
@@ -70,7 +70,7 @@ def text_writer(
 
 def family_text_writer(
     path: Path, run: Run, text_of: Callable[[Improved], str], head: str = "", end: str = ""
-) -> AbstractContextManager[Writer[Part]]:
+) -> AbstractContextManager[Writer[TextPart]]:
     def write(file: TextIO, batch: Batch) -> None:
         file.writelines(map(text_of, improved_in(batch)))
 
@@ -82,7 +82,7 @@ def rows_writer(
     run: Run,
     columns: Sequence[str],
     rows_of: Callable[[Improved], Iterable[Iterable[object]]],
-) -> AbstractContextManager[Writer[Part]]:
+) -> AbstractContextManager[Writer[TextPart]]:
     def write(file: TextIO, batch: Batch) -> None:
         write_row = row_writer(file)
         for row in (row for family in improved_in(batch) for row in rows_of(family)):

@@ -62,10 +62,7 @@ function relatedLeaves(tree, leaf) {
 const leafOf = (tree, gene) =>
   tree.names.indexOf(tree.family.setAside?.get(gene)?.stand_in ?? gene);
 
-/**
- * As in the tables, a piece or an isoform that was set aside shares its stand-in's orthologues and
- * paralogues, and only genes of the tree are ohnologues.
- */
+/** As in the tables, a piece or an isoform that was set aside shares its stand-in's relatives. */
 function relativesOf(tree, gene) {
   const { setAside } = tree.family;
   if (setAside.get(gene)?.is_paired === false) return [];
@@ -74,9 +71,8 @@ function relativesOf(tree, gene) {
   return relatedLeaves(tree, leafOf(tree, gene)).flatMap((entry) => {
     const own = { ...entry, name: tree.names[entry.leaf], species: tree.species[entry.leaf] };
     const doubled = own.relation === "paralogue" && tree.doubled.get(entry.meeting);
-    return [
-      doubled && !setAside.has(gene) ? { ...own, ...doubled, relation: "ohnologue" } : own,
-      ...(pieces.get(own.name) ?? []).map((piece) => ({ ...own, name: piece.gene })),
-    ];
+    const typed = doubled ? { ...own, ...doubled, relation: "ohnologue" } : own;
+    const others = pieces.get(own.name) ?? [];
+    return [typed, ...others.map((piece) => ({ ...typed, name: piece.gene }))];
   });
 }
