@@ -14,10 +14,10 @@ from pathlib import Path
 from measuring import measured
 
 from supergenetree.inputs.tasks import Task
-from supergenetree.joint.result import Assessed, Improved, TransferDecision
+from supergenetree.joint.result import Assessed, Improved
 from supergenetree.pipeline.checkpoints import Checkpoints
 from supergenetree.pipeline.improve.finished import Finished, Run
-from supergenetree.pipeline.improve.learn import RunModel
+from supergenetree.pipeline.improve.learn import learn
 from supergenetree.pipeline.improve.planning import plan_tasks
 from supergenetree.pipeline.improve.write import in_folder, write
 from supergenetree.pipeline.settings import Exporting, Settings
@@ -49,7 +49,7 @@ def write_all(count: int, folder: Path) -> tuple[int, float]:
     tasks = (task for task, _ in renamed(shapes, count))
     forest = plan_tasks(tasks, species, settings, Checkpoints(folder))
     plan = forest.plan
-    run = Run(forest, RunModel(species, TransferDecision(False, "")), settings, "", folder)
+    run = Run(forest, learn(forest, settings.improving), settings, "", folder)
 
     def finished() -> Iterator[Finished]:
         for entry, (_, history) in zip(plan.families, renamed(shapes, count), strict=True):
