@@ -30,9 +30,10 @@ def write(kind: str, families: int) -> tuple[float, float]:
         path, started = Path(folder, "output.gz"), time.process_time()
         with writing(path) as file:
             if kind == "orthoxml":
+                grouping = Grouping(species)
                 with orthoxml_writer(file, species) as add:
                     for number in range(families):
-                        add(Grouping(species).groups(str(number), history))
+                        add(grouping.groups(str(number), history))
             elif kind == "table":
                 write_orthologues(file, "family", history)
             else:

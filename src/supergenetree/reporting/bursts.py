@@ -73,13 +73,13 @@ def _predicted(
     return (weights @ means / families)[asked], weights @ tails
 
 
-def is_spill(duplicating: int, above: int, both: int, families: int) -> bool:
+def is_spill(duplicating: int, above: int, both: int, total: int) -> bool:
     """Losses move some of a burst's duplications a branch down, and then they are not on both.
 
-    With two bursts in a row, at least as many families have both as chance would give. The counts
-    are of those that duplicated on a branch, on the one `above` with its `families`, and on `both`.
+    With two bursts in a row, at least as many have both as chance would give. Of the `total`
+    families or genes, so many duplicated on a branch, on the one `above`, and on `both`.
     """
-    return both * families < 0.5 * duplicating * above
+    return both * total < 0.5 * duplicating * above
 
 
 def bursts(branches: Mapping[str, Exposure]) -> dict[str, Burst]:

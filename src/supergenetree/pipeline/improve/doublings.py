@@ -20,7 +20,7 @@ from supergenetree.reporting.bursts import is_spill
 from supergenetree.synteny.ploidy import Ploidies
 from supergenetree.trees.compare import clade_keys
 from supergenetree.trees.gene_order import Depth
-from supergenetree.trees.lineages import Lineages
+from supergenetree.trees.lineages import Lineages, following_each_history_once
 from supergenetree.trees.species import SpeciesIndex, SpeciesTree
 from supergenetree.trees.tree import Tree
 
@@ -99,10 +99,12 @@ class _Events:
         self._again, parents = Counter[int](), parent_names(species)
         for family in families:
             history = reconciler.reconcile(family.best).history
-            totals.add(history)
+            with following_each_history_once():
+                totals.add(history)
+                made = copies_made(history, lineages)
             for name, genes in duplicated_again(history, parents).items():
                 self._again[node_of[name]] += genes
-            for name, counts in copies_made(history, lineages).items():
+            for name, counts in made.items():
                 self.copies[node_of[name]].update(counts)
         self.bursts = [node_of[one.name] for one in totals.branches() if one.burst]
 
